@@ -1,0 +1,112 @@
+#include "support/batch.hpp"
+
+#include <cmath>
+
+namespace actuarium {
+namespace {
+
+std::string as_tuple(const Shape& numbers) {
+  std::string text = "(";
+  for (const size_t number : numbers) text += (text.size() > 1 ? ", " : "") + std::to_string(number);
+  return text + (numbers.size() == 1 ? ",)" : ")");
+}
+
+// Shapes are aligned at their last axis.
+size_t length_from_end(const Shape& shape, size_t axis) { return axis < shape.size() ? shape[shape.size() - 1 - axis] : 1; }
+
+}  // namespace
+
+size_t element_count(const Shape& shape) {
+  size_t count = 1;
+  for (const size_t length : shape) count *= length;
+  return count;
+}
+
+Shape broadcast(const Shape& first, const Shape& second) {
+  Shape shape(std::max(first.size(), second.size()));
+  for (size_t axis = 0; axis < shape.size(); ++axis) {
+    const size_t a = length_from_end(first, axis), b = length_from_end(second, axis);
+    if (a != b && a != 1 && b != 1) {
+      throw std::invalid_argument("the shapes " + as_tuple(first) + " and " + as_tuple(second) + " do not broadcast");
+    }
+    shape[shape.size() - 1 - axis] = a == 1 ? b : a;
+  }
+  return shape;
+}
+
+size_t project(size_t index, const Shape& whole, const Shape& part) {
+  if (part.size() == whole.size() && (part.size() == 1 ? part[0] == whole[0] : part == whole)) return index;
+  size_t offset = 0, stride = 1;
+  for (size_t axis = 0; axis < part.size(); ++axis) {
+    const size_t length = length_from_end(whole, axis), own = length_from_end(part, axis);
+    if (own > 1) offset += index % length * stride;
+    index /= length;
+    stride *= own;
+  }
+  return offset;
+}
+
+std::string at_position(size_t index, const Shape& shape) {
+  if (shape.empty()) return "";
+  Shape position(shape.size());
+  for (size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) position[axis] = index % shape[axis];
+  return " at position " + (shape.size() == 1 ? std::to_string(position[0]) : as_tuple(position));
+}
+
+std::span<const double> Array::row(size_t index, const Shape& whole) const {
+  const size_t own = project(index, whole, shape);
+  if (offsets != nullptr) return {data + offsets[own], data + offsets[own + 1]};
+  return {data + own * row_length, row_length};
+}
+
+const double* Array::values(size_t begin, size_t end, const Shape& whole, std::vector<double>& scratch) const {
+  const size_t count = element_count(shape);
+  if (count == element_count(whole)) return data + begin;
+  scratch.assign(end - begin, data[0]);
+  for (size_t i = begin; i < end && count > 1; ++i) scratch[i - begin] = value(i, whole);
+  return scratch.data();
+}
+
+ItemFailure::ItemFailure(const std::string& reason, size_t failed, const Shape& shape)
+    : std::invalid_argument(reason + at_position(failed, shape)), index(failed), bare_reason(reason) {}
+
+void Shortfall::note(size_t at, double error_reached, double allowed) {
+  if (error_reached <= allowed) return;
+  if (std::isnan(error_reached)) error_reached = inf;
+  const std::scoped_lock lock(mutex_);
+  if (count++ == 0 || error_reached > error || (error_reached == error && at < index)) {
+    index = at;
+    error = error_reached;
+    tolerance = allowed;
+  }
+}
+
+Points::Points(const Shape& items, const Shape& whole) {
+  size_t stride = 1;
+  for (size_t axis = 0; axis < whole.size(); ++axis) {
+    const size_t length = length_from_end(whole, axis);
+    if (length_from_end(items, axis) != 1) {
+      item_axes_.push_back({length, stride});
+    } else if (length != 1) {
+      point_axes_.push_back({length, stride});
+      per_item_ *= length;
+      contiguous_ = contiguous_ && item_axes_.empty();
+    }
+    stride *= length;
+  }
+}
+
+size_t Points::index(size_t item, size_t point) const {
+  if (contiguous_) return item * per_item_ + point;
+  const auto offset = [](size_t number, const std::vector<Axis>& axes) {
+    size_t sum = 0;
+    for (const Axis& axis : axes) {
+      sum += number % axis.length * axis.stride;
+      number /= axis.length;
+    }
+    return sum;
+  };
+  return offset(item, item_axes_) + offset(point, point_axes_);
+}
+
+}  // namespace actuarium

@@ -1,0 +1,49 @@
+// Small scalar tools that keep digits.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/constants.hpp"
+
+namespace actuarium {
+
+constexpr double square(double x) { return x * x; }
+
+// log(e^a + e^b)
+inline double log_add(double a, double b) {
+  const double high = std::max(a, b);
+  return std::isinf(high) ? high : high + std::log1p(std::exp(std::min(a, b) - high));
+}
+
+// log(1 - e^a)
+inline double log_complement(double a) { return a > -ln2 ? std::log(-std::expm1(a)) : std::log1p(-std::exp(a)); }
+
+// The log of p, given p and 1 - p.
+inline double log_probability(double p, double complement) { return p > 0.5 ? std::log1p(-complement) : std::log(p); }
+
+// A product in which nothing times infinity is nothing.
+constexpr double weighted(double weight, double value) { return weight == 0 || value == 0 ? 0 : weight * value; }
+
+// Neumaier's compensated sum.
+class Accumulator {
+ public:
+  void add(double term) {
+    const double sum = sum_ + term;
+    lost_ += std::abs(sum_) >= std::abs(term) ? (sum_ - sum) + term : (term - sum) + sum_;
+    sum_ = sum;
+  }
+  [[nodiscard]] double value() const { return std::isfinite(sum_) ? sum_ + lost_ : sum_; }
+
+ private:
+  double sum_ = 0, lost_ = 0;
+};
+
+template <class Range>
+double accurate_sum(const Range& terms) {
+  Accumulator sum;
+  for (const double term : terms) sum.add(term);
+  return sum.value();
+}
+
+}  // namespace actuarium

@@ -1,0 +1,125 @@
+// The vector type and its elementary functions. Only files in a simd/ folder include this, and they
+// use no standard containers: the linker could hand their AVX instantiations to the baseline.
+#pragma once
+
+#include <xsimd/xsimd.hpp>
+
+#include "support/constants.hpp"
+
+namespace actuarium::ACTUARIUM_SET {
+
+using Vec = xsimd::batch<double>;
+constexpr size_t lanes = Vec::size;
+
+using xsimd::abs;
+using xsimd::all;
+using xsimd::any;
+using xsimd::fma;
+using xsimd::max;
+using xsimd::min;
+using xsimd::reduce_add;
+using xsimd::sqrt;
+
+inline Vec where(const Vec::batch_bool_type& condition, Vec yes, Vec no) { return xsimd::select(condition, yes, no); }
+
+inline Vec load(const double* from) { return Vec::load_unaligned(from); }
+inline void store(double* to, Vec value) { value.store_unaligned(to); }
+
+// Spare lanes repeat the last value, so an element's result does not depend on its place.
+inline Vec load(const double* from, size_t available) {
+  if (available >= lanes) return load(from);
+  double padded[lanes];
+  for (size_t i = 0; i < lanes; ++i) padded[i] = from[i < available ? i : available - 1];
+  return load(padded);
+}
+
+inline void store(double* to, Vec value, size_t available) {
+  if (available >= lanes) {
+    store(to, value);
+    return;
+  }
+  double padded[lanes];
+  store(padded, value);
+  for (size_t i = 0; i < available; ++i) to[i] = padded[i];
+}
+
+inline Vec lane_numbers() {
+  static constexpr double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return load(numbers);
+}
+
+template <size_t Count>
+inline Vec polynomial(Vec x, const double (&rising)[Count]) {
+  Vec sum(rising[Count - 1]);
+  for (size_t i = Count - 1; i-- > 0;) sum = fma(sum, x, Vec(rising[i]));
+  return sum;
+}
+
+// xsimd's exp gives up short of both ends of the range of a double.
+inline Vec exp(Vec x) {
+  const auto extreme = abs(x) > 700.0;
+  if (!any(extreme & (abs(x) < 750.0))) return xsimd::exp(x);
+  const Vec root = xsimd::exp(where(extreme, 0.5 * x, x));
+  return where(extreme, root * root, root);
+}
+
+// xsimd's log is wrong on subnormals.
+inline Vec log(Vec x) {
+  const auto subnormal = x < smallest_normal;
+  if (!any(subnormal)) return xsimd::log(x);
+  return xsimd::log(where(subnormal, x * 0x1p64, x)) - where(subnormal, 64 * ln2, 0.0);
+}
+
+inline Vec expm1(Vec x) { return xsimd::expm1(x); }
+inline Vec log1p(Vec x) { return where(abs(x) < 1e-17, x, xsimd::log1p(x)); }
+inline Vec atan2(Vec y, Vec x) {
+  const auto steep = abs(y) > abs(x);
+  const Vec high = max(abs(x), abs(y));
+  const Vec angle = xsimd::atan(min(abs(x), abs(y)) / where(high == 0.0, 1.0, high));
+  const Vec quadrant = where(steep, pi / 2 - angle, angle);
+  return xsimd::copysign(where(x < 0.0, pi - quadrant, quadrant), y);
+}
+
+struct Complex {
+  Vec re, im;
+};
+
+inline Complex operator*(const Complex& a, const Complex& b) {
+  return {xsimd::fms(a.re, b.re, a.im * b.im), fma(a.re, b.im, a.im * b.re)};
+}
+
+// e^(i angle)
+inline Complex rotation(Vec angle) {
+  const auto [sine, cosine] = xsimd::sincos(angle);
+  return {cosine, sine};
+}
+
+// e^(2 pi i turns)
+inline Complex turned(Vec turns) { return rotation(2 * pi * (turns - xsimd::nearbyint(turns))); }
+
+// e^(x^2) erfc(x) for x >= 0; xsimd's erfc loses eight digits in the tail. The polynomial interpolates
+// (1 + 2x) erfcx(x) at 25 Chebyshev points of t = (x - 4) / (x + 4), to 1e-17.
+inline Vec erfcx(Vec x) {
+  static constexpr double coefficients[] = {
+      1.2329951186255526, -0.13962111684056228, 0.015379652102619974, 0.06809705425466839, -0.10103906603631811, 0.09373283499911264, -0.06633036581186058, 0.037167515526338006, -0.01619773406293477, 0.005031970069102256, -0.0007577732435942576, -0.0001992571524726518, 0.00015062142608651945, -2.4397731143023292e-05, -1.1221135665965907e-05, 5.70657829924074e-06, 2.9173425573089733e-07, -8.210647933297337e-07, 7.771943241086912e-08, 1.0631817593818149e-07, -2.0725802488181963e-08, -1.2338731403798444e-08, 3.2323973445082033e-09, 9.297625263709659e-10, -2.764120233734578e-10};
+  const Vec bounded = min(x, Vec(1e150));
+  const Vec outer = 1.0 + 2.0 * bounded;
+  const Vec inverse = 1.0 / ((bounded + 4.0) * outer);
+  return polynomial((bounded - 4.0) * outer * inverse, coefficients) * (bounded + 4.0) * inverse;
+}
+
+// Subnormal results slow x86 arithmetic many times over. The caller's mode is put back.
+class FlushSubnormals {
+#if XSIMD_WITH_SSE2
+ public:
+  FlushSubnormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+ private:
+  unsigned saved_;
+#endif
+};
+
+}  // namespace actuarium::ACTUARIUM_SET

@@ -1,0 +1,188 @@
+#include "support/special.hpp"
+
+#include <boost/math/special_functions/beta.hpp>
+#include <boost/math/special_functions/erf.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+#include <cmath>
+
+#include "support/numeric.hpp"
+
+namespace actuarium {
+namespace {
+
+namespace policies = boost::math::policies;
+constexpr policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>> policy;
+
+// log(k!) less Stirling's formula.
+double stirling_error(double k) {
+  if (k < 15) return log_gamma(k + 1) - (k + 0.5) * std::log(k) + k - log_sqrt_2pi;
+  const double w = 1 / (k * k);
+  return (1.0 / 12 - (1.0 / 360 - (1.0 / 1260 - (1.0 / 1680 - w / 1188) * w) * w) * w) / k;
+}
+
+// k log(k / mean) + mean - k, by a series where the terms cancel (Loader 2000). `gap` is k - mean.
+double deviance(double k, double mean, double gap) {
+  if (std::abs(gap) >= 0.25 * (k + mean)) {
+    const double ratio = k / mean;
+    return k * (std::isnormal(ratio) ? std::log(ratio) : std::log(k) - std::log(mean)) - gap;
+  }
+  const double v = gap / (k + mean);
+  double sum = gap * v, power = 2 * k * v;
+  for (double odd = 3;; odd += 2) {
+    power *= v * v;
+    const double next = sum + power / odd;
+    if (next == sum) return sum;
+    sum = next;
+  }
+}
+
+// first + a_1 / (b_1 + a_2 / (b_2 + ...)) by Lentz's method; `terms(i)` gives {a_i, b_i}.
+template <class Terms>
+double continued_fraction(double first, const Terms& terms) {
+  double value = first, c = first, d = 0;
+  for (int i = 1; i < 100000; ++i) {
+    const auto [a, b] = terms(i);
+    d = 1 / (b + a * d);
+    c = b + a / c;
+    value *= c * d;
+    if (std::abs(c * d - 1) <= epsilon) break;
+  }
+  return value;
+}
+
+// I_x(a, b) over x^a (1 - x)^b / (a B(a, b)), for x well below the mean (DLMF 8.17.22).
+double beta_ratio(double a, double b, double x) {
+  return 1 / continued_fraction(1, [&](int i) {
+    const double m = std::floor(i / 2.0);
+    const double top = i % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m);
+    return std::array{top * x / ((a + i - 1) * (a + i)), 1.0};
+  });
+}
+
+Tails from_log_lower(double log_lower) {
+  const double lower = std::exp(log_lower);
+  return {lower, -std::expm1(log_lower), log_lower, log_complement(log_lower)};
+}
+
+Tails mirrored(const Tails& tails) { return {tails.upper, tails.lower, tails.log_upper, tails.log_lower}; }
+
+}  // namespace
+
+double log_gamma(double x) { return boost::math::lgamma(x, policy); }
+
+double normal_cdf(double z) { return 0.5 * std::erfc(-z / sqrt2); }
+
+double normal_pdf(double z) { return std::exp(-0.5 * z * z - log_sqrt_2pi); }
+
+double normal_log_cdf(double z) {
+  if (z > -30) return log_probability(normal_cdf(z), normal_cdf(-z));
+  if (std::isinf(z)) return z;
+  const double mills = continued_fraction(-z, [&](int i) { return std::array{1.0 * i, -z}; });
+  return -0.5 * z * z - log_sqrt_2pi - std::log(mills);
+}
+
+double normal_quantile(double below, double above) {
+  const double tail = std::min(below, above);
+  const double size = tail == 0 ? inf : sqrt2 * boost::math::erfc_inv(2 * tail, policy);
+  return below < above ? -size : size;
+}
+
+double log_poisson_term(double k, double mean) {
+  if (k == 0) return -mean;
+  if (mean == 0 || std::isinf(mean) || std::isinf(k)) return -inf;
+  if (k < 15) return k * std::log(mean) - mean - log_gamma(k + 1);
+  return -stirling_error(k) - deviance(k, mean, k - mean) - 0.5 * std::log(k) - log_sqrt_2pi;
+}
+
+double log_binomial_term(double a, double b, double p, double q) {
+  if (a == 0) return weighted(b, log_probability(q, p));
+  if (b == 0) return a * log_probability(p, q);
+  if (p == 0 || q == 0) return -inf;
+  const double n = a + b;
+  const double gap = p < q ? std::fma(-b, p, std::fma(-a, p, a)) : std::fma(a, q, std::fma(b, q, -b));
+  return stirling_error(n) - stirling_error(a) - stirling_error(b) - deviance(a, n * p, gap) -
+         deviance(b, n * q, -gap) + 0.5 * std::log(n / a / b) - log_sqrt_2pi;
+}
+
+// In the tails every result is one term times a sum of positive terms, so nothing cancels.
+GammaTails gamma_tails(double shape, double y) {
+  if (y <= 0) return {{0, 1, -inf, 0}, 0, shape - y};
+  if (std::isinf(y)) return {{1, 0, 0, -inf}, inf, 0};
+  const double log_term = log_poisson_term(shape, y), gap = y - shape;
+  if (gap > 3 * std::sqrt(shape) + 2) {
+    const double rest = (1 - shape) / continued_fraction(gap + 3, [&](int i) {
+                          return std::array{-(i + 1) * (i + 1 - shape), gap + 3 + 2 * i};
+                        });
+    const Tails tails = mirrored(from_log_lower(log_term + std::log(shape / (gap + 1 - rest))));
+    const double excess = tails.upper * (1 - rest);
+    return {tails, excess + gap, excess};
+  }
+  if (gap < -std::min(3 * std::sqrt(shape), shape / 2) && shape > 0.5 && (shape < 1e7 || gap < -1e-3 * shape || log_term < -600)) {
+    double term = 1, sum = 1, moment = 0;
+    for (double j = 1; j * term > 1e-17 * moment; ++j) {
+      term *= y / (shape + j);
+      sum += term;
+      moment += j * term;
+    }
+    const Tails tails = from_log_lower(log_term + std::log(sum));
+    const double shortfall = tails.lower * moment / sum;
+    return {tails, shortfall, shortfall - gap};
+  }
+  const bool low = gap < 0 && shape > 0.5;
+  double lower = low ? boost::math::gamma_p(shape, y, policy) : 0;
+  const double upper = low ? 1 - lower : boost::math::gamma_q(shape, y, policy);
+  if (!low) lower = upper < 0.9 ? 1 - upper : boost::math::gamma_p(shape, y, policy);
+  const double term = shape * std::exp(log_term);
+  return {{lower, upper, log_probability(lower, upper), log_probability(upper, lower)},
+          term + gap * lower,
+          term - gap * upper};
+}
+
+double gamma_quantile(double shape, double below, double above) {
+  if (below == 0) return 0;
+  if (above == 0) return inf;
+  return below < above ? boost::math::gamma_p_inv(shape, below, policy) : boost::math::gamma_q_inv(shape, above, policy);
+}
+
+BetaTails beta_tails(double a, double b, double x, double y) {
+  if (x == 0) return {{0, 1, -inf, 0}, 0};
+  if (y == 0) return {{1, 0, 0, -inf}, b};
+  // Long doubles pay for the cancellation in `gap`. The smaller of x and y is the one known in full.
+  const bool direct = x < y;
+  const long double first = direct ? a : b, second = direct ? b : a, small = direct ? x : y;
+  long double left = 0, right = 0;
+  if (small * (first + second) < first) left = boost::math::ibeta(first, second, small, policy);
+  right = left > 0 && left < 0.9L ? 1 - left : boost::math::ibetac(first, second, small, policy);
+  if (left == 0) left = right < 0.9L ? 1 - right : boost::math::ibeta(first, second, small, policy);
+  const long double lower = direct ? left : right, upper = direct ? right : left;
+  const long double term = boost::math::ibeta_derivative(first, second, small, policy) * small * (1 - small);
+  const long double offset = (direct ? 1 : -1) * ((first + second) * small - first);
+
+  BetaTails tails{{static_cast<double>(lower), static_cast<double>(upper), 0, 0},
+                  static_cast<double>(std::max(term + offset * lower, 0.0L))};
+  const auto log_tail = [](double value, double other, double p, double q, double u, double v) {
+    if (value > 1e-300) return log_probability(value, other);
+    return log_binomial_term(p, q, u, v) + std::log(q / (p + q) * beta_ratio(p, q, u));
+  };
+  tails.log_lower = log_tail(tails.lower, tails.upper, a, b, x, y);
+  tails.log_upper = log_tail(tails.upper, tails.lower, b, a, y, x);
+  return tails;
+}
+
+// The power series, or Hankel's series once its smallest term is negligible.
+std::array<long double, 5> scaled_bessel_i(long double z) {
+  std::array<long double, 5> values{};
+  long double leading = std::exp(-std::min(z, 30.0L));
+  for (int order = 0; order < 5; ++order) {
+    long double term = 1, sum = 1;
+    for (int k = 1; std::abs(term) > 1e-20L * sum; ++k) {
+      term *= z < 30 ? z * z / (4 * k * (k + order)) : ((2 * k - 1) * (2 * k - 1) - 4 * order * order) / (8 * k * z);
+      sum += term;
+    }
+    values[order] = z < 30 ? leading * sum : sum / std::sqrt(2 * std::numbers::pi_v<long double> * z);
+    leading *= z / (2 * (order + 1));
+  }
+  return values;
+}
+
+}  // namespace actuarium

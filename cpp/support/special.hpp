@@ -1,0 +1,41 @@
+// Scalar special functions, with logs that stay finite past underflow.
+#pragma once
+
+#include <array>
+
+namespace actuarium {
+
+double log_gamma(double x);
+double normal_cdf(double z);
+double normal_log_cdf(double z);
+double normal_pdf(double z);
+// The z with P(Z <= z) = below and P(Z > z) = above.
+double normal_quantile(double below, double above);
+
+// log(mean^k e^-mean / k!), for real k >= 0.
+double log_poisson_term(double k, double mean);
+// log(p^a q^b (a + b)! / (a! b!)), for real a, b >= 0 and p + q = 1.
+double log_binomial_term(double a, double b, double p, double q);
+
+struct Tails {
+  double lower, upper, log_lower, log_upper;
+};
+
+// Of a gamma variable G with unit rate, at y.
+struct GammaTails : Tails {
+  double shortfall;  // E (y - G)+
+  double excess;     // E (G - y)+
+};
+GammaTails gamma_tails(double shape, double y);
+double gamma_quantile(double shape, double below, double above);
+
+// Of a beta variable B, at x, with y = 1 - x.
+struct BetaTails : Tails {
+  double gap;  // x^a y^b / B(a, b) + ((a + b) x - a) P(B <= x), which is (a + b) E (x - B)+
+};
+BetaTails beta_tails(double a, double b, double x, double y);
+
+// e^-z I_order(z) for orders 0 to 4.
+std::array<long double, 5> scaled_bessel_i(long double z);
+
+}  // namespace actuarium
