@@ -22,6 +22,9 @@ Cumulants from_central_moments(const Cumulants& central) {
   return infinite_from_first({0, m[1], m[2], m[3], m[4] - 3 * m[2] * m[2], m[5] - 10 * m[3] * m[2]}, central);
 }
 
+// The derivatives of the log at 1, composed with those of the mgf.
+Cumulants from_raw_moments(const Cumulants& raw) { return compose({0, 1, -1, 2, -6, 24}, raw); }
+
 Cumulants moments_about(const Cumulants& cumulants, double point) {
   Cumulants moved = cumulants;
   moved[1] -= point;

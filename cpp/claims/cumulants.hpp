@@ -12,6 +12,8 @@ using Cumulants = std::array<double, highest_cumulant + 1>;
 // `central` holds the mean in entry 1.
 Cumulants from_central_moments(const Cumulants& central);
 
+Cumulants from_raw_moments(const Cumulants& raw);
+
 // Moments of orders 1 to 5 about `point`.
 Cumulants moments_about(const Cumulants& cumulants, double point);
 

@@ -10,6 +10,7 @@
 #include "claims/spikes.hpp"
 #include "claims/verb.hpp"
 #include "support/memo.hpp"
+#include "support/special.hpp"
 
 namespace actuarium {
 
@@ -52,6 +53,7 @@ struct Traits {
   double unit = 0;              // the step of a lattice from 0 that holds all the mass, or 0
   bool declared_lattice = false;  // the user gave that lattice, and is owed its accuracy
   bool exponentials = false;      // a mixture of exponential laws
+  bool smooth = false;            // the density has no jump or kink above 0
   double mode = 0;                // of the continuous part
   double mgf_limit = 0;           // the mgf is infinite above this
   double tail_index = inf;        // moments from this order on are infinite
@@ -140,6 +142,15 @@ class PointwiseLaw : public Law {
 
 constexpr bool is_log(Verb verb) {
   return verb == Verb::logpdf || verb == Verb::logpmf || verb == Verb::logcdf || verb == Verb::logsf;
+}
+
+// The verb of which this is the log, or the verb itself.
+constexpr Verb plain(Verb verb) { return is_log(verb) ? static_cast<Verb>(static_cast<int>(verb) - 1) : verb; }
+
+// A probability verb, from the tails at its point.
+constexpr double from_tails(Verb verb, const Tails& tails) {
+  if (plain(verb) == Verb::cdf) return is_log(verb) ? tails.log_lower : tails.lower;
+  return is_log(verb) ? tails.log_upper : tails.upper;
 }
 
 // The value of a density or mass verb where there is none.

@@ -1,0 +1,197 @@
+#include "claims/laws/atoms.hpp"
+
+#include <complex>
+#include <numeric>
+
+#include "support/numeric.hpp"
+
+namespace actuarium {
+namespace {
+
+Spikes normalised(Spikes spikes) {
+  const double total = spikes.total();
+  if (std::abs(total - 1) <= epsilon) return spikes;
+  for (double& mass : spikes.mass) mass /= total;
+  return spikes;
+}
+
+Spikes slice(const Spikes& spikes, size_t begin, size_t end) {
+  return {{spikes.at.data() + begin, spikes.at.data() + end}, {spikes.mass.data() + begin, spikes.mass.data() + end}};
+}
+
+Spectrum log_of_transform(const Spikes& spikes, const Contour& contour) {
+  if (spikes.size() == 0) return Spectrum(contour.count, -inf);
+  const double origin = contour.damping > 0 ? spikes.at.front() : spikes.at.back();
+  double level = -inf;
+  for (size_t i = 0; i < spikes.size(); ++i) {
+    level = std::max(level, std::ilogb(spikes.mass[i]) * ln2 - contour.damping * (spikes.at[i] - origin));
+  }
+  Spectrum spectrum = spikes.transform(contour, origin, level);
+  spectrum.apply(ComplexMap::log).add(level).add_multiple_of_s(contour, -origin);
+  return spectrum;
+}
+
+// The sum of mass * (e^(-s x) - 1). A large count magnifies its error, so at the low frequencies the
+// spikes with |s x| <= 1 enter by their Taylor series, whose error shrinks with s.
+Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour) {
+  const size_t low = std::min<size_t>(contour.count, 256);
+  const double cut = 1 / std::hypot(contour.damping, contour.frequency(low - 1));
+  const size_t first = spikes.count_to(0), split = spikes.count_to(cut);
+  const auto directly = [&](size_t begin, size_t end) {
+    const Spikes part = slice(spikes, begin, end);
+    if (part.size() == 0) return Spectrum(contour.count);
+    Spectrum spectrum = part.transform(contour);
+    spectrum.add(-part.total()).noise = epsilon * std::max(part.total(), spectrum.re[0]);
+    return spectrum;
+  };
+  Spectrum sum = directly(split, spikes.size());
+  if (split == first) return sum;
+
+  constexpr size_t terms = 19;
+  std::array<double, terms> moments{};
+  Accumulator mean;
+  for (size_t i = first; i < split; ++i) {
+    const double ratio = spikes.at[i] / cut;
+    double power = spikes.mass[i] * ratio;
+    mean.add(power);
+    for (size_t j = 2; j < terms; ++j) moments[j] += power *= ratio;
+  }
+  moments[1] = mean.value();
+  Spectrum small = contour.count > low ? directly(first, split) : Spectrum(contour.count);
+  for (size_t k = 0; k < low; ++k) {
+    const std::complex<double> z(-contour.damping * cut, -contour.frequency(k) * cut);
+    std::complex<double> series = 0;
+    for (size_t j = terms - 1; j >= 1; --j) series = z * (1 / static_cast<double>(j)) * (moments[j] + series);
+    small.re[k] = series.real();
+    small.im[k] = series.imag();
+  }
+  small.noise = 0;
+  sum.add(small);
+  return sum;
+}
+
+}  // namespace
+
+Atoms::Atoms(Spikes given, double unit, bool declared_lattice) : stairs_(normalised(std::move(given))) {
+  const auto& [at, mass] = spikes();
+  const size_t zeros = spikes().count_to(0);
+  traits_ = {.lower = at.front(),
+             .upper = at.back(),
+             .first_positive = zeros < at.size() ? at[zeros] : inf,
+             .log_zero = log_probability(stairs_.below(zeros), stairs_.above(zeros)),
+             .log_atoms = 0,
+             .discrete = true,
+             .unit = unit,
+             .declared_lattice = declared_lattice && unit > 0,
+             .mgf_limit = inf};
+}
+
+Estimate Atoms::at(Verb verb, double x) const {
+  const double value = stairs_.at(plain(verb), x);
+  if (!is_log(verb)) return {value};
+  if (verb == Verb::logpmf) return {std::log(value)};
+  return {log_probability(value, stairs_.at(verb == Verb::logcdf ? Verb::sf : Verb::cdf, x))};
+}
+
+Cumulants Atoms::cumulants(int order) const {
+  Cumulants central{0, stairs_.at(Verb::limited_mean, inf)};
+  std::array<Accumulator, highest_cumulant + 1> sums;
+  for (size_t i = 0; i < spikes().size() && order > 1; ++i) {
+    const double distance = spikes().at[i] - central[1];
+    double power = spikes().mass[i] * distance;
+    for (int k = 2; k <= order; ++k) sums[k].add(power *= distance);
+  }
+  for (int k = 2; k <= order; ++k) central[k] = sums[k].value();
+  return from_central_moments(central);
+}
+
+Estimate Atoms::quantile(const Level& level) const {
+  if (level.above == 0) return {traits_.upper};
+  size_t low = 0, high = spikes().size() - 1;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (level.surplus(level.upper() ? stairs_.above(middle + 1) : stairs_.below(middle + 1)) >= 0) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return {spikes().at[low]};
+}
+
+double Atoms::atom_near(double x) const {
+  const size_t count = spikes().count_to(snapped_up(x));
+  return count > 0 && spikes().at[count - 1] >= x ? spikes().at[count - 1] : x;
+}
+
+Spectrum Atoms::log_transform(const Contour& contour) const {
+  if (spikes().size() == 1) return multiple_of_s(contour, -traits_.upper);
+  if (std::abs(contour.damping) * traits_.upper > 0.5) {
+    Spectrum real = log_of_transform(spikes(), contour.real_point());
+    if (std::abs(real.re[0]) > ln2) return contour.count == 1 ? real : log_of_transform(spikes(), contour);
+  }
+  Spectrum spectrum = transform_less_mass(spikes(), contour);
+  spectrum.apply(ComplexMap::log1p);
+  return spectrum;
+}
+
+Spectrum Atoms::log_positive_transform(const Contour& contour) const {
+  return traits_.lower > 0 ? log_transform(contour) : log_of_transform(spikes().without_zero(), contour);
+}
+
+double Atoms::first_revival(double beyond) const {
+  return beyond * traits_.unit < 40 ? std::max(beyond, 4 / traits_.upper) : inf;
+}
+
+// A slight damping shares the undamped scan, at the least weight that it gives any atom of that scan.
+double Atoms::log_modulus_bound(const Band& band) const {
+  const auto scan_at = [&](double damping) {
+    return scans_.get({damping, band.scan_to}, [&] { return AtomScan(spikes().without_zero(), damping, band.scan_to); });
+  };
+  const double whole = log_mgf(-band.damping);
+  const double reach = 4 * rough_quantile(Level::from_above(0.1 * traits_.positive_mass()));
+  const double lost = std::abs(band.damping) * std::min(reach, traits_.upper);
+  const double log_deficit = lost < 0.2 ? scan_at(0)->log_deficit(band.from) - lost : scan_at(band.damping)->log_deficit(band.from);
+  return whole + log_complement(std::min(log_deficit - whole, 0.0));
+}
+
+TableCost Atoms::table_cost() const {
+  const double cells = traits_.unit > 0 ? (traits_.upper - traits_.lower) / traits_.unit + 1 : inf;
+  return {cells, static_cast<double>(spikes().size()), cells};
+}
+
+Table Atoms::tabulate() const {
+  const auto cell = [&](double x) { return static_cast<size_t>(std::llround(x / traits_.unit)); };
+  Table table{cell(traits_.lower), std::vector<double>(cell(traits_.upper) - cell(traits_.lower) + 1)};
+  for (size_t i = 0; i < spikes().size(); ++i) table.mass[cell(spikes().at[i]) - table.first] += spikes().mass[i];
+  return table;
+}
+
+LawPtr make_atoms(Spikes spikes, bool declared_lattice) {
+  spikes.tidy();
+  const double unit = common_unit(spikes.at);
+  return std::make_shared<Atoms>(std::move(spikes), unit, declared_lattice);
+}
+
+LawPtr make_constant(double value) { return make_atoms({{value}, {1}}, true); }
+
+LawPtr make_empirical(std::span<const double> amounts) {
+  Spikes spikes{{amounts.begin(), amounts.end()}, std::vector<double>(amounts.size(), 1)};
+  std::ranges::sort(spikes.at);
+  return make_atoms(std::move(spikes));
+}
+
+// The unit is widened to the stride of the cells that hold mass.
+std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice) {
+  Spikes spikes;
+  size_t stride = 0;
+  for (size_t i = 0; i < table.mass.size(); ++i) {
+    if (table.mass[i] == 0) continue;
+    spikes.at.push_back(static_cast<double>(table.first + i) * unit);
+    spikes.mass.push_back(table.mass[i]);
+    if (stride != 1) stride = std::gcd(stride, table.first + i);
+  }
+  return std::make_shared<Atoms>(std::move(spikes), unit * static_cast<double>(std::max<size_t>(stride, 1)), declared_lattice);
+}
+
+}  // namespace actuarium
