@@ -47,7 +47,9 @@ Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts) : weigh
     traits_.exponentials = traits_.exponentials && (one.exponentials || one.upper == 0);
     positive += weights_[i] * one.positive_mass();
   }
+  const bool only_at_zero = traits_.log_atoms == traits_.log_zero;
   if (positive < 0.5) traits_.log_zero = std::log1p(-positive);
+  if (only_at_zero) traits_.log_atoms = traits_.log_zero;
 }
 
 LawPtr Mixture::mapped(const std::function<LawPtr(const LawPtr&)>& change) const {

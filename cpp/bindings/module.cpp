@@ -1,0 +1,6 @@
+#include "bindings/bridge.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  actuarium::bind_support(module);
+  actuarium::bind_claims(module);
+}

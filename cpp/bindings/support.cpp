@@ -1,0 +1,29 @@
+#include "bindings/bridge.hpp"
+#include "support/dispatch.hpp"
+
+namespace actuarium {
+
+void bind_support(py::module_& module) {
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is pybind11's
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const ItemFailure& failure) {
+      const py::object kind = py::module_::import("actuarium._errors").attr("ItemError");
+      py::set_error(kind, kind(failure.what(), failure.index, failure.bare_reason));
+    }
+  });
+
+  module.def("set_threads", set_threads);
+  module.def("threads", threads);
+  module.def("best_instruction_set", [] { return static_cast<int>(best_instruction_set()); });
+  module.def("instruction_set", [] { return static_cast<int>(instruction_set()); });
+  module.def("use_instruction_set", [](int set) { use_instruction_set(static_cast<InstructionSet>(set)); });
+#ifdef __VERSION__
+  module.attr("compiler") = __VERSION__;
+#else
+  module.attr("compiler") = "unknown";
+#endif
+}
+
+}  // namespace actuarium

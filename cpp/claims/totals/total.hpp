@@ -1,0 +1,43 @@
+#pragma once
+
+#include "claims/laws/atoms.hpp"
+#include "claims/totals/inversion.hpp"
+
+namespace actuarium {
+
+// A law that is known through its transform, and on a lattice also through a table. It chooses between them.
+class Total : public Law {
+ public:
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override;
+  [[nodiscard]] Estimate quantile(const Level& level) const override;
+  [[nodiscard]] Probe probe(double x, const Level& level, bool alone) const override;
+  [[nodiscard]] double atom_near(double x) const override;
+  [[nodiscard]] TableCost table_cost() const final;
+
+ protected:
+  [[nodiscard]] virtual TableCost count_table_cost() const = 0;
+  // At the first positive point of the support, where a series would give half the jump.
+  [[nodiscard]] virtual double log_first_density() const = 0;
+
+ private:
+  struct Route {
+    bool table_first, table_possible;
+    size_t most_terms;
+  };
+
+  [[nodiscard]] Route route() const;
+  [[nodiscard]] const Atoms& table() const;
+  [[nodiscard]] std::optional<Estimate> known_directly(Verb verb, double x) const;
+  [[nodiscard]] std::optional<Estimate> from_table(Verb verb, double x) const;
+  [[nodiscard]] Estimate mass_off_lattice(Verb verb, double x) const;
+
+  InversionCache cache_;
+  Lazy<TableCost> table_cost_;
+  Lazy<std::shared_ptr<const Atoms>> table_;
+};
+
+// The sum of `count` independent copies of `amount`.
+LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance);
+LawPtr make_sum(std::span<const LawPtr> parts, double tolerance);
+
+}  // namespace actuarium
