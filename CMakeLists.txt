@@ -27,6 +27,10 @@ else()
   set(avx2_flags -mavx2 -mfma)
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512cd -mavx512dq)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC 12 warns about its own AVX-512 headers (GCC bug 105593).
+  list(APPEND avx512_flags -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
 
 # Every file in a simd/ folder is compiled once for each instruction set.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)

@@ -2,7 +2,9 @@
 
 namespace actuarium {
 
-Array view(const Numbers& numbers) { return {numbers.data(), Shape(numbers.shape(), numbers.shape() + numbers.ndim())}; }
+Array view(const Numbers& numbers) {
+  return {numbers.data(), Shape(numbers.shape(), numbers.shape() + numbers.ndim())};
+}
 
 Array view_rows(const Numbers& numbers) {
   Array rows = view(numbers);
@@ -36,7 +38,8 @@ void run(const std::function<void()>& work) {
 void warn_of(const Shortfall& shortfall, const Shape& shape) {
   if (shortfall.count == 0) return;
   py::module_::import("actuarium._errors")
-      .attr("warn_of_shortfall")(shortfall.count, shortfall.error, shortfall.tolerance, at_position(shortfall.index, shape), shortfall.index);
+      .attr("warn_of_shortfall")(shortfall.count, shortfall.error, shortfall.tolerance,
+                                 at_position(shortfall.index, shape));
 }
 
 }  // namespace actuarium

@@ -79,7 +79,8 @@ Numbers per_law(const BoundModel& self, size_t row_length, const Work& work) {
   return result;
 }
 
-// Fills each row of the result with the table that `make` gives for it. Untouched pages of zeros cost nothing.
+// Fills each row of the result with the table that `make` gives for it. Untouched pages of zeros cost
+// nothing.
 template <class Make>
 Numbers tables(Shape whole, size_t length, const Make& make) {
   whole.push_back(length);
@@ -102,18 +103,23 @@ Numbers tables(Shape whole, size_t length, const Make& make) {
 void bind_model(py::module_& module) {
   py::class_<BoundModel>(module, "Model")
       .def(py::init<const std::string&, const py::list&, const py::list&>())
-      .def_property_readonly("shape", [](const BoundModel& self) { return py::tuple(py::cast(self.model().shape())); })
+      .def_property_readonly("shape",
+                             [](const BoundModel& self) { return py::tuple(py::cast(self.model().shape())); })
       .def("evaluate",
            [](const BoundModel& self, int verb, const Numbers& x) {
-             return self.query<1>(x, [&](const Query& query, auto out) { evaluate(query, static_cast<Verb>(verb), out[0]); })[0];
+             return self.query<1>(x, [&](const Query& query, auto out) {
+               evaluate(query, static_cast<Verb>(verb), out[0]);
+             })[0];
            })
       .def("quantile",
            [](const BoundModel& self, const Numbers& p, bool from_above) {
-             return self.query<1>(p, [&](const Query& query, auto out) { quantiles(query, from_above, out[0]); })[0];
+             return self.query<1>(
+                 p, [&](const Query& query, auto out) { quantiles(query, from_above, out[0]); })[0];
            })
       .def("risk",
            [](const BoundModel& self, const Numbers& p) {
-             return self.query<3>(p, [](const Query& query, auto out) { risks(query, out[0], out[1], out[2]); });
+             return self.query<3>(p,
+                                  [](const Query& query, auto out) { risks(query, out[0], out[1], out[2]); });
            })
       .def("log_mgf",
            [](const BoundModel& self, const Numbers& t) {
@@ -124,7 +130,9 @@ void bind_model(py::module_& module) {
              return per_law(self, order, [&](double* out) { cumulants(self.model(), order, out); });
            })
       .def("outline",
-           [](const BoundModel& self) { return per_law(self, outline_size, [&](double* out) { outlines(self.model(), out); }); })
+           [](const BoundModel& self) {
+             return per_law(self, outline_size, [&](double* out) { outlines(self.model(), out); });
+           })
       .def("draw", [](const BoundModel& self, const Shape& shape, std::uint64_t seed) {
         Numbers result = empty(shape);
         self.ask([&, out = result.mutable_data()] { draws(self.model(), shape, seed, out); });
@@ -139,9 +147,10 @@ void bind_claims(py::module_& module) {
 
   module.def("convolve", [](const Numbers& a, const Numbers& b) {
     const Array first = view_rows(a), second = view_rows(b);
-    return tables(broadcast(first.shape, second.shape), first.row_length + second.row_length - 1, [&](size_t i, const Shape& whole) {
-      return Power{convolve(trimmed(first.row(i, whole)), trimmed(second.row(i, whole))), 0};
-    });
+    return tables(broadcast(first.shape, second.shape), first.row_length + second.row_length - 1,
+                  [&](size_t i, const Shape& whole) {
+                    return Power{convolve(trimmed(first.row(i, whole)), trimmed(second.row(i, whole))), 0};
+                  });
   });
 
   module.def("convolution_power", [](const Numbers& pmf, const Numbers& n, size_t length) {
@@ -152,12 +161,14 @@ void bind_claims(py::module_& module) {
   });
 
   module.def("mixed_exponential_score", [](const Numbers& lower, const Numbers& width, const Numbers& counts,
-                                           const std::vector<double>& log_weights, const std::vector<double>& rates) {
+                                           const std::vector<double>& log_weights,
+                                           const std::vector<double>& rates) {
     const Observations data{lower.data(), width.data(), counts.data(), static_cast<size_t>(lower.size())};
     Score score{};
     run([&] { score = mixed_exponential_score(data, log_weights, rates); });
     const auto terms = static_cast<py::ssize_t>(rates.size());
-    return py::make_tuple(score.log_likelihood, Numbers(terms, score.by_weight), Numbers(terms, score.by_rate));
+    return py::make_tuple(score.log_likelihood, Numbers(terms, score.by_weight),
+                          Numbers(terms, score.by_rate));
   });
 }
 

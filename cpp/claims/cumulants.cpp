@@ -38,8 +38,8 @@ Cumulants compose(const Cumulants& count, const Cumulants& amount) {
   return infinite_from_first(
       {0, n[1] * m, n[1] * x[2] + n[2] * m2, n[1] * x[3] + 3 * n[2] * m * x[2] + n[3] * m2 * m,
        n[1] * x[4] + n[2] * (4 * m * x[3] + 3 * x[2] * x[2]) + 6 * n[3] * m2 * x[2] + n[4] * m2 * m2,
-       n[1] * x[5] + n[2] * (5 * m * x[4] + 10 * x[2] * x[3]) + n[3] * (10 * m2 * x[3] + 15 * m * x[2] * x[2]) +
-           10 * n[4] * m2 * m * x[2] + n[5] * m2 * m2 * m},
+       n[1] * x[5] + n[2] * (5 * m * x[4] + 10 * x[2] * x[3]) +
+           n[3] * (10 * m2 * x[3] + 15 * m * x[2] * x[2]) + 10 * n[4] * m2 * m * x[2] + n[5] * m2 * m2 * m},
       amount);
 }
 

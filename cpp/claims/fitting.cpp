@@ -7,13 +7,15 @@
 
 namespace actuarium {
 
-Score mixed_exponential_score(const Observations& data, std::span<const double> log_weights, std::span<const double> rates) {
+Score mixed_exponential_score(const Observations& data, std::span<const double> log_weights,
+                              std::span<const double> rates) {
   if (rates.size() > most_terms) throw std::invalid_argument("too many terms");
   constexpr size_t block = 16384;
   std::vector<Score> scores((data.size + block - 1) / block);
   parallel_blocks(data.size, block, [&](size_t begin, size_t end) {
     const Observations part{data.lower + begin, data.width + begin, data.counts + begin, end - begin};
-    scores[begin / block] = likelihood_kernels().mixed_exponential(part, log_weights.data(), rates.data(), rates.size());
+    scores[begin / block] =
+        likelihood_kernels().mixed_exponential(part, log_weights.data(), rates.data(), rates.size());
   });
   Score sum{};
   for (const Score& score : scores) {

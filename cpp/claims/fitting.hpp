@@ -6,6 +6,7 @@
 
 namespace actuarium {
 
-Score mixed_exponential_score(const Observations& data, std::span<const double> log_weights, std::span<const double> rates);
+Score mixed_exponential_score(const Observations& data, std::span<const double> log_weights,
+                              std::span<const double> rates);
 
 }  // namespace actuarium

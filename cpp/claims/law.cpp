@@ -19,7 +19,8 @@ TailTransform transform_tail(const Law& law, const Integrand& integrand, const C
   PointTransform sum(contour);
   // Sixteen Gauss nodes integrate 16 radians to rounding.
   const double widest = contour.count > 1 ? 16 / contour.highest() : inf;
-  const auto [log_scale, error] = for_each_node(law, integrand, widest, [&](auto y, auto weights) { sum.add(y, weights); });
+  const auto [log_scale, error] =
+      for_each_node(law, integrand, widest, [&](auto y, auto weights) { sum.add(y, weights); });
   TailTransform result{sum.finish(), log_scale};
   result.spectrum.noise = error;
   result.spectrum.multiply_by_s(contour);
@@ -60,7 +61,8 @@ std::optional<double> Law::outside(Verb verb, double x) const {
 
 Cumulants Law::cumulants(int order) const {
   if (traits_.tail_index <= 1) return from_central_moments({0, inf});
-  if (order == 1) return {0, traits_.lower + integrate(*this, {Verb::sf, traits_.lower, traits_.upper}).value};
+  if (order == 1)
+    return {0, traits_.lower + integrate(*this, {Verb::sf, traits_.lower, traits_.upper}).value};
   const double centre = mean();
   Cumulants central{0, centre};
   for (int k = 2; k <= order; ++k) {
@@ -105,7 +107,9 @@ Probe Law::probe(double x, const Level& level, bool /*alone*/) const {
   return {estimate(level.upper() ? Verb::sf : Verb::cdf, x), {slope}};
 }
 
-double Law::atom_near(double x) const { return snapped_up(snapped_up(x)) >= traits_.upper ? traits_.upper : x; }
+double Law::atom_near(double x) const {
+  return snapped_up(snapped_up(x)) >= traits_.upper ? traits_.upper : x;
+}
 
 // 1 - E e^(-sY) is s times the transform of the sf, with Y = X - lower. Where that is near 1, E e^(-sY)
 // itself comes from the cdf.
@@ -114,7 +118,8 @@ Spectrum Law::log_transform(const Contour& contour) const {
   if (damping < 0 && -damping >= traits_.mgf_limit) return Spectrum(contour.count, inf);
   const bool small = damping * (landmarks().median - lower) > 8 && traits_.log_zero < -6;
   const double end = small ? inf : std::min(traits_.upper, lower + contour.reach);
-  auto [spectrum, log_scale] = transform_tail(*this, {small ? Verb::cdf : Verb::sf, lower, end, lower, damping}, contour);
+  auto [spectrum, log_scale] =
+      transform_tail(*this, {small ? Verb::cdf : Verb::sf, lower, end, lower, damping}, contour);
   if (log_scale == inf || (small && log_scale == -inf)) return Spectrum(contour.count, log_scale);
   if (small || log_scale + std::log(std::abs(spectrum.re[0])) > 50) {
     spectrum.scale(small ? 1 : -1).apply(ComplexMap::log).add(log_scale);
@@ -162,7 +167,9 @@ double Law::first_revival(double beyond) const {
 double Law::log_modulus_bound(const Band& band) const {
   const Spikes atoms = end_atoms();
   const double top = atoms.without_zero().total(), mode = traits_.mode, half = 2 / band.from;
-  const auto continuous_above = [&](double x) { return std::max(value(Verb::sf, std::max(x, 0.0)) - top, 0.0); };
+  const auto continuous_above = [&](double x) {
+    return std::max(value(Verb::sf, std::max(x, 0.0)) - top, 0.0);
+  };
   const double mass = continuous_above(0);
   const double angle = band.from * mass / (2 * value(Verb::pdf, mode));
   const double by_peak = angle > pi / 2 ? 1 / angle : angle > 0 ? std::sin(angle) / angle : 1;
@@ -186,7 +193,8 @@ TableCost Law::table_cost() const { return {inf, inf, inf}; }
 
 Table Law::tabulate() const { throw std::logic_error("this law does not lie on a lattice"); }
 
-void PointwiseLaw::evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const {
+void PointwiseLaw::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                            std::span<double> error) const {
   for (size_t i = 0; i < x.size(); ++i) {
     const std::optional<double> known = outside(verb, x[i]);
     const Estimate result = known ? Estimate{*known} : at(verb, x[i]);

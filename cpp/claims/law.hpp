@@ -50,7 +50,7 @@ struct Traits {
   double log_zero = -inf;     // log P(X = 0)
   double log_atoms = -inf;    // log of the mass in all atoms
   bool discrete = false;
-  double unit = 0;              // the step of a lattice from 0 that holds all the mass, or 0
+  double unit = 0;                // the step of a lattice from 0 that holds all the mass, or 0
   bool declared_lattice = false;  // the user gave that lattice, and is owed its accuracy
   bool exponentials = false;      // a mixture of exponential laws
   bool smooth = false;            // the density has no jump or kink above 0
@@ -84,7 +84,8 @@ class Law : public std::enable_shared_from_this<Law> {
   [[nodiscard]] const Traits& traits() const { return traits_; }
 
   // `error` arrives as zeros; an exact law leaves it so.
-  virtual void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const = 0;
+  virtual void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                        std::span<double> error) const = 0;
   [[nodiscard]] Estimate estimate(Verb verb, double x) const;
   [[nodiscard]] double value(Verb verb, double x) const { return estimate(verb, x).value; }
 
@@ -134,7 +135,8 @@ class Law : public std::enable_shared_from_this<Law> {
 // A law that answers one point at a time, and only inside its support.
 class PointwiseLaw : public Law {
  public:
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override;
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override;
 
  protected:
   [[nodiscard]] virtual Estimate at(Verb verb, double x) const = 0;
@@ -145,7 +147,9 @@ constexpr bool is_log(Verb verb) {
 }
 
 // The verb of which this is the log, or the verb itself.
-constexpr Verb plain(Verb verb) { return is_log(verb) ? static_cast<Verb>(static_cast<int>(verb) - 1) : verb; }
+constexpr Verb plain(Verb verb) {
+  return is_log(verb) ? static_cast<Verb>(static_cast<int>(verb) - 1) : verb;
+}
 
 // A probability verb, from the tails at its point.
 constexpr double from_tails(Verb verb, const Tails& tails) {
@@ -156,7 +160,8 @@ constexpr double from_tails(Verb verb, const Tails& tails) {
 // The value of a density or mass verb where there is none.
 constexpr double nothing(Verb verb) { return is_log(verb) ? -inf : 0; }
 
-// The error to hold against a tolerance. For a log it is that of the number itself, until the number underflows.
+// The error to hold against a tolerance. For a log it is that of the number itself, until the number
+// underflows.
 double relative_error(Verb verb, const Estimate& estimate);
 
 }  // namespace actuarium

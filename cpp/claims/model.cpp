@@ -13,8 +13,12 @@ struct Model::Item {
   size_t index;
   std::vector<LawPtr> parts;
 
-  [[nodiscard]] double value(size_t which) const { return model.parameters_[which].value(index, model.shape_); }
-  [[nodiscard]] std::span<const double> row(size_t which) const { return model.parameters_[which].row(index, model.shape_); }
+  [[nodiscard]] double value(size_t which) const {
+    return model.parameters_[which].value(index, model.shape_);
+  }
+  [[nodiscard]] std::span<const double> row(size_t which) const {
+    return model.parameters_[which].row(index, model.shape_);
+  }
 };
 
 enum class Cost : std::uint8_t { formula, data, total };
@@ -32,7 +36,9 @@ using Item = Model::Item;
 
 template <Family Which>
 constexpr Model::Recipe family_recipe(std::string_view kind) {
-  const auto make = [](const Item& item) { return make_family(Which, item.value(0), item.value(Which == Family::exponential ? 0 : 1)); };
+  const auto make = [](const Item& item) {
+    return make_family(Which, item.value(0), item.value(Which == Family::exponential ? 0 : 1));
+  };
   return {kind, Cost::formula, make, Which};
 }
 
@@ -45,7 +51,8 @@ LawPtr mixed(const Item& item, const Make& make) {
 }
 
 LawPtr weighted_atoms(const Item& item) {
-  return make_atoms({{item.row(0).begin(), item.row(0).end()}, {item.row(1).begin(), item.row(1).end()}}, true);
+  return make_atoms({{item.row(0).begin(), item.row(0).end()}, {item.row(1).begin(), item.row(1).end()}},
+                    true);
 }
 
 constexpr std::array recipes{
@@ -55,25 +62,43 @@ constexpr std::array recipes{
     family_recipe<Family::uniform>("uniform"),
     family_recipe<Family::lomax>("lomax"),
     family_recipe<Family::pareto>("pareto"),
-    Model::Recipe{"gamma", Cost::formula, [](const Item& item) { return make_gamma(item.value(0), item.value(1)); }},
-    Model::Recipe{"poisson", Cost::formula, [](const Item& item) -> LawPtr { return make_poisson(item.value(0)); }},
-    Model::Recipe{"negative_binomial", Cost::formula, [](const Item& item) -> LawPtr { return make_negative_binomial(item.value(0), item.value(1)); }},
-    Model::Recipe{"binomial", Cost::formula, [](const Item& item) -> LawPtr { return make_binomial(item.value(0), item.value(1)); }},
+    Model::Recipe{"gamma", Cost::formula,
+                  [](const Item& item) { return make_gamma(item.value(0), item.value(1)); }},
+    Model::Recipe{"poisson", Cost::formula,
+                  [](const Item& item) -> LawPtr { return make_poisson(item.value(0)); }},
+    Model::Recipe{
+        "negative_binomial", Cost::formula,
+        [](const Item& item) -> LawPtr { return make_negative_binomial(item.value(0), item.value(1)); }},
+    Model::Recipe{"binomial", Cost::formula,
+                  [](const Item& item) -> LawPtr { return make_binomial(item.value(0), item.value(1)); }},
     Model::Recipe{"mixed_poisson", Cost::formula, [](const Item& item) { return mixed(item, make_poisson); }},
     Model::Recipe{"mixed_exponential", Cost::formula,
-                  [](const Item& item) { return mixed(item, [](double rate) { return make_family(Family::exponential, rate, 0); }); }},
+                  [](const Item& item) {
+                    return mixed(item, [](double rate) { return make_family(Family::exponential, rate, 0); });
+                  }},
     Model::Recipe{"constant", Cost::formula, [](const Item& item) { return make_constant(item.value(0)); }},
     Model::Recipe{"empirical", Cost::data, [](const Item& item) { return make_empirical(item.row(0)); }},
     Model::Recipe{"atoms", Cost::data, weighted_atoms},
-    Model::Recipe{"lattice", Cost::data, [](const Item& item) -> LawPtr { return make_lattice(trimmed(item.row(0)), item.value(1), true); }},
-    Model::Recipe{"tabulated", Cost::data, [](const Item& item) { return make_tabulated(item.value(0), item.value(1), item.row(2)); }},
-    Model::Recipe{"mixture", Cost::formula, [](const Item& item) { return make_mixture(item.row(0), item.parts); }},
-    Model::Recipe{"layer", Cost::formula, [](const Item& item) { return make_layer(item.parts[0], item.value(0), item.value(1)); }},
-    Model::Recipe{"compound", Cost::total, [](const Item& item) { return make_compound(item.parts[0], item.parts[1], item.value(0)); }},
+    Model::Recipe{
+        "lattice", Cost::data,
+        [](const Item& item) -> LawPtr { return make_lattice(trimmed(item.row(0)), item.value(1), true); }},
+    Model::Recipe{"tabulated", Cost::data,
+                  [](const Item& item) { return make_tabulated(item.value(0), item.value(1), item.row(2)); }},
+    Model::Recipe{"mixture", Cost::formula,
+                  [](const Item& item) { return make_mixture(item.row(0), item.parts); }},
+    Model::Recipe{"layer", Cost::formula,
+                  [](const Item& item) { return make_layer(item.parts[0], item.value(0), item.value(1)); }},
+    Model::Recipe{
+        "compound", Cost::total,
+        [](const Item& item) { return make_compound(item.parts[0], item.parts[1], item.value(0)); }},
     Model::Recipe{"sum", Cost::total, [](const Item& item) { return make_sum(item.parts, item.value(0)); }},
-    Model::Recipe{"hankel_series", Cost::formula, [](const Item& item) { return make_hankel_series(*item.parts[0], static_cast<int>(item.value(0))); }},
-    Model::Recipe{"normal_power", Cost::formula, [](const Item& item) { return make_normal_power(*item.parts[0]); }},
-    Model::Recipe{"bessel_series", Cost::total, [](const Item& item) { return make_bessel_series(*item.parts[0]); }},
+    Model::Recipe{
+        "hankel_series", Cost::formula,
+        [](const Item& item) { return make_hankel_series(*item.parts[0], static_cast<int>(item.value(0))); }},
+    Model::Recipe{"normal_power", Cost::formula,
+                  [](const Item& item) { return make_normal_power(*item.parts[0]); }},
+    Model::Recipe{"bessel_series", Cost::total,
+                  [](const Item& item) { return make_bessel_series(*item.parts[0]); }},
 };
 
 const Model::Recipe* find_recipe(const std::string& kind) {
@@ -85,7 +110,10 @@ const Model::Recipe* find_recipe(const std::string& kind) {
 }  // namespace
 
 Model::Model(const std::string& kind, std::vector<Array> parameters, std::vector<Ptr> parts)
-    : recipe_(find_recipe(kind)), parameters_(std::move(parameters)), parts_(std::move(parts)), heavy_(recipe_->cost == Cost::total) {
+    : recipe_(find_recipe(kind)),
+      parameters_(std::move(parameters)),
+      parts_(std::move(parts)),
+      heavy_(recipe_->cost == Cost::total) {
   for (const Array& parameter : parameters_) shape_ = broadcast(shape_, parameter.shape);
   for (const Ptr& part : parts_) {
     shape_ = broadcast(shape_, part->shape_);

@@ -9,13 +9,20 @@ namespace {
 
 enum class Side : std::uint8_t { short_of, unsure, reached };
 
-bool reliable(const Estimate& estimate) { return estimate.value > 4 * estimate.error && std::isfinite(estimate.value); }
+bool reliable(const Estimate& estimate) {
+  return estimate.value > 4 * estimate.error && std::isfinite(estimate.value);
+}
 
 // Newton's method on log probability against log distance from the floor, inside a bracket.
 class Search {
  public:
   Search(const Law& law, const Level& level, double floor)
-      : law_(law), level_(level), unit_(law.traits().unit), floor_(floor - unit_), low_(floor_), high_(law.traits().upper) {}
+      : law_(law),
+        level_(level),
+        unit_(law.traits().unit),
+        floor_(floor - unit_),
+        low_(floor_),
+        high_(law.traits().upper) {}
 
   Estimate run(double guess) {
     double x = guess > low_ && guess < high_ ? guess : halfway(std::max(std::abs(guess), floor_ + 1));
@@ -29,11 +36,13 @@ class Search {
       double next = newton(x, probe);
       if (side == Side::unsure || (unit_ == 0 && std::abs(next - x) <= std::max(blur, 1e-13 * std::abs(x)))) {
         const double best = next >= low_ && next <= high_ ? on_lattice(next) : x;
-        if (const auto width = enclose(best, std::max({2 * blur, 4e-13 * std::abs(x), unit_}))) return {best, *width};
+        if (const auto width = enclose(best, std::max({2 * blur, 4e-13 * std::abs(x), unit_})))
+          return {best, *width};
         next = undefined;
       }
       const bool bracketed = low_ > floor_ && std::isfinite(high_);
-      if (!(next >= low_ && next <= high_) || (bracketed && std::abs(next - x) > older_step / 2)) next = halfway(x);
+      if (!(next >= low_ && next <= high_) || (bracketed && std::abs(next - x) > older_step / 2))
+        next = halfway(x);
       older_step = std::exchange(last_step, std::abs(next - x));
       x = next;
     }
@@ -72,7 +81,8 @@ class Search {
   double newton(double x, const Probe& probe) {
     if (!reliable(probe.probability) || !reliable(probe.density)) return undefined;
     const double distance = x - floor_, probability = probe.probability.value;
-    const double step = std::log(probability / level_.tail()) * probability / (probe.density.value * distance);
+    const double step =
+        std::log(probability / level_.tail()) * probability / (probe.density.value * distance);
     const double bounded = std::abs(step) < stride_ ? step : std::copysign(take_stride(), step);
     return x + distance * std::expm1(level_.upper() ? bounded : -bounded);
   }
@@ -86,11 +96,15 @@ class Search {
     return floor_ + (far > 4 * near ? std::sqrt(near) * std::sqrt(far) : near + (far - near) / 2);
   }
 
-  [[nodiscard]] double on_lattice(double x) const { return unit_ > 0 ? std::ceil(x / unit_ - 0.5) * unit_ : x; }
+  [[nodiscard]] double on_lattice(double x) const {
+    return unit_ > 0 ? std::ceil(x / unit_ - 0.5) * unit_ : x;
+  }
 
   [[nodiscard]] double gap() const { return std::max({unit_, epsilon * std::abs(low_), smallest_normal}); }
 
-  [[nodiscard]] double inside(double x) const { return on_lattice(std::min(std::max(x, low_ + gap()), high_ - gap())); }
+  [[nodiscard]] double inside(double x) const {
+    return on_lattice(std::min(std::max(x, low_ + gap()), high_ - gap()));
+  }
 
   [[nodiscard]] bool collapsed() const { return high_ - low_ < 1.9 * gap() || low_ >= largest; }
 
@@ -111,7 +125,8 @@ Risk measure_risk(const Law& law, const Level& level) {
   if (level.above == 0) return {quantile, quantile};
   if (level.below == 0 || std::isinf(law.mean())) return {quantile, {law.mean()}};
   const Estimate excess = law.estimate(Verb::stop_loss, quantile.value);
-  return {quantile, {quantile.value + excess.value / level.above, quantile.error + excess.error / level.above}};
+  return {quantile,
+          {quantile.value + excess.value / level.above, quantile.error + excess.error / level.above}};
 }
 
 }  // namespace actuarium

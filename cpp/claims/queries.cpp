@@ -17,19 +17,23 @@ template <class Body>
 void for_each_law(const Model& model, const Shape& whole, const Body& body) {
   const Points points(model.shape(), whole);
   for_each_block(
-      model.shape(), points.per_item(), items_per_task(model), [&](size_t item) { return model.law(item, model.shape()); },
-      [&](const LawPtr& law, size_t item, size_t begin, size_t end) { body(*law, points, item, begin, end); });
+      model.shape(), points.per_item(), items_per_task(model),
+      [&](size_t item) { return model.law(item, model.shape()); },
+      [&](const LawPtr& law, size_t item, size_t begin, size_t end) {
+        body(*law, points, item, begin, end);
+      });
 }
 
 // Calls body(law, index) for each element of the result.
 template <class Body>
 void for_each_point(const Model& model, const Shape& whole, const Body& body) {
-  for_each_law(model, whole, [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
-    for (size_t point = begin; point < end; ++point) {
-      body(law, points.index(item, point));
-      if (point % 16 == 15) checkpoint();
-    }
-  });
+  for_each_law(model, whole,
+               [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
+                 for (size_t point = begin; point < end; ++point) {
+                   body(law, points.index(item, point));
+                   if (point % 16 == 15) checkpoint();
+                 }
+               });
 }
 
 // The loop has no early exit, so that it is vectorised.
@@ -40,7 +44,8 @@ bool any_nan(std::span<const double> values) {
 }
 
 bool all_zero(std::span<const double> values) {
-  return values.empty() || (values[0] == 0 && std::memcmp(values.data(), &values[1], values.size_bytes() - sizeof(double)) == 0);
+  return values.empty() || (values[0] == 0 && std::memcmp(values.data(), &values[1],
+                                                          values.size_bytes() - sizeof(double)) == 0);
 }
 
 void evaluate_family(const Query& query, Family family, Verb verb, double* out) {
@@ -51,8 +56,9 @@ void evaluate_family(const Query& query, Family family, Verb verb, double* out) 
       const bool varies = element_count(array.shape) > 1;
       return Parameter{varies ? array.values(begin, end, query.whole, own) : array.data, varies};
     };
-    family_kernels().evaluate(family, verb, parameter(parameters.front(), scratch[0]), parameter(parameters.back(), scratch[1]),
-                              query.argument.values(begin, end, query.whole, scratch[2]), out + begin, end - begin);
+    family_kernels().evaluate(
+        family, verb, parameter(parameters.front(), scratch[0]), parameter(parameters.back(), scratch[1]),
+        query.argument.values(begin, end, query.whole, scratch[2]), out + begin, end - begin);
   });
 }
 
@@ -65,21 +71,25 @@ void evaluate(const Query& query, Verb verb, double* out) {
     evaluate_family(query, *family, verb, out);
     return;
   }
-  for_each_law(query.model, query.whole, [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
-    const size_t count = end - begin, first = points.index(item, begin);
-    const bool in_order = points.contiguous();
-    std::vector<double> gathered(in_order ? 0 : count), results(gathered.size()), errors(count);
-    for (size_t i = 0; i < gathered.size(); ++i) gathered[i] = query.argument.value(points.index(item, begin + i), query.whole);
-    const double* x = in_order ? query.argument.values(first, first + count, query.whole, gathered) : gathered.data();
-    const std::span<double> values(in_order ? out + first : results.data(), count);
-    law.evaluate(verb, {x, count}, values, errors);
-    if (in_order && all_zero(errors) && !any_nan(values)) return;
-    for (size_t i = 0; i < count; ++i) {
-      const size_t index = points.index(item, begin + i);
-      out[index] = values[i];
-      query.shortfall.note(index, relative_error(verb, {values[i], errors[i]}), law.traits().tolerance);
-    }
-  });
+  for_each_law(
+      query.model, query.whole,
+      [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
+        const size_t count = end - begin, first = points.index(item, begin);
+        const bool in_order = points.contiguous();
+        std::vector<double> gathered(in_order ? 0 : count), results(gathered.size()), errors(count);
+        for (size_t i = 0; i < gathered.size(); ++i)
+          gathered[i] = query.argument.value(points.index(item, begin + i), query.whole);
+        const double* x =
+            in_order ? query.argument.values(first, first + count, query.whole, gathered) : gathered.data();
+        const std::span<double> values(in_order ? out + first : results.data(), count);
+        law.evaluate(verb, {x, count}, values, errors);
+        if (in_order && all_zero(errors) && !any_nan(values)) return;
+        for (size_t i = 0; i < count; ++i) {
+          const size_t index = points.index(item, begin + i);
+          out[index] = values[i];
+          query.shortfall.note(index, relative_error(verb, {values[i], errors[i]}), law.traits().tolerance);
+        }
+      });
 }
 
 void quantiles(const Query& query, bool from_above, double* out) {
@@ -117,23 +127,28 @@ void cumulants(const Model& model, int order, double* out) {
 void outlines(const Model& model, double* out) {
   for_each_point(model, model.shape(), [&](const Law& law, size_t index) {
     const Traits& traits = law.traits();
-    std::ranges::copy(std::array{traits.lower, traits.upper, traits.unit, std::exp(traits.log_atoms)}, out + index * outline_size);
+    std::ranges::copy(std::array{traits.lower, traits.upper, traits.unit, std::exp(traits.log_atoms)},
+                      out + index * outline_size);
   });
 }
 
-// Each block has its own stream, named by its first index. Seeding costs microseconds, so small items share one.
+// Each block has its own stream, named by its first index. Seeding costs microseconds, so small items share
+// one.
 void draws(const Model& model, const Shape& whole, std::uint64_t seed, double* out) {
   const auto stream = [&](size_t index) { return Random(seed + 0x9E3779B97F4A7C15U * (index + 1)); };
   if (Points(model.shape(), whole).per_item() > 1) {
-    for_each_law(model, whole, [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
-      Random random = stream(points.index(item, begin));
-      for (size_t point = begin; point < end; ++point) out[points.index(item, point)] = law.draw(random);
-    });
+    for_each_law(model, whole,
+                 [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
+                   Random random = stream(points.index(item, begin));
+                   for (size_t point = begin; point < end; ++point)
+                     out[points.index(item, point)] = law.draw(random);
+                 });
     return;
   }
   parallel_blocks(element_count(whole), 64, [&](size_t begin, size_t end) {
     Random random = stream(begin);
-    for (size_t i = begin; i < end; ++i) for_item(i, whole, [&] { out[i] = model.law(i, whole)->draw(random); });
+    for (size_t i = begin; i < end; ++i)
+      for_item(i, whole, [&] { out[i] = model.law(i, whole)->draw(random); });
   });
 }
 

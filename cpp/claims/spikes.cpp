@@ -39,7 +39,8 @@ Spectrum Spikes::transform(const Contour& contour, double origin, double log_sca
       distance.push_back(at[i] - origin);
       weight.push_back(mass[i]);
     }
-    spectral_kernels().scale_by_exp(weight.data(), distance.data(), -contour.damping, -log_scale, weight.size());
+    spectral_kernels().scale_by_exp(weight.data(), distance.data(), -contour.damping, -log_scale,
+                                    weight.size());
     for (size_t i = 0; i < weight.size(); ++i) distance[i] = weight[i] == 0 ? 0 : distance[i];
     sum.add(distance, weight);
     checkpoint();
@@ -117,7 +118,8 @@ Spikes convolve(const Spikes& first, const Spikes& second, Effort& effort) {
   return sum;
 }
 
-std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const Spikes& spikes, Effort& effort) {
+std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const Spikes& spikes,
+                                  Effort& effort) {
   std::vector<ShiftedLeaf> moved;
   for (const ShiftedLeaf& term : terms) {
     Spikes shifts = convolve(term.shifts, spikes, effort);

@@ -55,6 +55,7 @@ struct Effort {
 
 // The heaviest part of the convolution that the effort allows.
 Spikes convolve(const Spikes& first, const Spikes& second, Effort& effort);
-std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const Spikes& spikes, Effort& effort);
+std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const Spikes& spikes,
+                                  Effort& effort);
 
 }  // namespace actuarium

@@ -5,7 +5,11 @@
 namespace actuarium {
 
 Staircase::Staircase(Spikes spikes)
-    : spikes_(std::move(spikes)), below_(spikes_.size() + 1), above_(below_), moment_(below_), excess_(below_) {
+    : spikes_(std::move(spikes)),
+      below_(spikes_.size() + 1),
+      above_(below_),
+      moment_(below_),
+      excess_(below_) {
   const auto& [at, mass] = spikes_;
   Accumulator below, moment, above, excess;
   for (size_t i = 0; i < at.size(); ++i) {

@@ -12,7 +12,9 @@ std::string as_tuple(const Shape& numbers) {
 }
 
 // Shapes are aligned at their last axis.
-size_t length_from_end(const Shape& shape, size_t axis) { return axis < shape.size() ? shape[shape.size() - 1 - axis] : 1; }
+size_t length_from_end(const Shape& shape, size_t axis) {
+  return axis < shape.size() ? shape[shape.size() - 1 - axis] : 1;
+}
 
 }  // namespace
 
@@ -27,7 +29,8 @@ Shape broadcast(const Shape& first, const Shape& second) {
   for (size_t axis = 0; axis < shape.size(); ++axis) {
     const size_t a = length_from_end(first, axis), b = length_from_end(second, axis);
     if (a != b && a != 1 && b != 1) {
-      throw std::invalid_argument("the shapes " + as_tuple(first) + " and " + as_tuple(second) + " do not broadcast");
+      throw std::invalid_argument("the shapes " + as_tuple(first) + " and " + as_tuple(second) +
+                                  " do not broadcast");
     }
     shape[shape.size() - 1 - axis] = a == 1 ? b : a;
   }
@@ -59,7 +62,8 @@ std::span<const double> Array::row(size_t index, const Shape& whole) const {
   return {data + own * row_length, row_length};
 }
 
-const double* Array::values(size_t begin, size_t end, const Shape& whole, std::vector<double>& scratch) const {
+const double* Array::values(size_t begin, size_t end, const Shape& whole,
+                            std::vector<double>& scratch) const {
   const size_t count = element_count(shape);
   if (count == element_count(whole)) return data + begin;
   scratch.assign(end - begin, data[0]);

@@ -32,9 +32,12 @@ struct Array {
   const size_t* offsets = nullptr;
 
   [[nodiscard]] std::span<const double> row(size_t index, const Shape& whole) const;
-  [[nodiscard]] double value(size_t index, const Shape& whole) const { return data[project(index, whole, shape)]; }
+  [[nodiscard]] double value(size_t index, const Shape& whole) const {
+    return data[project(index, whole, shape)];
+  }
   // The values at indices begin, begin + 1, ... of `whole`; copied to `scratch` unless they lie in order.
-  [[nodiscard]] const double* values(size_t begin, size_t end, const Shape& whole, std::vector<double>& scratch) const;
+  [[nodiscard]] const double* values(size_t begin, size_t end, const Shape& whole,
+                                     std::vector<double>& scratch) const;
 };
 
 struct ItemFailure : std::invalid_argument {
@@ -89,7 +92,8 @@ class Points {
 // Makes each item once and calls body(made, item, begin, end) on blocks of its points, across threads.
 // `items_per_task` should be about 50 microseconds of work at one point an item.
 template <class Make, class Body>
-void for_each_block(const Shape& items, size_t points, size_t items_per_task, const Make& make, const Body& body) {
+void for_each_block(const Shape& items, size_t points, size_t items_per_task, const Make& make,
+                    const Body& body) {
   constexpr size_t block = 4096, many_items = 64;
   const size_t count = points == 0 ? 0 : element_count(items);
   const bool across_points = points > block && count < many_items;

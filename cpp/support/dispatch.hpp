@@ -18,18 +18,26 @@ void use_instruction_set(InstructionSet set);
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names
 #ifdef ACTUARIUM_X86_SETS
-#define ACTUARIUM_DISPATCH(Table, name)                              \
-  namespace baseline { extern const Table name; }                    \
-  namespace avx2 { extern const Table name; }                        \
-  namespace avx512 { extern const Table name; }                      \
-  inline const Table& name() {                                       \
-    const InstructionSet set = instruction_set();                    \
-    if (set == InstructionSet::avx512) return avx512::name;          \
+#define ACTUARIUM_DISPATCH(Table, name)                               \
+  namespace baseline {                                                \
+  extern const Table name;                                            \
+  }                                                                   \
+  namespace avx2 {                                                    \
+  extern const Table name;                                            \
+  }                                                                   \
+  namespace avx512 {                                                  \
+  extern const Table name;                                            \
+  }                                                                   \
+  inline const Table& name() {                                        \
+    const InstructionSet set = instruction_set();                     \
+    if (set == InstructionSet::avx512) return avx512::name;           \
     return set == InstructionSet::avx2 ? avx2::name : baseline::name; \
   }
 #else
-#define ACTUARIUM_DISPATCH(Table, name)           \
-  namespace baseline { extern const Table name; } \
+#define ACTUARIUM_DISPATCH(Table, name) \
+  namespace baseline {                  \
+  extern const Table name;              \
+  }                                     \
   inline const Table& name() { return baseline::name; }
 #endif
 // NOLINTEND(bugprone-macro-parentheses)

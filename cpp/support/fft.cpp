@@ -14,6 +14,8 @@ KeptTables<pocketfft::detail::pocketfft_r<double>, 20> plans;
 
 void forward_fft(std::span<double> values) { plans.get(values.size())->exec(values.data(), 1.0, true); }
 
-void inverse_fft(std::span<double> spectrum) { plans.get(spectrum.size())->exec(spectrum.data(), 1.0, false); }
+void inverse_fft(std::span<double> spectrum) {
+  plans.get(spectrum.size())->exec(spectrum.data(), 1.0, false);
+}
 
 }  // namespace actuarium

@@ -28,7 +28,8 @@ Minimum minimise(const Function& function, double start, double step, double pre
     if (best.value >= start) return left;
   } else {
     for (right = at(4 * best.at); right.value < best.value; right = at(4 * best.at)) {
-      const bool level = best.value - right.value < precision / 8 && left.value - best.value > 2 * (best.value - right.value);
+      const bool level = best.value - right.value < precision / 8 &&
+                         left.value - best.value > 2 * (best.value - right.value);
       if (level || right.value < floor || right.at > 1e300) return right;
       left = best;
       best = right;
@@ -46,7 +47,9 @@ Minimum minimise(const Function& function, double start, double step, double pre
     }
     // By convexity a wall of infinities hides no more than the slope so far can give.
     const double slope = (left.value - best.value) / (best.at - left.at);
-    if (left.value - best.value < precision && slope * (right.at - best.at) < precision && std::isinf(right.value)) break;
+    if (left.value - best.value < precision && slope * (right.at - best.at) < precision &&
+        std::isinf(right.value))
+      break;
   }
   return best;
 }

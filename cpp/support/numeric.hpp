@@ -17,13 +17,19 @@ inline double log_add(double a, double b) {
 }
 
 // log(1 - e^a)
-inline double log_complement(double a) { return a > -ln2 ? std::log(-std::expm1(a)) : std::log1p(-std::exp(a)); }
+inline double log_complement(double a) {
+  return a > -ln2 ? std::log(-std::expm1(a)) : std::log1p(-std::exp(a));
+}
 
 // The log of p, given p and 1 - p.
-inline double log_probability(double p, double complement) { return p > 0.5 ? std::log1p(-complement) : std::log(p); }
+inline double log_probability(double p, double complement) {
+  return p > 0.5 ? std::log1p(-complement) : std::log(p);
+}
 
 // A product in which nothing times infinity is nothing.
-constexpr double weighted(double weight, double value) { return weight == 0 || value == 0 ? 0 : weight * value; }
+constexpr double weighted(double weight, double value) {
+  return weight == 0 || value == 0 ? 0 : weight * value;
+}
 
 // Neumaier's compensated sum.
 class Accumulator {

@@ -50,7 +50,8 @@ bool stopped() {
 
 class Loop {
  public:
-  Loop(size_t tasks, const std::function<void(size_t)>& body) : tasks_(tasks), failed_task_(tasks), body_(body) {}
+  Loop(size_t tasks, const std::function<void(size_t)>& body)
+      : tasks_(tasks), failed_task_(tasks), body_(body) {}
 
   void run(size_t helpers) {
     std::vector<std::thread> team;

@@ -11,7 +11,8 @@ namespace actuarium {
 namespace {
 
 namespace policies = boost::math::policies;
-constexpr policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>> policy;
+constexpr policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>>
+    policy;
 
 // log(k!) less Stirling's formula.
 double stirling_error(double k) {
@@ -53,10 +54,10 @@ double continued_fraction(double first, const Terms& terms) {
 // I_x(a, b) over x^a (1 - x)^b / (a B(a, b)), for x well below the mean (DLMF 8.17.22).
 double beta_ratio(double a, double b, double x) {
   return 1 / continued_fraction(1, [&](int i) {
-    const double m = std::floor(i / 2.0);
-    const double top = i % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m);
-    return std::array{top * x / ((a + i - 1) * (a + i)), 1.0};
-  });
+           const double m = std::floor(i / 2.0);
+           const double top = i % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m);
+           return std::array{top * x / ((a + i - 1) * (a + i)), 1.0};
+         });
 }
 
 Tails from_log_lower(double log_lower) {
@@ -117,7 +118,8 @@ GammaTails gamma_tails(double shape, double y) {
     const double excess = tails.upper * (1 - rest);
     return {tails, excess + gap, excess};
   }
-  if (gap < -std::min(3 * std::sqrt(shape), shape / 2) && shape > 0.5 && (shape < 1e7 || gap < -1e-3 * shape || log_term < -600)) {
+  if (gap < -std::min(3 * std::sqrt(shape), shape / 2) && shape > 0.5 &&
+      (shape < 1e7 || gap < -1e-3 * shape || log_term < -600)) {
     double term = 1, sum = 1, moment = 0;
     for (double j = 1; j * term > 1e-17 * moment; ++j) {
       term *= y / (shape + j);
@@ -141,7 +143,8 @@ GammaTails gamma_tails(double shape, double y) {
 double gamma_quantile(double shape, double below, double above) {
   if (below == 0) return 0;
   if (above == 0) return inf;
-  return below < above ? boost::math::gamma_p_inv(shape, below, policy) : boost::math::gamma_q_inv(shape, above, policy);
+  return below < above ? boost::math::gamma_p_inv(shape, below, policy)
+                       : boost::math::gamma_q_inv(shape, above, policy);
 }
 
 BetaTails beta_tails(double a, double b, double x, double y) {
@@ -176,7 +179,8 @@ std::array<long double, 5> scaled_bessel_i(long double z) {
   for (int order = 0; order < 5; ++order) {
     long double term = 1, sum = 1;
     for (int k = 1; std::abs(term) > 1e-20L * sum; ++k) {
-      term *= z < 30 ? z * z / (4 * k * (k + order)) : ((2 * k - 1) * (2 * k - 1) - 4 * order * order) / (8 * k * z);
+      term *= z < 30 ? z * z / (4 * k * (k + order))
+                     : ((2 * k - 1) * (2 * k - 1) - 4 * order * order) / (8 * k * z);
       sum += term;
     }
     values[order] = z < 30 ? leading * sum : sum / std::sqrt(2 * std::numbers::pi_v<long double> * z);

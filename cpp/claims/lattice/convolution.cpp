@@ -16,7 +16,8 @@ double filled(const Table& table) {
   return static_cast<double>(std::ranges::count_if(table.mass, [](double value) { return value != 0; }));
 }
 
-// Copies the masses with the largest near 2^480, so that no operand is subnormal. Returns the power of two used.
+// Copies the masses with the largest near 2^480, so that no operand is subnormal. Returns the power of two
+// used.
 int rescale(const std::vector<double>& mass, double* scaled) {
   const int shift = 480 - std::ilogb(std::ranges::max(mass));
   const double half = std::ldexp(1.0, shift / 2), rest = std::ldexp(1.0, shift - shift / 2);
@@ -81,7 +82,8 @@ Table power_by_squaring(const Table& base, size_t exponent) {
 Table convolve(const Table& first, const Table& second, double tolerance) {
   if (first.mass.empty() || second.mass.empty()) return {};
   if (const size_t stride = std::gcd(stride_of(first), stride_of(second)); stride > 1) {
-    return placed(convolve(contracted(first, stride), contracted(second, stride), tolerance), stride, first.first + second.first);
+    return placed(convolve(contracted(first, stride), contracted(second, stride), tolerance), stride,
+                  first.first + second.first);
   }
   const double by_first = filled(first) * static_cast<double>(second.mass.size());
   const double by_second = filled(second) * static_cast<double>(first.mass.size());
@@ -108,12 +110,14 @@ Power convolution_power(const Table& base, size_t exponent) {
   const std::array<Factor, 1> factors{{{dense.mass, exponent}}};
   // Squaring multiplies its first rounding errors by the exponent; the tilts do not.
   const double squaring_error = n * epsilon;
-  const double squaring_work = squaring_error > convolution_tolerance ? inf : square(n * static_cast<double>(dense.mass.size())) / 3;
+  const double squaring_work =
+      squaring_error > convolution_tolerance ? inf : square(n * static_cast<double>(dense.mass.size())) / 3;
   std::optional<Table> tilted = tilted_product(factors, convolution_tolerance, squaring_work);
   if (tilted && std::ranges::none_of(tilted->mass, [](double value) { return std::isnan(value); })) {
     return {placed(std::move(*tilted), stride, base.first * exponent), convolution_tolerance};
   }
-  return {placed(power_by_squaring(dense, exponent), stride, base.first * exponent), convolution_tolerance + squaring_error};
+  return {placed(power_by_squaring(dense, exponent), stride, base.first * exponent),
+          convolution_tolerance + squaring_error};
 }
 
 }  // namespace actuarium

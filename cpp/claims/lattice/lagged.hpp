@@ -22,7 +22,9 @@ struct LaggedWeights {
   }
 
   // The number of entries with a lag below this.
-  [[nodiscard]] size_t count_below(size_t lag) const { return std::ranges::lower_bound(lags, lag) - lags.begin(); }
+  [[nodiscard]] size_t count_below(size_t lag) const {
+    return std::ranges::lower_bound(lags, lag) - lags.begin();
+  }
 
   // out[k] = the sum of weight * values[k - lag] over lags in [least, limit), for k below direct_block.
   void sums(const double* values, size_t least, size_t limit, double* out) const {

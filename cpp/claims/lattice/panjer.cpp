@@ -22,7 +22,8 @@ Table panjer(double mean, double contagion, const Table& claims, size_t last_cel
   const size_t short_lags = plain.count_below(direct_block);
 
   constexpr int top = 700, drop = 400;
-  std::vector<double> padded(last_cell + 1 + 2 * direct_block), padded_by_cell(contagion > 0 ? padded.size() : 0);
+  std::vector<double> padded(last_cell + 1 + 2 * direct_block),
+      padded_by_cell(contagion > 0 ? padded.size() : 0);
   double* const g = &padded[direct_block];
   double* const kg = contagion > 0 ? &padded_by_cell[direct_block] : nullptr;
   g[0] = std::ldexp(1.0, top - drop);
@@ -37,7 +38,8 @@ Table panjer(double mean, double contagion, const Table& claims, size_t last_cel
     for (size_t k = std::max<size_t>(start, 1); k < start + direct_block && k <= last_cell; ++k) {
       double sum = sums[k - start], extra = contagious[k - start];
       for (size_t i = short_lags; i-- > 0;) sum += by_size.weights[i] * *(g + k - plain.lags[i]);
-      for (size_t i = short_lags; kg != nullptr && i-- > 0;) extra += plain.weights[i] * *(kg + k - plain.lags[i]);
+      for (size_t i = short_lags; kg != nullptr && i-- > 0;)
+        extra += plain.weights[i] * *(kg + k - plain.lags[i]);
       const double value = rate * (sum + contagion * extra);
       g[k] = value < 1e-250 ? 0 : value / static_cast<double>(k);
       if (kg != nullptr) kg[k] = g[k] * static_cast<double>(k);

@@ -60,7 +60,8 @@ class Product {
     std::erase_if(tilts_, [](const Tilt& one) { return one.begin >= one.end; });
     if (tilts_.empty()) return Table{};
     Table table{tilts_.front().begin, std::vector<double>(tilts_.back().end - tilts_.front().begin)};
-    parallel_for(tilts_.size(), [&](size_t i) { compute(tilts_[i], &table.mass[tilts_[i].begin - table.first]); });
+    parallel_for(tilts_.size(),
+                 [&](size_t i) { compute(tilts_[i], &table.mass[tilts_[i].begin - table.first]); });
     return table;
   }
 
@@ -84,9 +85,11 @@ class Product {
     // A high power magnifies the rounding of the total.
     long double fine_total = precise ? 0 : total;
     for (size_t j = 0; j < mass.size() && precise; ++j) {
-      if (weights[j] > 1e-25) fine_total += mass[j] * std::exp(static_cast<long double>(slope) * distance[j] - offset);
+      if (weights[j] > 1e-25)
+        fine_total += mass[j] * std::exp(static_cast<long double>(slope) * distance[j] - offset);
     }
-    const long double log_total = std::log(fine_total) + offset + static_cast<long double>(slope) * cells_[peak];
+    const long double log_total =
+        std::log(fine_total) + offset + static_cast<long double>(slope) * cells_[peak];
     return {std::move(weights), log_total, mean + cells_[peak], std::max(second - mean * mean, 0.0)};
   }
 
@@ -103,10 +106,12 @@ class Product {
     return sum;
   }
 
-  // Adds tilts until the end of the support, or until one past underflow: the last bounds its neighbour's wrap-around.
+  // Adds tilts until the end of the support, or until one past underflow: the last bounds its neighbour's
+  // wrap-around.
   bool climb(Tilt from, double direction, double depth, double rival_work) {
     double work = 0;
-    for (bool past_underflow = false; (direction < 0 ? from.mean : last_cell_ - from.mean) > 0.5 && !past_underflow;) {
+    for (bool past_underflow = false;
+         (direction < 0 ? from.mean : last_cell_ - from.mean) > 0.5 && !past_underflow;) {
       past_underflow = from.bound(from.mean) < log_underflow;
       double step = std::min(std::sqrt(8 * depth / from.variance), 8 * depth);
       Tilt next = tilt(from.slope + direction * step);
@@ -142,7 +147,8 @@ class Product {
       const double last = own.slope > 0 ? std::clamp(std::ceil(fades), first, end) : end;
       own.begin = static_cast<size_t>(first);
       own.end = static_cast<size_t>(last);
-      own.length = std::bit_ceil(static_cast<size_t>(std::max({high - first, last - low, last - first, 15.0}) + 1));
+      own.length =
+          std::bit_ceil(static_cast<size_t>(std::max({high - first, last - low, last - first, 15.0}) + 1));
       if (first < last) work += work_per_fft_cell * static_cast<double>(own.length);
       begin = end;
     }
@@ -151,7 +157,8 @@ class Product {
 
   // The log of a factor's transform at one frequency, about its mean: the rounding of this sum
   // shrinks with the frequency, which that of an FFT does not.
-  static std::array<double, 3> centred_log(const TiltedFactor& factor, double centre, size_t k, size_t length) {
+  static std::array<double, 3> centred_log(const TiltedFactor& factor, double centre, size_t k,
+                                           size_t length) {
     Spectrum terms(factor.weights.size());
     const double frequency = 2 * pi * static_cast<double>(k) / static_cast<double>(length);
     for (int j = 0; j < static_cast<int>(terms.size()); ++j) terms.im[j] = frequency * (centre - j);
@@ -169,7 +176,8 @@ class Product {
 
   // The transform of a tilted factor's power, packed as the FFT has it, and the error of each term.
   // The result is moved down by `shift` cells.
-  static std::vector<double> powered(const TiltedFactor& factor, size_t exponent, size_t length, double& shift, double& noise) {
+  static std::vector<double> powered(const TiltedFactor& factor, size_t exponent, size_t length,
+                                     double& shift, double& noise) {
     std::vector<double> packed(length + 1);
     for (size_t j = 0; j < factor.weights.size(); ++j) packed[j & (length - 1)] += factor.weights[j];
     forward_fft({packed.data(), length});
@@ -235,12 +243,14 @@ class Product {
                                             std::log(static_cast<long double>(length)));
     for (size_t i = 0; i < count; ++i) {
       out[i] = std::max(packed[(start + i) & (length - 1)], 0.0);
-      if (noise > tolerance_ * out[i] && std::log(noise) + offset - own.slope * distance[i] > std::log(harmless_error)) {
+      if (noise > tolerance_ * out[i] &&
+          std::log(noise) + offset - own.slope * distance[i] > std::log(harmless_error)) {
         out[i] = undefined;
       }
     }
     // Scaled up by 2^64 first, so that a subnormal result is rounded only once.
-    spectral_kernels().scale_by_exp(out, distance.data(), -own.slope, offset + (offset < 0 ? 64 * ln2 : 0), count);
+    spectral_kernels().scale_by_exp(out, distance.data(), -own.slope, offset + (offset < 0 ? 64 * ln2 : 0),
+                                    count);
     for (size_t i = 0; i < count && offset < 0; ++i) out[i] *= 0x1p-64;
   }
 

@@ -35,10 +35,12 @@ AtomScan::AtomScan(const Spikes& spikes, double damping, double scan_to) {
   contour.count = std::bit_ceil(std::max<size_t>(needed, 16));
   const Spectrum spectrum = core.transform(contour, core.at.front());
   peaks_.resize(needed + 1);
-  for (size_t k = needed; k-- > 0;) peaks_[k] = std::max(peaks_[k + 1], square(spectrum.re[k]) + square(spectrum.im[k]));
+  for (size_t k = needed; k-- > 0;)
+    peaks_[k] = std::max(peaks_[k + 1], square(spectrum.re[k]) + square(spectrum.im[k]));
 }
 
-// The squared modulus is E cos(w (X - X')). It falls until w * spread = pi, and its curvature bounds it between samples.
+// The squared modulus is E cos(w (X - X')). It falls until w * spread = pi, and its curvature bounds it
+// between samples.
 double AtomScan::log_deficit(double from) const {
   if (peaks_.empty()) return -inf;
   constexpr size_t lobe_end = 4;

@@ -16,7 +16,8 @@ Spikes normalised(Spikes spikes) {
 }
 
 Spikes slice(const Spikes& spikes, size_t begin, size_t end) {
-  return {{spikes.at.data() + begin, spikes.at.data() + end}, {spikes.mass.data() + begin, spikes.mass.data() + end}};
+  return {{spikes.at.data() + begin, spikes.at.data() + end},
+          {spikes.mass.data() + begin, spikes.mass.data() + end}};
 }
 
 Spectrum log_of_transform(const Spikes& spikes, const Contour& contour) {
@@ -146,12 +147,14 @@ double Atoms::first_revival(double beyond) const {
 // A slight damping shares the undamped scan, at the least weight that it gives any atom of that scan.
 double Atoms::log_modulus_bound(const Band& band) const {
   const auto scan_at = [&](double damping) {
-    return scans_.get({damping, band.scan_to}, [&] { return AtomScan(spikes().without_zero(), damping, band.scan_to); });
+    return scans_.get({damping, band.scan_to},
+                      [&] { return AtomScan(spikes().without_zero(), damping, band.scan_to); });
   };
   const double whole = log_mgf(-band.damping);
   const double reach = 4 * rough_quantile(Level::from_above(0.1 * traits_.positive_mass()));
   const double lost = std::abs(band.damping) * std::min(reach, traits_.upper);
-  const double log_deficit = lost < 0.2 ? scan_at(0)->log_deficit(band.from) - lost : scan_at(band.damping)->log_deficit(band.from);
+  const double log_deficit =
+      lost < 0.2 ? scan_at(0)->log_deficit(band.from) - lost : scan_at(band.damping)->log_deficit(band.from);
   return whole + log_complement(std::min(log_deficit - whole, 0.0));
 }
 
@@ -163,7 +166,8 @@ TableCost Atoms::table_cost() const {
 Table Atoms::tabulate() const {
   const auto cell = [&](double x) { return static_cast<size_t>(std::llround(x / traits_.unit)); };
   Table table{cell(traits_.lower), std::vector<double>(cell(traits_.upper) - cell(traits_.lower) + 1)};
-  for (size_t i = 0; i < spikes().size(); ++i) table.mass[cell(spikes().at[i]) - table.first] += spikes().mass[i];
+  for (size_t i = 0; i < spikes().size(); ++i)
+    table.mass[cell(spikes().at[i]) - table.first] += spikes().mass[i];
   return table;
 }
 
@@ -191,7 +195,8 @@ std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool 
     spikes.mass.push_back(table.mass[i]);
     if (stride != 1) stride = std::gcd(stride, table.first + i);
   }
-  return std::make_shared<Atoms>(std::move(spikes), unit * static_cast<double>(std::max<size_t>(stride, 1)), declared_lattice);
+  return std::make_shared<Atoms>(std::move(spikes), unit * static_cast<double>(std::max<size_t>(stride, 1)),
+                                 declared_lattice);
 }
 
 }  // namespace actuarium

@@ -10,8 +10,14 @@ constexpr double log_underflow = -746;
 }  // namespace
 
 // For the negative binomial, p is size / (size + mean), the chance of the event that ends the count.
-Count::Count(Kind kind, double mean, double size, double p, double q) : kind_(kind), mean_(mean), size_(size), p_(p), q_(q) {
-  traits_ = {.first_positive = 1, .log_atoms = 0, .discrete = true, .unit = 1, .declared_lattice = true, .mgf_limit = inf};
+Count::Count(Kind kind, double mean, double size, double p, double q)
+    : kind_(kind), mean_(mean), size_(size), p_(p), q_(q) {
+  traits_ = {.first_positive = 1,
+             .log_atoms = 0,
+             .discrete = true,
+             .unit = 1,
+             .declared_lattice = true,
+             .mgf_limit = inf};
   if (kind == Kind::negative_binomial) {
     p_ = size / (size + mean);
     q_ = mean / (size + mean);
@@ -44,7 +50,8 @@ Tails Count::tails(double k, double size) const {
   if (kind_ == Kind::poisson) {
     mirror = static_cast<const Tails&>(gamma_tails(k + 1, mean_));
   } else {
-    mirror = static_cast<const Tails&>(kind_ == Kind::binomial ? beta_tails(k + 1, size - k, p_, q_) : beta_tails(k + 1, size, q_, p_));
+    mirror = static_cast<const Tails&>(kind_ == Kind::binomial ? beta_tails(k + 1, size - k, p_, q_)
+                                                               : beta_tails(k + 1, size, q_, p_));
   }
   return {mirror.upper, mirror.lower, mirror.log_upper, mirror.log_lower};
 }
@@ -70,22 +77,30 @@ Estimate Count::at(Verb verb, double x) const {
 }
 
 Cumulants Count::cumulants(int /*order*/) const {
-  const double c = kind_ == Kind::binomial ? -p_ : contagion() * mean_, d = kind_ == Kind::binomial ? q_ : 1 + c;
+  const double c = kind_ == Kind::binomial ? -p_ : contagion() * mean_,
+               d = kind_ == Kind::binomial ? q_ : 1 + c;
   const double variance = mean_ * d;
-  return {0, mean_, variance, variance * (c + d), variance * (1 + 6 * c * d), variance * (c + d) * (1 + 12 * c * d)};
+  return {0,
+          mean_,
+          variance,
+          variance * (c + d),
+          variance * (1 + 6 * c * d),
+          variance * (c + d) * (1 + 12 * c * d)};
 }
 
 double Count::rough_quantile(const Level& level) const {
   const Cumulants k = cumulants(3);
   if (k[2] == 0) return mean_;
-  const double z = normal_quantile(level.below, level.above), skew = z > 1 ? k[3] / k[2] * (z * z - 1) / 6 : 0;
+  const double z = normal_quantile(level.below, level.above),
+               skew = z > 1 ? k[3] / k[2] * (z * z - 1) / 6 : 0;
   return std::clamp(mean_ + z * std::sqrt(k[2]) + std::max(skew, 0.0), traits_.lower, traits_.upper);
 }
 
 double Count::draw(Random& random) const {
   if (mean_ > 1e15 || traits_.lower == traits_.upper) return Law::draw(random);
   if (kind_ == Kind::binomial) {
-    return static_cast<double>(std::binomial_distribution<std::int64_t>(static_cast<std::int64_t>(size_), p_)(random));
+    return static_cast<double>(
+        std::binomial_distribution<std::int64_t>(static_cast<std::int64_t>(size_), p_)(random));
   }
   const double mean = kind_ == Kind::poisson ? mean_ : std::gamma_distribution(size_, mean_ / size_)(random);
   return mean > 0 ? static_cast<double>(std::poisson_distribution<std::int64_t>(mean)(random)) : 0;
@@ -158,7 +173,8 @@ Table Count::table_above(double log_least) const {
   const auto [first, last] = range(log_least);
   Table table{static_cast<size_t>(first), std::vector<double>(static_cast<size_t>(last - first) + 1)};
   parallel_blocks(table.mass.size(), 4096, [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) table.mass[i] = at(Verb::pmf, static_cast<double>(table.first + i)).value;
+    for (size_t i = begin; i < end; ++i)
+      table.mass[i] = at(Verb::pmf, static_cast<double>(table.first + i)).value;
   });
   table.trim();
   return table;
@@ -183,7 +199,8 @@ Table Count::tabulate() const { return table_above(log_underflow); }
 Count::Ptr make_poisson(double mean) { return std::make_shared<Count>(Count::Kind::poisson, mean, inf); }
 
 Count::Ptr make_negative_binomial(double mean, double size) {
-  return std::isinf(size) ? make_poisson(mean) : std::make_shared<Count>(Count::Kind::negative_binomial, mean, size);
+  return std::isinf(size) ? make_poisson(mean)
+                          : std::make_shared<Count>(Count::Kind::negative_binomial, mean, size);
 }
 
 Count::Ptr make_binomial(double trials, double p) {

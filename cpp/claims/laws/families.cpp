@@ -35,8 +35,10 @@ class VectorLaw : public Law {
     traits_.smooth = true;
   }
 
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> /*error*/) const override {
-    family_kernels().evaluate(family_, verb, {&first_, false}, {&second_, false}, x.data(), out.data(), x.size());
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> /*error*/) const override {
+    family_kernels().evaluate(family_, verb, {&first_, false}, {&second_, false}, x.data(), out.data(),
+                              x.size());
   }
 
  protected:
@@ -61,11 +63,17 @@ class Exponential final : public VectorLaw {
 
 class Lognormal final : public VectorLaw {
  public:
-  Lognormal(double mu, double sigma) : VectorLaw(Family::lognormal, mu, sigma) { traits_.mode = std::exp(mu - sigma * sigma); }
+  Lognormal(double mu, double sigma) : VectorLaw(Family::lognormal, mu, sigma) {
+    traits_.mode = std::exp(mu - sigma * sigma);
+  }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
     const double m = std::exp(first_ + second_ * second_ / 2), w = std::expm1(second_ * second_), r = m * w;
-    return {0, m, m * r, m * r * r * (3 + w), m * r * r * r * (16 + w * (15 + w * (6 + w))),
+    return {0,
+            m,
+            m * r,
+            m * r * r * (3 + w),
+            m * r * r * r * (16 + w * (15 + w * (6 + w))),
             m * square(r * r) * (125 + w * (222 + w * (205 + w * (120 + w * (45 + w * (10 + w))))))};
   }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
@@ -81,7 +89,8 @@ class Weibull final : public VectorLaw {
   }
 
   // Both partial means are the mean times a tail of the gamma law of shape 1 / shape, at the hazard.
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override {
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override {
     if (family_kernels().covers(Family::weibull, verb)) {
       VectorLaw::evaluate(verb, x, out, error);
       return;
@@ -122,7 +131,8 @@ class PowerLaw final : public VectorLaw {
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
     Cumulants raw{1};
-    for (int k = 1; k <= highest_cumulant; ++k) raw[k] = k < first_ ? raw[k - 1] * k * second_ / (first_ - k) : inf;
+    for (int k = 1; k <= highest_cumulant; ++k)
+      raw[k] = k < first_ ? raw[k - 1] * k * second_ / (first_ - k) : inf;
     Cumulants result = from_raw_moments(raw);
     result[1] += traits_.lower;
     return result;
@@ -135,7 +145,8 @@ class PowerLaw final : public VectorLaw {
 class Uniform final : public VectorLaw {
  public:
   Uniform(double low, double high) : VectorLaw(Family::uniform, low, high) {
-    traits_ = {.lower = low, .upper = high, .first_positive = low, .mode = low + (high - low) / 2, .mgf_limit = inf};
+    traits_ = {
+        .lower = low, .upper = high, .first_positive = low, .mode = low + (high - low) / 2, .mgf_limit = inf};
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
@@ -168,14 +179,19 @@ class Uniform final : public VectorLaw {
 class Gamma final : public PointwiseLaw {
  public:
   Gamma(double shape, double rate) : shape_(shape), rate_(rate) {
-    traits_ = {.exponentials = shape == 1, .smooth = true, .mode = std::max(shape - 1, 0.0) / rate, .mgf_limit = rate};
+    traits_ = {.exponentials = shape == 1,
+               .smooth = true,
+               .mode = std::max(shape - 1, 0.0) / rate,
+               .mgf_limit = rate};
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override { return gamma_cumulants(shape_, rate_); }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
     return {gamma_quantile(shape_, level.below, level.above) / rate_};
   }
-  [[nodiscard]] double draw(Random& random) const override { return std::gamma_distribution(shape_)(random) / rate_; }
+  [[nodiscard]] double draw(Random& random) const override {
+    return std::gamma_distribution(shape_)(random) / rate_;
+  }
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     return gamma_log_transform(shape_, rate_, contour);
   }

@@ -20,7 +20,8 @@ class Layer final : public Law {
     traits_.log_zero = base->value(Verb::logcdf, attachment);
     traits_.log_atoms = traits_.log_zero;
     if (capped) traits_.log_atoms = log_add(traits_.log_zero, base->value(Verb::logsf, attachment + limit));
-    if (own.log_atoms > own.log_zero) traits_.log_atoms = std::min(log_add(traits_.log_atoms, own.log_atoms), 0.0);
+    if (own.log_atoms > own.log_zero)
+      traits_.log_atoms = std::min(log_add(traits_.log_atoms, own.log_atoms), 0.0);
     traits_.unit = 0;
     traits_.declared_lattice = false;
     traits_.exponentials = own.exponentials && !capped;
@@ -28,7 +29,8 @@ class Layer final : public Law {
     if (capped) traits_.mgf_limit = traits_.tail_index = inf;
   }
 
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override {
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override {
     const bool partial_mean = verb == Verb::stop_loss || verb == Verb::limited_mean;
     if (!partial_mean) {
       std::vector<double> moved(x.size());
@@ -57,7 +59,9 @@ class Layer final : public Law {
     const auto [value, error] = base->quantile(level);
     return {paid(value), paid(value - error) == paid(value + error) ? 0 : error};
   }
-  [[nodiscard]] double rough_quantile(const Level& level) const override { return paid(base->rough_quantile(level)); }
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    return paid(base->rough_quantile(level));
+  }
   [[nodiscard]] double draw(Random& random) const override { return paid(base->draw(random)); }
 
   const LawPtr base;
@@ -71,7 +75,8 @@ class Layer final : public Law {
     const double top = attachment + (snapped_up(x) >= limit ? limit : x);
     const Estimate beyond = snapped_up(x) >= limit ? base->estimate(Verb::logsf, top) : Estimate{-inf};
     const double log = log_add(beyond.value, base->value(Verb::logpmf, top));
-    return is_log(verb) ? Estimate{log, beyond.error} : Estimate{std::exp(log), weighted(std::exp(log), beyond.error)};
+    return is_log(verb) ? Estimate{log, beyond.error}
+                        : Estimate{std::exp(log), weighted(std::exp(log), beyond.error)};
   }
 
   // The integral of the sf: a difference of partial means, or a quadrature where that would cancel.
@@ -80,12 +85,15 @@ class Layer final : public Law {
     if (right >= base->traits().upper) return base->estimate(Verb::stop_loss, left);
     if (left == right) return {(to - from) * base->value(Verb::sf, left)};
     const double rounding = (to - from) / (right - left);
-    const Estimate excess = base->estimate(Verb::stop_loss, left), limited = base->estimate(Verb::limited_mean, right);
+    const Estimate excess = base->estimate(Verb::stop_loss, left),
+                   limited = base->estimate(Verb::limited_mean, right);
     const bool by_excess = excess.value < limited.value;
     const Estimate larger = by_excess ? excess : limited;
-    const Estimate smaller = by_excess ? base->estimate(Verb::stop_loss, right) : base->estimate(Verb::limited_mean, left);
+    const Estimate smaller =
+        by_excess ? base->estimate(Verb::stop_loss, right) : base->estimate(Verb::limited_mean, left);
     Estimate area{larger.value - smaller.value, larger.error + smaller.error};
-    if (area.value < larger.value / 64 || area.error > traits_.tolerance * area.value) area = integrate(*base, {Verb::sf, left, right, left});
+    if (area.value < larger.value / 64 || area.error > traits_.tolerance * area.value)
+      area = integrate(*base, {Verb::sf, left, right, left});
     return {area.value * rounding, area.error};
   }
 };
@@ -111,11 +119,14 @@ LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
     return mixture->mapped([&](const LawPtr& part) { return make_layer(part, attachment, limit); });
   }
   if (const auto* layer = dynamic_cast<const Layer*>(base.get())) {
-    return make_layer(layer->base, layer->attachment + attachment, std::min(limit, layer->limit - attachment));
+    return make_layer(layer->base, layer->attachment + attachment,
+                      std::min(limit, layer->limit - attachment));
   }
-  if (const auto* atoms = dynamic_cast<const Atoms*>(base.get())) return layer_of_atoms(atoms->spikes(), traits, attachment, limit);
+  if (const auto* atoms = dynamic_cast<const Atoms*>(base.get()))
+    return layer_of_atoms(atoms->spikes(), traits, attachment, limit);
   if (traits.unit > 0 && base->table_cost().affordable()) {
-    return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->spikes(), traits, attachment, limit);
+    return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->spikes(), traits, attachment,
+                          limit);
   }
   const auto layer = std::make_shared<Layer>(base, attachment, limit);
   return layer->traits().positive_mass() < 1e-305 ? make_constant(0) : layer;

@@ -6,7 +6,8 @@
 namespace actuarium {
 
 Traits shared_traits(std::span<const LawPtr> parts) {
-  Traits all{.first_positive = inf, .discrete = true, .declared_lattice = true, .smooth = true, .mgf_limit = inf};
+  Traits all{
+      .first_positive = inf, .discrete = true, .declared_lattice = true, .smooth = true, .mgf_limit = inf};
   std::vector<double> units;
   bool on_lattices = true;
   for (const LawPtr& part : parts) {
@@ -32,7 +33,8 @@ Table table_on(const Law& law, double unit) {
   return factor > 1 ? law.tabulate().dilated(factor) : law.tabulate();
 }
 
-Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts) : weights_(std::move(weights)), parts_(std::move(parts)) {
+Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts)
+    : weights_(std::move(weights)), parts_(std::move(parts)) {
   traits_ = shared_traits(parts_);
   traits_.lower = inf;
   traits_.upper = 0;
@@ -58,7 +60,8 @@ LawPtr Mixture::mapped(const std::function<LawPtr(const LawPtr&)>& change) const
   return make_mixture(weights_, changed);
 }
 
-void Mixture::sum_values(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const {
+void Mixture::sum_values(Verb verb, std::span<const double> x, std::span<double> out,
+                         std::span<double> error) const {
   std::vector<double> values(x.size()), errors(x.size());
   std::ranges::fill(out, 0.0);
   for (size_t part = 0; part < parts_.size(); ++part) {
@@ -76,22 +79,27 @@ Estimate Mixture::sum_logs(Verb verb, double x) const {
   for (size_t part = 0; part < parts_.size(); ++part) {
     const auto [value, error] = parts_[part]->estimate(verb, x);
     log = log_add(log, std::log(weights_[part]) + value);
-    if (error > 0) log_error = log_add(log_error, std::isinf(error) ? inf : std::log(weights_[part] * error) + value);
+    if (error > 0)
+      log_error = log_add(log_error, std::isinf(error) ? inf : std::log(weights_[part] * error) + value);
   }
   return {log, log_error == -inf ? 0 : std::exp(log_error - log)};
 }
 
-void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const {
+void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                       std::span<double> error) const {
   sum_values(plain(verb), x, out, error);
   const bool probability = plain(verb) == Verb::cdf || plain(verb) == Verb::sf;
   for (size_t i = 0; i < x.size() && (probability || is_log(verb)); ++i) {
-    Estimate result{probability ? outside(plain(verb), x[i]).value_or(std::min(out[i], 1.0)) : out[i], error[i]};
+    Estimate result{probability ? outside(plain(verb), x[i]).value_or(std::min(out[i], 1.0)) : out[i],
+                    error[i]};
     if (is_log(verb) && probability && result.value > 0.99) {
       Estimate other;
-      sum_values(verb == Verb::logcdf ? Verb::sf : Verb::cdf, x.subspan(i, 1), {&other.value, 1}, {&other.error, 1});
+      sum_values(verb == Verb::logcdf ? Verb::sf : Verb::cdf, x.subspan(i, 1), {&other.value, 1},
+                 {&other.error, 1});
       result = {std::log1p(-other.value), other.error};
     } else if (is_log(verb)) {
-      result = result.value > 1e-290 ? Estimate{std::log(result.value), result.error / result.value} : sum_logs(verb, x[i]);
+      result = result.value > 1e-290 ? Estimate{std::log(result.value), result.error / result.value}
+                                     : sum_logs(verb, x[i]);
     }
     out[i] = result.value;
     error[i] = result.error;
@@ -115,7 +123,8 @@ double Mixture::draw(Random& random) const {
   return parts_[part]->draw(random);
 }
 
-// The furthest point at which one part alone has the level's tail, or else the mean of the parts' own quantiles.
+// The furthest point at which one part alone has the level's tail, or else the mean of the parts' own
+// quantiles.
 double Mixture::rough_quantile(const Level& level) const {
   double furthest = 0, mean = 0;
   for (size_t i = 0; i < parts_.size(); ++i) {
@@ -159,7 +168,8 @@ Spectrum Mixture::log_positive_transform(const Contour& contour) const {
   std::vector<Spectrum> logs;
   logs.reserve(parts_.size());
   for (const LawPtr& part : parts_) {
-    logs.push_back(part->traits().upper == 0 ? Spectrum(contour.count, -inf) : part->log_positive_transform(contour));
+    logs.push_back(part->traits().upper == 0 ? Spectrum(contour.count, -inf)
+                                             : part->log_positive_transform(contour));
   }
   return log_of_sum(weights_, std::move(logs), false);
 }
@@ -173,14 +183,16 @@ SharpPart Mixture::sharp_part(Effort& effort) const {
 
 double Mixture::first_revival(double beyond) const {
   double first = inf;
-  for (const LawPtr& part : parts_) first = std::min(first, part->traits().upper == 0 ? inf : part->first_revival(beyond));
+  for (const LawPtr& part : parts_)
+    first = std::min(first, part->traits().upper == 0 ? inf : part->first_revival(beyond));
   return first;
 }
 
 double Mixture::log_modulus_bound(const Band& band) const {
   std::vector<Spectrum> logs;
   logs.reserve(parts_.size());
-  for (const LawPtr& part : parts_) logs.emplace_back(1, part->traits().upper == 0 ? 0 : part->log_modulus_bound(band));
+  for (const LawPtr& part : parts_)
+    logs.emplace_back(1, part->traits().upper == 0 ? 0 : part->log_modulus_bound(band));
   return log_of_sum(weights_, std::move(logs), true).re[0];
 }
 

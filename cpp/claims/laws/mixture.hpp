@@ -13,7 +13,8 @@ class Mixture final : public Law {
   // The mixture of what `change` makes of each part.
   [[nodiscard]] LawPtr mapped(const std::function<LawPtr(const LawPtr&)>& change) const;
 
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override;
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override;
   [[nodiscard]] Cumulants cumulants(int order) const override;
   [[nodiscard]] double draw(Random& random) const override;
   [[nodiscard]] double rough_quantile(const Level& level) const override;

@@ -31,7 +31,8 @@ struct Panel {
     }();
     const auto end_weight = [](size_t i) { return i == 0 || i == degree ? 0.5 : 1.0; };
     for (size_t k = 0; k <= degree; ++k) {
-      for (size_t j = 0; j <= degree; ++j) density[k] += end_weight(j) * row[2 + degree - j] * cosines[j * k % (2 * degree)];
+      for (size_t j = 0; j <= degree; ++j)
+        density[k] += end_weight(j) * row[2 + degree - j] * cosines[j * k % (2 * degree)];
       density[k] *= end_weight(k) * 2 / degree;
     }
     for (size_t k = 1; k <= panel_points; ++k) {
@@ -65,8 +66,13 @@ struct End {
 class Tabulated final : public PointwiseLaw {
  public:
   Tabulated(double lower, double upper, std::span<const double> rows) {
-    traits_ = {.lower = lower, .upper = upper, .first_positive = lower, .mgf_limit = inf, .tolerance = exact_tolerance};
-    for (size_t i = 0; i < rows.size(); i += panel_points + 2) panels_.emplace_back(rows.subspan(i, panel_points + 2));
+    traits_ = {.lower = lower,
+               .upper = upper,
+               .first_positive = lower,
+               .mgf_limit = inf,
+               .tolerance = exact_tolerance};
+    for (size_t i = 0; i < rows.size(); i += panel_points + 2)
+      panels_.emplace_back(rows.subspan(i, panel_points + 2));
     ends_ = {End(panels_.front(), -1), End(panels_.back(), 1)};
     below_.assign(panels_.size() + 1, ends_[0].mass);
     above_.assign(panels_.size() + 1, ends_[1].mass);
@@ -74,11 +80,13 @@ class Tabulated final : public PointwiseLaw {
     for (size_t i = panels_.size(); i-- > 0;) above_[i] = above_[i + 1] + panels_[i].mass;
     total_ = below_.back() + ends_[1].mass;
     if (!(std::abs(total_ - 1) < 1e-6)) {
-      throw std::invalid_argument("the density of the SciPy distribution integrates to " + std::to_string(total_) + ", not 1");
+      throw std::invalid_argument("the density of the SciPy distribution integrates to " +
+                                  std::to_string(total_) + ", not 1");
     }
     double peak = 0;
     for (const Panel& panel : panels_) {
-      const double x = amount((panel.left + panel.right) / 2), height = chebyshev(panel.density, 0) * slope(x);
+      const double x = amount((panel.left + panel.right) / 2),
+                   height = chebyshev(panel.density, 0) * slope(x);
       if (height > peak) traits_.mode = x;
       peak = std::max(peak, height);
     }
@@ -86,10 +94,12 @@ class Tabulated final : public PointwiseLaw {
   }
 
   [[nodiscard]] double rough_quantile(const Level& level) const override {
-    const auto passed = level.upper() ? std::ranges::lower_bound(above_, level.above, std::greater()) - above_.begin()
-                                      : std::ranges::lower_bound(below_, level.below) - below_.begin();
+    const auto passed = level.upper()
+                            ? std::ranges::lower_bound(above_, level.above, std::greater()) - above_.begin()
+                            : std::ranges::lower_bound(below_, level.below) - below_.begin();
     const size_t i = std::clamp<size_t>(passed, 1, panels_.size()) - 1;
-    const double share = (level.upper() ? above_[i] - level.above : level.below - below_[i]) / panels_[i].mass;
+    const double share =
+        (level.upper() ? above_[i] - level.above : level.below - below_[i]) / panels_[i].mass;
     return amount(std::lerp(panels_[i].left, panels_[i].right, share > 0 ? std::min(share, 1.0) : 0));
   }
 
@@ -129,7 +139,8 @@ class Tabulated final : public PointwiseLaw {
     }
     // So close to an end of the support, the power is the leading term of the density.
     const double error = end.mass > 1e-280 ? std::min(doubt, 1e-3 * exact_tolerance / end.mass) : doubt;
-    return is_log(verb) ? Estimate{log, log == -inf ? 0 : error} : Estimate{std::exp(log), std::exp(log) * error};
+    return is_log(verb) ? Estimate{log, log == -inf ? 0 : error}
+                        : Estimate{std::exp(log), std::exp(log) * error};
   }
 
   [[nodiscard]] Estimate at(Verb verb, double x) const override {
@@ -141,9 +152,11 @@ class Tabulated final : public PointwiseLaw {
       if (end.rate < 0.999) return {inf};
       x = x <= traits_.lower ? std::max(snapped_up(x), 1e-290) : x * (1 - snap);
     }
-    const double v = std::log(std::max(x - traits_.lower, 0.0) / (std::isinf(traits_.upper) ? 1 : traits_.upper - x));
+    const double v =
+        std::log(std::max(x - traits_.lower, 0.0) / (std::isinf(traits_.upper) ? 1 : traits_.upper - x));
     if (v < ends_[0].edge || v > ends_[1].edge) return beyond_samples(verb, x, v);
-    const auto i = static_cast<size_t>(std::ranges::lower_bound(panels_, v, {}, &Panel::right) - panels_.begin());
+    const auto i =
+        static_cast<size_t>(std::ranges::lower_bound(panels_, v, {}, &Panel::right) - panels_.begin());
     const Panel& panel = panels_[i];
     const double mismatch = std::abs(total_ - 1) > 1e-12 ? std::abs(total_ - 1) : 0;
     if (plain(verb) == Verb::pdf) {
@@ -154,7 +167,8 @@ class Tabulated final : public PointwiseLaw {
     double own = (below_[i] + part) / total_, other = (above_[i + 1] + (panel.mass - part)) / total_;
     if (plain(verb) == Verb::sf) std::swap(own, other);
     const double error = mismatch * std::min(own, other);
-    return is_log(verb) ? Estimate{log_probability(own, other), weighted(error, 1 / own)} : Estimate{std::min(own, 1.0), error};
+    return is_log(verb) ? Estimate{log_probability(own, other), weighted(error, 1 / own)}
+                        : Estimate{std::min(own, 1.0), error};
   }
 
   std::vector<Panel> panels_;

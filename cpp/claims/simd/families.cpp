@@ -35,8 +35,9 @@ struct Weibull : FromHazard<Weibull> {
   [[nodiscard]] Vec log_ratio(Vec x) const {
     const Vec ratio = x / scale;
     const auto near_one = abs(ratio - 1.0) < 0.5;
-    return any(near_one & (shape > 50.0)) ? where(near_one & (shape > 50.0), log1p((x - scale) / scale), log(ratio))
-                                          : log(ratio);
+    return any(near_one & (shape > 50.0))
+               ? where(near_one & (shape > 50.0), log1p((x - scale) / scale), log(ratio))
+               : log(ratio);
   }
   [[nodiscard]] Vec hazard(Vec x) const { return exp(shape * log_ratio(x)); }
   [[nodiscard]] Vec logpdf(Vec x) const {
@@ -92,7 +93,9 @@ struct Lognormal {
     const Vec tail = mills(z) * bell(z);
     return where(z > 0.0, tail, 1.0 - tail);
   }
-  static Vec log_above(Vec z) { return where(z > 0.0, log(mills(z)) - 0.5 * z * z, log1p(-mills(z) * bell(z))); }
+  static Vec log_above(Vec z) {
+    return where(z > 0.0, log(mills(z)) - 0.5 * z * z, log1p(-mills(z) * bell(z)));
+  }
   [[nodiscard]] Vec score(Vec x) const { return (log(x) - mu) / sigma; }
   [[nodiscard]] Vec mean() const { return exp(mu + 0.5 * sigma * sigma); }
   [[nodiscard]] Vec logpdf(Vec x) const {
@@ -135,7 +138,8 @@ struct Bessel {
     static constexpr Series series;
     const Vec x = rate * y, product = mean * x, z = 2.0 * sqrt(product), inverse = 1.0 / z;
     const Vec gap = fma(rate, y, -mean);
-    Split result{polynomial(inverse, series.hankel) * inverse * sqrt(inverse * (2 / pi)), -gap * (gap / (x + mean + z))};
+    Split result{polynomial(inverse, series.hankel) * inverse * sqrt(inverse * (2 / pi)),
+                 -gap * (gap / (x + mean + z))};
     const auto small = z < 20.0;
     if (any(small)) {
       result = {where(small, polynomial(min(product, Vec(100.0)), series.power), result.factor),
@@ -180,14 +184,17 @@ template <class Law>
 void evaluate_as(Verb verb, const Call& call) {
   const auto run = [&](auto formula) { sweep<Law>(call, formula); };
   if (verb == Verb::pdf) run([](const Law& law, Vec x, Vec in) { return where(x == in, law.pdf(in), 0.0); });
-  if (verb == Verb::logpdf) run([](const Law& law, Vec x, Vec in) { return where(x == in, law.logpdf(in), -inf); });
+  if (verb == Verb::logpdf)
+    run([](const Law& law, Vec x, Vec in) { return where(x == in, law.logpdf(in), -inf); });
   if (verb == Verb::pmf) run([](const Law&, Vec, Vec) { return Vec(0.0); });
   if (verb == Verb::logpmf) run([](const Law&, Vec, Vec) { return Vec(-inf); });
   if constexpr (requires { &Law::cdf; }) {
     if (verb == Verb::cdf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 1.0, law.cdf(in)); });
     if (verb == Verb::sf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.sf(in)); });
-    if (verb == Verb::logcdf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.logcdf(in)); });
-    if (verb == Verb::logsf) run([](const Law& law, Vec x, Vec in) { return where(x > in, -inf, law.logsf(in)); });
+    if (verb == Verb::logcdf)
+      run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.logcdf(in)); });
+    if (verb == Verb::logsf)
+      run([](const Law& law, Vec x, Vec in) { return where(x > in, -inf, law.logsf(in)); });
   }
   if constexpr (requires { &Law::stop_loss; }) {
     if (verb == Verb::stop_loss) {
@@ -207,7 +214,8 @@ bool covers(Family family, Verb verb) {
   return family != Family::weibull || (verb != Verb::stop_loss && verb != Verb::limited_mean);
 }
 
-void evaluate(Family family, Verb verb, Parameter first, Parameter second, const double* x, double* out, size_t count) {
+void evaluate(Family family, Verb verb, Parameter first, Parameter second, const double* x, double* out,
+              size_t count) {
   const Call call{first, second, x, out, count};
   if (family == Family::exponential) evaluate_as<Exponential>(verb, call);
   if (family == Family::lognormal) evaluate_as<Lognormal>(verb, call);

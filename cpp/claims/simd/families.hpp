@@ -18,7 +18,8 @@ struct Parameter {
 
 struct FamilyKernels {
   bool (*covers)(Family, Verb);
-  void (*evaluate)(Family, Verb, Parameter first, Parameter second, const double* x, double* out, size_t count);
+  void (*evaluate)(Family, Verb, Parameter first, Parameter second, const double* x, double* out,
+                   size_t count);
 };
 
 ACTUARIUM_DISPATCH(FamilyKernels, family_kernels)

@@ -6,7 +6,8 @@ namespace actuarium::ACTUARIUM_SET {
 namespace {
 
 // Each observation is scaled by its largest term, so none underflows.
-Score mixed_exponential(const Observations& data, const double* log_weights, const double* rates, size_t terms) {
+Score mixed_exponential(const Observations& data, const double* log_weights, const double* rates,
+                        size_t terms) {
   Vec likelihood(0.0), by_weight[most_terms], by_rate[most_terms];
   for (size_t j = 0; j < terms; ++j) by_weight[j] = by_rate[j] = 0.0;
   for (size_t i = 0; i < data.size; i += lanes) {

@@ -19,7 +19,8 @@ struct Observations {
 };
 
 struct LikelihoodKernels {
-  Score (*mixed_exponential)(const Observations&, const double* log_weights, const double* rates, size_t terms);
+  Score (*mixed_exponential)(const Observations&, const double* log_weights, const double* rates,
+                             size_t terms);
 };
 
 ACTUARIUM_DISPATCH(LikelihoodKernels, likelihood_kernels)

@@ -54,7 +54,8 @@ void complex_map(ComplexMap function, double* re, double* im, size_t count) {
 
 void scale_by_exp(double* values, const double* x, double slope, double offset, size_t count) {
   for (size_t i = 0; i < count; i += lanes) {
-    const Vec value = load(values + i, count - i), exponent = fma(load(x + i, count - i), Vec(slope), Vec(offset));
+    const Vec value = load(values + i, count - i),
+              exponent = fma(load(x + i, count - i), Vec(slope), Vec(offset));
     // A tiny value may make up for a factor that overflows.
     const auto huge = exponent > 700.0;
     const Vec plain = value * exp(exponent);
@@ -79,13 +80,15 @@ struct SplinePieces {
       }
     }
     for (size_t j = 0; j < spline_order; ++j) {
-      for (size_t d = 0; d < spline_order; ++d) power[d][spline_order - 1 - j] = static_cast<double>(piece[j][d]);
+      for (size_t d = 0; d < spline_order; ++d)
+        power[d][spline_order - 1 - j] = static_cast<double>(piece[j][d]);
     }
   }
 };
 
 // Several points go through Horner's rule together, to hide its latency.
-void spread(const double* x, const double* weights, size_t count, double cells_per_unit, double* grid, size_t cells) {
+void spread(const double* x, const double* weights, size_t count, double cells_per_unit, double* grid,
+            size_t cells) {
   static constexpr SplinePieces pieces;
   constexpr size_t vectors = spline_order / lanes, group = 32 / vectors / 4 + 1;
   for (size_t i = 0; i < count; i += group) {

@@ -30,7 +30,8 @@ struct SpectralKernels {
   void (*scale_by_exp)(double* values, const double* x, double slope, double offset, size_t count);
   // Adds a B-spline of each weight, centred at x * cells_per_unit + spline_order / 2 - 1, to a grid of
   // `cells` (a power of two) that wraps around and has spline_order spare cells at its end.
-  void (*spread)(const double* x, const double* weights, size_t count, double cells_per_unit, double* grid, size_t cells);
+  void (*spread)(const double* x, const double* weights, size_t count, double cells_per_unit, double* grid,
+                 size_t cells);
   // The sum of terms begin to end, at `turns` periods from the origin.
   SeriesSums (*sum_series)(const Series&, double turns, size_t begin, size_t end);
 };

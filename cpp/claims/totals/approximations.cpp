@@ -38,7 +38,8 @@ class Approximation : public PointwiseLaw {
     if (level.tail() == 0) return {level.upper() ? traits_.upper : traits_.lower};
     const double floor = std::max(traits_.lower, k_[1] - 64 * deviation_);
     if (level.surplus(value(level.upper() ? Verb::sf : Verb::cdf, floor)) >= 0) return {floor};
-    const auto [x, error] = find_quantile(*this, level, floor, k_[1] + deviation_ * normal_quantile(level.below, level.above));
+    const auto [x, error] =
+        find_quantile(*this, level, floor, k_[1] + deviation_ * normal_quantile(level.below, level.above));
     return {x, error < 1e-11 * deviation_ ? 0 : error};
   }
 
@@ -58,17 +59,20 @@ class HankelSeries final : public Approximation {
         normal_(orders == 0) {}
 
   [[nodiscard]] Estimate quantile(const Level& level) const override {
-    return normal_ ? Estimate{k_[1] + deviation_ * normal_quantile(level.below, level.above)} : Approximation::quantile(level);
+    return normal_ ? Estimate{k_[1] + deviation_ * normal_quantile(level.below, level.above)}
+                   : Approximation::quantile(level);
   }
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     const double t = -contour.damping * deviation_;
-    return Spectrum(1, -contour.damping * k_[1] + t * t / 2 + std::log1p(t * t * t * (c3_ + t * (c4_ + c6_ * t * t))));
+    return Spectrum(
+        1, -contour.damping * k_[1] + t * t / 2 + std::log1p(t * t * t * (c3_ + t * (c4_ + c6_ * t * t))));
   }
 
  private:
   [[nodiscard]] double correction(double z, size_t integrals) const {
     std::array<double, 7> hermite{1, std::clamp(z, -1e40, 1e40)};
-    for (size_t n = 1; n < 6; ++n) hermite[n + 1] = hermite[1] * hermite[n] - static_cast<double>(n) * hermite[n - 1];
+    for (size_t n = 1; n < 6; ++n)
+      hermite[n + 1] = hermite[1] * hermite[n] - static_cast<double>(n) * hermite[n - 1];
     return c3_ * hermite[3 - integrals] + c4_ * hermite[4 - integrals] + c6_ * hermite[6 - integrals];
   }
 
@@ -76,10 +80,12 @@ class HankelSeries final : public Approximation {
     const double z = (x - k_[1]) / deviation_, bell = normal_pdf(z), log_bell = -z * z / 2 - log_sqrt_2pi;
     if (plain(verb) == Verb::pdf) {
       const double factor = (1 + correction(z, 0)) / deviation_;
-      return is_log(verb) ? Estimate{log_bell + std::log(factor), factor < 0 ? inf : 0} : flagged(verb, bell * factor, 0, factor < 0);
+      return is_log(verb) ? Estimate{log_bell + std::log(factor), factor < 0 ? inf : 0}
+                          : flagged(verb, bell * factor, 0, factor < 0);
     }
     if (verb == Verb::stop_loss || verb == Verb::limited_mean) {
-      const double size = std::abs(z), beyond = deviation_ * (bell * (1 + correction(z, 2)) - size * normal_cdf(-size));
+      const double size = std::abs(z),
+                   beyond = deviation_ * (bell * (1 + correction(z, 2)) - size * normal_cdf(-size));
       if (verb == Verb::limited_mean) return {std::min(x, k_[1]) - beyond};
       return flagged(verb, beyond + std::max(k_[1] - x, 0.0), 0, z > 0 && beyond < 0);
     }
@@ -87,7 +93,8 @@ class HankelSeries final : public Approximation {
     const double own = normal_cdf(side * z) + bell * shift, other = normal_cdf(-side * z) - bell * shift;
     if (!is_log(verb)) return flagged(verb, own, 0, own < 0 || own > 1);
     const double log_normal = normal_log_cdf(side * z);
-    const double log = own > 0.5 ? std::log1p(-other) : log_normal + std::log1p(weighted(shift, std::exp(log_bell - log_normal)));
+    const double log = own > 0.5 ? std::log1p(-other)
+                                 : log_normal + std::log1p(weighted(shift, std::exp(log_bell - log_normal)));
     return {log, log <= 0 ? 0 : inf};
   }
 
@@ -131,7 +138,8 @@ class NormalPower final : public Approximation {
   [[nodiscard]] Cumulants moments_from(double vertex) const {
     const double start = std::max(vertex, -40.0);
     std::array<double, 2 * highest_cumulant + 1> partial{normal_cdf(-start), normal_pdf(start)}, power{1};
-    for (int n = 2; n <= 2 * highest_cumulant; ++n) partial[n] = std::pow(start, n - 1) * partial[1] + (n - 1) * partial[n - 2];
+    for (int n = 2; n <= 2 * highest_cumulant; ++n)
+      partial[n] = std::pow(start, n - 1) * partial[1] + (n - 1) * partial[n - 2];
     Cumulants moments{};
     for (int order = 1; order <= highest_cumulant; ++order) {
       moments[order] = normal_cdf(start) * std::pow(curve(start), order);
@@ -183,7 +191,8 @@ class BesselSeries final : public Approximation {
 
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     const double d = -contour.damping / (rate_ + contour.damping);
-    return Spectrum(1, mean_ * d + std::log1p(square(d * d) * (c4_ + c5_ * d)) - contour.damping * traits_.lower);
+    return Spectrum(
+        1, mean_ * d + std::log1p(square(d * d) * (c4_ + c5_ * d)) - contour.damping * traits_.lower);
   }
 
  private:
@@ -199,14 +208,16 @@ class BesselSeries final : public Approximation {
     };
     long double fourth = 0;
     for (size_t order = integrals; order < 4; ++order) fourth = difference();
-    return static_cast<double>((c4_ * fourth + c5_ * difference()) * std::exp(-(at - mean_) * (at - mean_) / (at + mean_ + z)));
+    return static_cast<double>((c4_ * fourth + c5_ * difference()) *
+                               std::exp(-(at - mean_) * (at - mean_) / (at + mean_ + z)));
   }
 
   [[nodiscard]] Estimate at(Verb verb, double y) const override {
     const double x = std::max(rate_ * (y - traits_.lower), 0.0);
     auto [value, error] = bessel_->estimate(plain(verb), x);
     const bool probability = plain(verb) == Verb::cdf || plain(verb) == Verb::sf;
-    if (verb == Verb::limited_mean) return {traits_.lower + (value - correction(x, 2)) / rate_, error / rate_};
+    if (verb == Verb::limited_mean)
+      return {traits_.lower + (value - correction(x, 2)) / rate_, error / rate_};
     if (verb == Verb::stop_loss) value = (value + correction(x, 2)) / rate_;
     if (verb == Verb::stop_loss) error /= rate_;
     if (plain(verb) == Verb::pmf) value *= 1 + c4_ - c5_;
@@ -221,7 +232,9 @@ class BesselSeries final : public Approximation {
 
 }  // namespace
 
-LawPtr make_hankel_series(const Law& total, int orders) { return std::make_shared<HankelSeries>(total, orders); }
+LawPtr make_hankel_series(const Law& total, int orders) {
+  return std::make_shared<HankelSeries>(total, orders);
+}
 LawPtr make_normal_power(const Law& total) { return std::make_shared<NormalPower>(total); }
 LawPtr make_bessel_series(const Law& total) { return std::make_shared<BesselSeries>(total); }
 

@@ -13,28 +13,35 @@ namespace {
 
 class Compound final : public Total {
  public:
-  Compound(Count::Ptr count, LawPtr amount, double tolerance) : count_(std::move(count)), amount_(std::move(amount)) {
+  Compound(Count::Ptr count, LawPtr amount, double tolerance)
+      : count_(std::move(count)), amount_(std::move(amount)) {
     const Traits &number = count_->traits(), &claim = amount_->traits();
-    paying_ = claim.log_zero == -inf ? count_ : count_->thinned(claim.positive_mass(), std::exp(claim.log_zero));
+    paying_ =
+        claim.log_zero == -inf ? count_ : count_->thinned(claim.positive_mass(), std::exp(claim.log_zero));
     traits_ = claim;
     traits_.lower = number.lower * claim.lower;
     traits_.upper = number.upper * claim.upper;
     traits_.first_positive = std::max(traits_.lower, claim.first_positive);
     traits_.log_zero = paying_->traits().log_zero;
-    traits_.log_atoms = claim.log_atoms > claim.log_zero ? std::max(log_pgf(claim.log_atoms), traits_.log_zero) : traits_.log_zero;
+    traits_.log_atoms = claim.log_atoms > claim.log_zero
+                            ? std::max(log_pgf(claim.log_atoms), traits_.log_zero)
+                            : traits_.log_zero;
     traits_.exponentials = false;
-    const bool exact = claim.declared_lattice || (claim.exponentials && count_->kind() == Count::Kind::poisson);
+    const bool exact =
+        claim.declared_lattice || (claim.exponentials && count_->kind() == Count::Kind::poisson);
     traits_.tolerance = exact ? std::min(tolerance, exact_tolerance) : tolerance;
   }
 
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override {
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override {
     const Traits& claim = amount_->traits();
     if (plain(verb) == Verb::pdf && count_->kind() == Count::Kind::poisson && claim.exponentials) {
       // A mixture of exponentials has its smallest rate as its hazard at 0 only if it has no other.
       const double mean = paying_->mean(), rate = claim.mgf_limit;
       if (std::abs(amount_->value(Verb::pdf, 0) / claim.positive_mass() / rate - 1) < 1e-13 &&
           std::abs(amount_->mean() / claim.positive_mass() * rate - 1) < 1e-14) {
-        family_kernels().evaluate(Family::bessel, verb, {&mean, false}, {&rate, false}, x.data(), out.data(), x.size());
+        family_kernels().evaluate(Family::bessel, verb, {&mean, false}, {&rate, false}, x.data(), out.data(),
+                                  x.size());
         return;
       }
     }
@@ -42,7 +49,8 @@ class Compound final : public Total {
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
-    return compose(count_->cumulants(order), order == 1 ? Cumulants{0, amount_->mean()} : amount_->cumulants(order));
+    return compose(count_->cumulants(order),
+                   order == 1 ? Cumulants{0, amount_->mean()} : amount_->cumulants(order));
   }
 
   [[nodiscard]] double draw(Random& random) const override {
@@ -58,7 +66,8 @@ class Compound final : public Total {
   // The largest claim to be expected at this level, beside a normal total of the claims below it.
   [[nodiscard]] double rough_quantile(const Level& level) const override {
     const double n = count_->mean(), positive = amount_->traits().positive_mass();
-    const double big = amount_->rough_quantile(Level::from_above(std::max(std::min({level.above / n, 0.5 / n, 0.5 * positive}), 1e-300)));
+    const double big = amount_->rough_quantile(
+        Level::from_above(std::max(std::min({level.above / n, 0.5 / n, 0.5 * positive}), 1e-300)));
     constexpr size_t points = 32;
     std::array<double, points> x{}, tail{}, errors{};
     x[0] = big * 0.86;
@@ -67,9 +76,13 @@ class Compound final : public Total {
     double second = 0;
     for (size_t i = 0; i < points; ++i) second += 0.6 * tail[i] * square(x[i] / big);
     const double mean = amount_->value(Verb::limited_mean, big), spread = square(mean / big);
-    const double deviation = big * std::sqrt(n * (std::max(second - spread, 0.0) + spread * std::max(1 + count_->contagion() * n, 0.0)));
-    const double z = normal_quantile(level.below, level.above), centre = n * mean, room = centre - traits_.lower;
-    const double guess = z > 0 ? centre + std::hypot(big * std::min(z, 1.0), z * deviation) : traits_.lower + room * std::exp(z * deviation / room);
+    const double deviation =
+        big *
+        std::sqrt(n * (std::max(second - spread, 0.0) + spread * std::max(1 + count_->contagion() * n, 0.0)));
+    const double z = normal_quantile(level.below, level.above), centre = n * mean,
+                 room = centre - traits_.lower;
+    const double guess = z > 0 ? centre + std::hypot(big * std::min(z, 1.0), z * deviation)
+                               : traits_.lower + room * std::exp(z * deviation / room);
     return std::isnan(guess) ? big : std::clamp(guess, traits_.first_positive, traits_.upper);
   }
 
@@ -107,7 +120,9 @@ class Compound final : public Total {
   }
 
   [[nodiscard]] double first_revival(double beyond) const override { return amount_->first_revival(beyond); }
-  [[nodiscard]] double log_modulus_bound(const Band& band) const override { return log_pgf(amount_->log_modulus_bound(band)); }
+  [[nodiscard]] double log_modulus_bound(const Band& band) const override {
+    return log_pgf(amount_->log_modulus_bound(band));
+  }
 
   [[nodiscard]] Table tabulate() const override {
     const Table claims = amount_->tabulate();
@@ -129,7 +144,8 @@ class Compound final : public Total {
     if (!claim.affordable() || (mean() - traits_.lower) / traits_.unit > 0x1p24) return Law::table_cost();
     const double last = std::min(chernoff_edge(*this, 1, 750).edge, traits_.upper);
     const double cells = std::ceil((last - traits_.lower) / traits_.unit) + 2;
-    const double per_cell = binomial ? std::min(cells, 2e4) : claim.filled * (count_->contagion() > 0 ? 2 : 1);
+    const double per_cell =
+        binomial ? std::min(cells, 2e4) : claim.filled * (count_->contagion() > 0 ? 2 : 1);
     return {cells, cells, claim.work + cells * (per_cell + 400)};
   }
 
@@ -160,15 +176,18 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   if (number.lower == number.upper && amount->traits().lower == amount->traits().upper) {
     return make_constant(number.lower * amount->traits().lower);
   }
-  if (auto family = std::dynamic_pointer_cast<const Count>(count)) return std::make_shared<Compound>(std::move(family), amount, tolerance);
+  if (auto family = std::dynamic_pointer_cast<const Count>(count))
+    return std::make_shared<Compound>(std::move(family), amount, tolerance);
   if (const auto* mixture = dynamic_cast<const Mixture*>(count.get())) {
     return mixture->mapped([&](const LawPtr& part) { return make_compound(part, amount, tolerance); });
   }
-  if (count->table_cost().filled > 1e5) throw std::invalid_argument("a count given by its masses may have at most 100,000 values");
+  if (count->table_cost().filled > 1e5)
+    throw std::invalid_argument("a count given by its masses may have at most 100,000 values");
   const Spikes numbers = make_lattice(count->tabulate(), number.unit, true)->spikes();
   std::vector<LawPtr> sums;
   sums.reserve(numbers.size());
-  for (const double claims : numbers.at) sums.push_back(make_compound(make_binomial(claims, 1), amount, tolerance));
+  for (const double claims : numbers.at)
+    sums.push_back(make_compound(make_binomial(claims, 1), amount, tolerance));
   return make_mixture(numbers.mass, sums);
 }
 

@@ -25,7 +25,8 @@ std::vector<double> relative_errors(const Spectrum& log, const Contour& contour,
   const double length = std::abs(origin) + std::abs(log.re[0]) / damping;
   std::vector<double> errors(log.size());
   for (int k = 0; k < static_cast<int>(log.size()); ++k) {
-    errors[k] = epsilon * (std::abs(log.re[k]) + std::abs(log.im[k]) + (damping + spacing * k) * length) + log.noise;
+    errors[k] =
+        epsilon * (std::abs(log.re[k]) + std::abs(log.im[k]) + (damping + spacing * k) * length) + log.noise;
   }
   return errors;
 }
@@ -68,7 +69,8 @@ Frame::Frame(const Law& total, const Window& window, size_t terms, std::shared_p
   if (window.form != Form::lower) rest *= -std::expm1(total.traits().log_zero - log_whole);
   for (size_t k = 0; k < errors.size(); ++k) {
     const double re = series_.re[k], im = std::abs(series_.im[k]);
-    errors[k] = errors[k] * (std::abs(re + (window.relative ? 1 : 0)) + im) + 2 * epsilon * (std::abs(re) + im);
+    errors[k] =
+        errors[k] * (std::abs(re + (window.relative ? 1 : 0)) + im) + 2 * epsilon * (std::abs(re) + im);
   }
   if (sharp_ && (exact_ || sharp_->mass() == 0 || log_scale_ < -600)) sharp_ = nullptr;
   if (sharp_) {
@@ -78,7 +80,8 @@ Frame::Frame(const Law& total, const Window& window, size_t terms, std::shared_p
     noise = part.noise + epsilon * (window.relative ? sharp_->mass() : 0);
     const double length = std::abs(window.origin) + window.period / 8;
     for (size_t k = 0; k < errors.size(); ++k) {
-      errors[k] += noise + epsilon * contour.frequency(k) * length * (std::abs(part.re[k]) + std::abs(part.im[k]));
+      errors[k] +=
+          noise + epsilon * contour.frequency(k) * length * (std::abs(part.re[k]) + std::abs(part.im[k]));
     }
   }
   const size_t padded = (contour.count + 7) / 8 * 8;
@@ -106,7 +109,8 @@ void Frame::set_rounding(const std::vector<double>& errors) {
   std::array<double, 3> squares{};
   for (int k = 0; k < static_cast<int>(errors.size()); ++k) {
     const double term = square(errors[k] / scale * filter_->keep[k]);
-    const double factor = unit_ > 0 ? square(integrator_.re[k]) + square(integrator_.im[k]) : 1 / (damping + square(2 * pi * k));
+    const double factor = unit_ > 0 ? square(integrator_.re[k]) + square(integrator_.im[k])
+                                    : 1 / (damping + square(2 * pi * k));
     squares[0] += term;
     squares[1] += term * factor;
     squares[2] += term * factor * factor;
@@ -120,8 +124,10 @@ void Frame::set_ripple(const Law& total, const Contour& contour, double log_rest
   const double beyond = contour.highest() / 2;
   const double from = std::max(beyond, total.first_revival(traits.discrete ? 0 : beyond));
   if (std::isinf(from)) return;
-  const double finest = std::exp2(std::ceil(std::log2(10 / (traits.tolerance * (std::abs(window_.origin) + window_.period / 16)))));
-  const double bound = total.log_modulus_bound({window_.damping, from, unit_ > 0 ? std::min(pi / unit_, finest) : finest});
+  const double finest = std::exp2(
+      std::ceil(std::log2(10 / (traits.tolerance * (std::abs(window_.origin) + window_.period / 16)))));
+  const double bound =
+      total.log_modulus_bound({window_.damping, from, unit_ > 0 ? std::min(pi / unit_, finest) : finest});
   if (bound <= traits.log_zero) return;
   const double log_revived = bound + log_complement(traits.log_zero - bound);
   // What revives may be the atoms that have been taken out.
@@ -136,11 +142,19 @@ void Frame::set_ripple(const Law& total, const Contour& contour, double log_rest
 Reading Frame::read(double x) const {
   if (failed_) return {window_.form, 0, {}};
   const double point = unit_ > 0 ? cell_of(x, unit_) * unit_ : x, period = window_.period;
-  const double distance = unit_ > 0 ? std::round((point - window_.origin) / unit_) * unit_ : x - window_.origin;
-  const double turns = unit_ > 0 ? std::round(distance / unit_) / std::round(period / unit_) : distance / period;
-  const Series series{series_.re.data(), series_.im.data(), filter_->keep.data(), filter_->band.data(),
-                      unit_ > 0 ? integrator_.re.data() : nullptr, integrator_.im.data(),
-                      window_.damping * period, 2 * pi, series_.size()};
+  const double distance =
+      unit_ > 0 ? std::round((point - window_.origin) / unit_) * unit_ : x - window_.origin;
+  const double turns =
+      unit_ > 0 ? std::round(distance / unit_) / std::round(period / unit_) : distance / period;
+  const Series series{series_.re.data(),
+                      series_.im.data(),
+                      filter_->keep.data(),
+                      filter_->band.data(),
+                      unit_ > 0 ? integrator_.re.data() : nullptr,
+                      integrator_.im.data(),
+                      window_.damping * period,
+                      2 * pi,
+                      series_.size()};
   const SeriesSums sums = spectral_kernels().sum_series(series, turns - std::floor(turns), 0, series.count);
 
   Reading reading{window_.form, log_scale_ + window_.damping * distance, {}};
@@ -148,8 +162,10 @@ Reading Frame::read(double x) const {
   const double scale = folded ? std::exp(std::exchange(reading.log_scale, 0)) : 1;
   const std::array units{scale / period, scale, scale * period};
   for (size_t order = 0; order < 3; ++order) {
-    const double band = std::abs(sums.band_re[order]) + std::abs(sums.band_im[order]), value = sums.value[order] * units[order];
-    reading.orders[order] = {value, 2 * band * units[order], rounding_[order] * units[order] + 2e-13 * std::abs(value)};
+    const double band = std::abs(sums.band_re[order]) + std::abs(sums.band_im[order]),
+                 value = sums.value[order] * units[order];
+    reading.orders[order] = {value, 2 * band * units[order],
+                             rounding_[order] * units[order] + 2e-13 * std::abs(value)};
   }
   auto& [density, tail, integral] = reading.orders;
   const double ripple = ripple_ * (std::abs(density.value) + density.truncation);
@@ -166,7 +182,8 @@ Reading Frame::read(double x) const {
 void Frame::add_sharp_part(Reading& reading, double x) const {
   const double scale = std::exp(-std::max(reading.log_scale, -700.0));
   auto& [density, tail, integral] = reading.orders;
-  density.value += scale * (unit_ > 0 ? sharp_->at(Verb::pmf, cell_of(x, unit_) * unit_) / unit_ : sharp_->at(Verb::pdf, x));
+  density.value += scale * (unit_ > 0 ? sharp_->at(Verb::pmf, cell_of(x, unit_) * unit_) / unit_
+                                      : sharp_->at(Verb::pdf, x));
   const double probability = scale * sharp_->at(window_.form == Form::lower ? Verb::cdf : Verb::sf, x);
   tail.value += probability;
   tail.rounding += 1e-14 * probability;

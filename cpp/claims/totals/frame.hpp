@@ -17,7 +17,8 @@ enum class Form : std::uint8_t {
 struct Window {
   Form form;
   double damping, period, origin;
-  // A unit mass at the origin is taken out, so that rounding scales with the distance of the transform from 1.
+  // A unit mass at the origin is taken out, so that rounding scales with the distance of the transform
+  // from 1.
   bool relative;
 
   auto operator<=>(const Window&) const = default;

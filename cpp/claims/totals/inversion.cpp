@@ -26,23 +26,32 @@ std::shared_ptr<const SharpSum> InversionCache::sharp_sum(const Law& total, size
 }
 
 Inversion::Inversion(const Law& total, const InversionCache& cache, size_t most_terms)
-    : total_(total), cache_(cache), broad_(cache.broad.get([&] { return BroadWindows(total); })), most_terms_(most_terms) {}
+    : total_(total),
+      cache_(cache),
+      broad_(cache.broad.get([&] { return BroadWindows(total); })),
+      most_terms_(most_terms) {}
 
 const Frame& Inversion::frame(const Window& window, size_t terms) {
   const std::pair key(window, terms);
   for (const auto& [known, frame] : recent_) {
     if (known == key) return *frame;
   }
-  if (recent_.size() == 32 || (!recent_.empty() && recent_.back().second->bytes() > (1U << 24U))) recent_.clear();
-  const auto build = [&] { return Frame(total_, window, terms, terms < sharp_from ? nullptr : cache_.sharp_sum(total_, terms)); };
+  if (recent_.size() == 32 || (!recent_.empty() && recent_.back().second->bytes() > (1U << 24U)))
+    recent_.clear();
+  const auto build = [&] {
+    return Frame(total_, window, terms, terms < sharp_from ? nullptr : cache_.sharp_sum(total_, terms));
+  };
   return *recent_.emplace_back(key, cache_.frames.get(key, build)).second;
 }
 
 Reading Inversion::best_reading(double x, size_t order, bool logs, const Judge& judge) {
   Reading best;
   double best_excess = inf;
-  const auto log_error = [&](const Reading& reading) { return std::log(reading.orders[order].error()) + reading.log_scale; };
-  // Returns the next length to try, or 0 once more terms cannot help. `hasty` stops where rounding alone will fail.
+  const auto log_error = [&](const Reading& reading) {
+    return std::log(reading.orders[order].error()) + reading.log_scale;
+  };
+  // Returns the next length to try, or 0 once more terms cannot help. `hasty` stops where rounding alone will
+  // fail.
   const auto lengthen = [&](const Window& window, size_t terms, bool hasty) -> size_t {
     for (; terms <= most_terms_; terms *= terms < 2048 ? 2 : 4) {
       const Frame& series = frame(window, terms);
@@ -62,7 +71,8 @@ Reading Inversion::best_reading(double x, size_t order, bool logs, const Judge& 
 
   const std::optional<Window> broad = broad_.around(x);
   const size_t resume_at = broad ? lengthen(*broad, shortest_series, true) : 0;
-  const bool out_of_terms = best.orders[order].truncation > 16 * best.orders[order].rounding && resume_at == 0;
+  const bool out_of_terms =
+      best.orders[order].truncation > 16 * best.orders[order].rounding && resume_at == 0;
   if (best_excess <= 1 || (broad && out_of_terms && best_excess < 1e3)) return best;
   const double negligible = logs ? -2e11 : -800;
   if (const auto focus = cache_.focused.around(total_, x, negligible)) {
@@ -76,9 +86,11 @@ Reading Inversion::best_reading(double x, size_t order, bool logs, const Judge& 
 Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const {
   const Traits& traits = total_.traits();
   const Reading::Order& own = reading.orders[order_of(verb)];
-  if (!std::isfinite(own.error()) || std::isnan(own.value)) return {std::isinf(own.value) ? own.value : undefined, inf};
+  if (!std::isfinite(own.error()) || std::isnan(own.value))
+    return {std::isinf(own.value) ? own.value : undefined, inf};
   const double per_cell = plain(verb) == Verb::pmf ? traits.unit : 1;
-  const double value = own.value > own.rounding || reading.log_scale < -800 ? std::max(own.value, 0.0) * per_cell : 0;
+  const double value =
+      own.value > own.rounding || reading.log_scale < -800 ? std::max(own.value, 0.0) * per_cell : 0;
   const double error = (own.error() + (value == 0 ? std::abs(own.value) : 0)) * per_cell;
   const double half = reading.log_scale == 0 ? 1 : std::exp(reading.log_scale / 2);
   const Estimate scaled{value * half * half, error * half * half};
@@ -91,7 +103,8 @@ Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const
     const double mean = total_.mean();
     return {std::max(mean - known.value, 0.0), known.error + 8 * epsilon * mean};
   }
-  if (order_of(verb) == 0) return is_log(verb) ? Estimate{std::log(value) + reading.log_scale, error / value} : scaled;
+  if (order_of(verb) == 0)
+    return is_log(verb) ? Estimate{std::log(value) + reading.log_scale, error / value} : scaled;
 
   const double near = std::min(scaled.value + (lower ? std::exp(traits.log_zero) : 0), 1.0);
   const double far = std::max((lower ? traits.positive_mass() : 1) - scaled.value, 0.0);
@@ -100,13 +113,17 @@ Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const
     return is_log(verb) ? Estimate{log_probability(far, near), far_error / far} : Estimate{far, far_error};
   }
   if (!is_log(verb)) return {near, scaled.error};
-  const double log = near > 0.5 ? std::log1p(-far) : log_add(std::log(value) + reading.log_scale, lower ? traits.log_zero : -inf);
+  const double log = near > 0.5
+                         ? std::log1p(-far)
+                         : log_add(std::log(value) + reading.log_scale, lower ? traits.log_zero : -inf);
   return {log, error * std::exp(reading.log_scale - log)};
 }
 
 Estimate Inversion::at(Verb verb, double x) {
   const double allowed = total_.traits().tolerance / 2;
-  const auto judge = [&](const Reading& reading) { return relative_error(verb, translate(verb, x, reading)) / allowed; };
+  const auto judge = [&](const Reading& reading) {
+    return relative_error(verb, translate(verb, x, reading)) / allowed;
+  };
   return translate(verb, x, best_reading(x, order_of(verb), is_log(verb), judge));
 }
 
@@ -123,7 +140,8 @@ Probe Inversion::probe(double x, const Level& level, bool alone) {
     const Estimate density = slope_of(reading);
     if (density.value > 4 * density.error || slope.value == 0) slope = density;
     const double tail = level.tail(), steepness = x * std::clamp(slope.value, 0.0, 1e3 * tail / x);
-    const double near = 0.2 * total_.traits().tolerance * std::max(steepness, alone ? 1e-3 * tail : 0.1 * tail);
+    const double near =
+        0.2 * total_.traits().tolerance * std::max(steepness, alone ? 1e-3 * tail : 0.1 * tail);
     const double gap = alone ? 0.25 * std::abs(probability - tail) : 0;
     // A cell of a lattice is told from its neighbours, unless they are closer than the tolerance.
     const bool by_cell = total_.traits().unit > total_.traits().tolerance * x;

@@ -18,7 +18,8 @@ SharpSum::SharpSum(const Traits& traits, SharpPart part)
     : atoms_(part.atoms.without_zero()),
       mass_(atoms_.above(0)),
       missing_atoms_(traits.log_atoms > traits.log_zero
-                         ? -std::exp(traits.log_atoms) * std::expm1(traits.log_zero - traits.log_atoms) - mass_
+                         ? -std::exp(traits.log_atoms) * std::expm1(traits.log_zero - traits.log_atoms) -
+                               mass_
                          : 0) {
   if (missing_atoms_ < 1e-13 * mass_) missing_atoms_ = 0;
   for (ShiftedLeaf& term : part.terms) {
@@ -48,7 +49,8 @@ double SharpSum::at(Verb verb, double x) const {
 }
 
 Spectrum SharpSum::transform(const Contour& contour, double origin, double log_scale) const {
-  Spectrum sum = atoms_.spikes().size() > 0 ? atoms_.spikes().transform(contour, origin, log_scale) : Spectrum(contour.count);
+  Spectrum sum = atoms_.spikes().size() > 0 ? atoms_.spikes().transform(contour, origin, log_scale)
+                                            : Spectrum(contour.count);
   for (const auto& [shifts, leaf, leaf_atoms] : terms_) {
     Spectrum claim = leaf->log_transform(contour);
     const double level = claim.re[0];

@@ -59,10 +59,13 @@ class Sum final : public Total {
     if (traits_.log_zero == -inf) return log_transform(contour);
     const double excess = log_transform(contour.real_point()).re[0] - traits_.log_zero;
     if (!(excess < 40)) return log_transform(contour);
-    const auto log_ratio = [&](const Law& part) { return std::move(part.log_positive_transform(contour).add(-part.traits().log_zero)); };
+    const auto log_ratio = [&](const Law& part) {
+      return std::move(part.log_positive_transform(contour).add(-part.traits().log_zero));
+    };
     double level = -inf;
     for (size_t i = 0; i < parts_.size() && excess < 1e-6; ++i) {
-      level = std::max(level, parts_[i]->log_positive_transform(contour.real_point()).re[0] - parts_[i]->traits().log_zero);
+      level = std::max(level, parts_[i]->log_positive_transform(contour.real_point()).re[0] -
+                                  parts_[i]->traits().log_zero);
     }
     const bool single = excess < 1e-6 && level < -100;
     Spectrum sum = sum_over_parts(contour, [&](const Law& part) {
@@ -122,7 +125,8 @@ class Sum final : public Total {
     if (end - begin == 1) return table_on(*parts_[begin], traits_.unit);
     const size_t middle = (begin + end) / 2;
     const double share = static_cast<double>(end - begin) / static_cast<double>(parts_.size());
-    return convolve(tabulate_range(begin, middle), tabulate_range(middle, end), convolution_tolerance * share * share / 2);
+    return convolve(tabulate_range(begin, middle), tabulate_range(middle, end),
+                    convolution_tolerance * share * share / 2);
   }
 
   [[nodiscard]] TableCost count_table_cost() const override {
@@ -156,7 +160,8 @@ class Sum final : public Total {
 
 LawPtr make_sum(std::span<const LawPtr> parts, double tolerance) {
   std::vector<LawPtr> kept;
-  std::ranges::copy_if(parts, std::back_inserter(kept), [](const LawPtr& part) { return part->traits().upper > 0; });
+  std::ranges::copy_if(parts, std::back_inserter(kept),
+                       [](const LawPtr& part) { return part->traits().upper > 0; });
   if (kept.size() == 1) return kept[0];
   const auto sum = std::make_shared<Sum>(std::move(kept), tolerance);
   return sum->traits().lower == sum->traits().upper ? make_constant(sum->traits().lower) : sum;

@@ -15,7 +15,8 @@ TableCost Total::table_cost() const {
 Total::Route Total::route() const {
   const TableCost cost = table_cost();
   if (!cost.affordable()) return {false, false, longest_series};
-  const auto terms = static_cast<size_t>(std::clamp(cost.work / 5000, 512.0, static_cast<double>(longest_series)));
+  const auto terms =
+      static_cast<size_t>(std::clamp(cost.work / 5000, 512.0, static_cast<double>(longest_series)));
   return {cost.work <= (traits_.declared_lattice ? 1e9 : 5e6), true, terms};
 }
 
@@ -54,14 +55,17 @@ std::optional<Estimate> Total::from_table(Verb verb, double x) const {
   const Atoms& atoms = table();
   const double value = atoms.value(verb, x);
   if (!is_log(verb)) return Estimate{value, convolution_tolerance * value};
-  if (value > -690) return Estimate{value, convolution_tolerance * (verb == Verb::logpmf ? 1 : std::min(-value, 1.0))};
+  if (value > -690)
+    return Estimate{value, convolution_tolerance * (verb == Verb::logpmf ? 1 : std::min(-value, 1.0))};
   const double reach = 64 * traits_.unit;
-  const bool empty_cell = verb == Verb::logpmf && value == -inf &&
-                          std::min(atoms.value(Verb::cdf, x - reach), atoms.value(Verb::sf, x + reach)) > 1e-200;
+  const bool empty_cell =
+      verb == Verb::logpmf && value == -inf &&
+      std::min(atoms.value(Verb::cdf, x - reach), atoms.value(Verb::sf, x + reach)) > 1e-200;
   return empty_cell ? std::optional(Estimate{-inf}) : std::nullopt;
 }
 
-void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const {
+void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                     std::span<double> error) const {
   Route way = route();
   std::optional<Inversion> inversion;
   const auto inside = [&](double point) {
@@ -98,7 +102,9 @@ Probe Total::probe(double x, const Level& level, bool alone) const {
     const Probe found = Inversion(*this, cache_, way.most_terms).probe(x, level, alone);
     const auto [probability, error] = found.probability;
     const double enough = traits_.unit > traits_.tolerance * x ? exact_tolerance : 0.2 * traits_.tolerance;
-    if (!way.table_possible || error <= std::max(enough * level.tail(), alone ? std::abs(probability - level.tail()) : 0)) return found;
+    if (!way.table_possible ||
+        error <= std::max(enough * level.tail(), alone ? std::abs(probability - level.tail()) : 0))
+      return found;
   }
   const double probability = table().value(verb, x);
   return {{probability, 1e-13 * probability}, {table().value(Verb::pmf, x) / traits_.unit}};

@@ -8,7 +8,8 @@ namespace actuarium {
 // A law that is known through its transform, and on a lattice also through a table. It chooses between them.
 class Total : public Law {
  public:
-  void evaluate(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const override;
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override;
   [[nodiscard]] Estimate quantile(const Level& level) const override;
   [[nodiscard]] Probe probe(double x, const Level& level, bool alone) const override;
   [[nodiscard]] double atom_near(double x) const override;

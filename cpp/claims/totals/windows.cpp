@@ -17,7 +17,8 @@ double doubled_to(double base, double x) {
 // h(t) is the log of Chernoff's bound at the centre, under a tilt of size t towards its tail.
 class Saddle {
  public:
-  Saddle(const Law& total, bool upper, double centre) : total_(total), upper_(upper), sign_(upper ? -1 : 1), centre_(centre) {}
+  Saddle(const Law& total, bool upper, double centre)
+      : total_(total), upper_(upper), sign_(upper ? -1 : 1), centre_(centre) {}
 
   Focus focus(double step) {
     const Traits& traits = total_.traits();
@@ -35,7 +36,8 @@ class Saddle {
     for (const double gap : {std::min(t, 2 * g), std::min(t, 6 * g), 0.9 * t, t}) {
       near_side = std::min(near_side, (depth + h(t - gap) - best_.value) / gap);
     }
-    double period = std::max(near_side, near_start ? 3 * distance : depth / g), origin = relative ? traits.lower : centre_;
+    double period = std::max(near_side, near_start ? 3 * distance : depth / g),
+           origin = relative ? traits.lower : centre_;
     if (!std::isfinite(period)) return {};
     if (traits.unit > 0) {
       period = doubled_to(traits.unit, std::max(period, 16 * traits.unit));
@@ -77,7 +79,8 @@ Edge chernoff_edge(const Law& law, double direction, double depth) {
     const double edge = (depth + law.log_mgf(direction * t)) / t;
     return Edge{std::isfinite(edge) ? edge : inf, t};
   };
-  const double low = law.rough_quantile(Level::from_below(0.16)), high = law.rough_quantile(Level::from_above(0.16));
+  const double low = law.rough_quantile(Level::from_below(0.16)),
+               high = law.rough_quantile(Level::from_above(0.16));
   const double spread = std::max({(high - low) / 2, law.traits().unit, 1e-9 * high, smallest_normal});
   Edge best = at(std::sqrt(2 * depth) / spread);
   for (int i = 0; i < 200 && std::isinf(best.edge); ++i) best = at(best.rate / 2);
@@ -94,7 +97,8 @@ Edge chernoff_edge(const Law& law, double direction, double depth) {
 }
 
 // The width is such that the usual levels of VaR share one window.
-BroadWindows::BroadWindows(const Law& total) : unit_(total.traits().unit), anchor_(total.traits().lower), width_(unit_) {
+BroadWindows::BroadWindows(const Law& total)
+    : unit_(total.traits().unit), anchor_(total.traits().lower), width_(unit_) {
   const Traits& traits = total.traits();
   const double usual = total.rough_quantile(Level::from_above(0.005 * traits.positive_mass()));
   if (traits.log_zero < -50) {
@@ -110,7 +114,8 @@ BroadWindows::BroadWindows(const Law& total) : unit_(total.traits().unit), ancho
 // Mass beyond the period comes back damped by e^-30, and rounding grows by e^7.5 at most.
 std::optional<Window> BroadWindows::around(double x) const {
   const double distance = x - anchor_;
-  if (distance <= std::max(narrowest_ / 4, unit_ * (1 - 1e-6)) || distance > 1e299 || distance < 1e-299) return std::nullopt;
+  if (distance <= std::max(narrowest_ / 4, unit_ * (1 - 1e-6)) || distance > 1e299 || distance < 1e-299)
+    return std::nullopt;
   const double period = 4 * doubled_to(width_, std::max({distance, narrowest_, 4 * unit_}));
   return Window{Form::broad, 30 / period, period, anchor_, true};
 }
@@ -125,13 +130,16 @@ std::shared_ptr<const Focus> FocusedWindows::around(const Law& total, double x, 
   const double least = traits.unit > 0 ? traits.unit / 2 : (traits.discrete ? 1e-9 : epsilon) * x;
   const double distance = std::max({std::abs(x - end), least, 1e-305});
   for (double width = power_of_two_below(std::min(distance, std::abs(x - mean)));;) {
-    const double offset = (std::floor(distance / width) + 0.5) * width, centre = from_top ? end - offset : end + offset;
+    const double offset = (std::floor(distance / width) + 0.5) * width,
+                 centre = from_top ? end - offset : end + offset;
     auto focus = cells_.get({upper, centre}, [&] {
       const double step = 1 / std::min(std::abs(centre - mean), upper && !from_top ? inf : offset);
       return Saddle(total, upper, centre).focus(upper ? std::min(step, traits.mgf_limit / 2) : step);
     });
     if (focus->fineness == 0) return nullptr;
-    if (width * focus->fineness <= 4 || width <= std::max(traits.unit, 8 * epsilon * x) || focus->log_bound(x) < negligible) return focus;
+    if (width * focus->fineness <= 4 || width <= std::max(traits.unit, 8 * epsilon * x) ||
+        focus->log_bound(x) < negligible)
+      return focus;
     width = power_of_two_below(std::max(4 / focus->fineness, 4 * epsilon * x));
   }
 }

@@ -70,7 +70,8 @@ class Quadrature {
     const double start = f_.from - f_.origin, end = f_.to - f_.origin;
     const Landmarks& marks = law_.landmarks();
     const double typical = std::max(marks.median - std::max(f_.from, law_.traits().lower), 1e-17 * marks.far);
-    double step = std::min({f_.from < marks.median ? typical : marks.far, end - start, 1 / std::abs(f_.damping)});
+    double step =
+        std::min({f_.from < marks.median ? typical : marks.far, end - start, 1 / std::abs(f_.damping)});
     step = std::max({step / 27, 64 * epsilon * std::abs(f_.from), smallest_normal});
     std::vector<double> edges{start};
     const bool power_tail = f_.damping == 0 && std::isinf(end) && std::isfinite(law_.traits().tail_index);
@@ -85,7 +86,8 @@ class Quadrature {
         const double size = logs[i] + log_weight(y[i]) + std::log(y[i] - start);
         log_scale_ = std::max(log_scale_, size);
         edges.push_back(y[i]);
-        const bool faded = size < log_scale_ - 44 && size <= previous && (f_.tail == Verb::sf || f_.damping > 0);
+        const bool faded =
+            size < log_scale_ - 44 && size <= previous && (f_.tail == Verb::sf || f_.damping > 0);
         done = y[i] >= std::min(end, 1e300) || faded || (f_.tail == Verb::sf && logs[i] == -inf);
         if (power_tail && !faded && (done || y[i] > 1e17 * (marks.far + f_.from))) {
           add_remainder(y[i], size);
@@ -96,7 +98,8 @@ class Quadrature {
     }
     // The integrand may live on the first panel alone, or vanish at the only edge.
     const double inner = start + (edges[1] - start) / 1024;
-    log_scale_ = std::max(log_scale_, law_.value(log_tail(), f_.origin + inner) + log_weight(inner) + std::log(inner - start));
+    log_scale_ = std::max(
+        log_scale_, law_.value(log_tail(), f_.origin + inner) + log_weight(inner) + std::log(inner - start));
     const double last = edges.back();
     for (const double kink : marks.kinks) {
       if (kink - f_.origin > start && kink - f_.origin < last) edges.push_back(kink - f_.origin);
@@ -153,7 +156,8 @@ class Quadrature {
     const bool inexact = std::ranges::any_of(errors_, [](double error) { return error > 0; });
     if (plain) {
       spectral_kernels().scale_by_exp(values_.data(), y_.data(), -f_.damping, -log_scale_, count);
-      if (inexact) spectral_kernels().scale_by_exp(errors_.data(), y_.data(), -f_.damping, -log_scale_, count);
+      if (inexact)
+        spectral_kernels().scale_by_exp(errors_.data(), y_.data(), -f_.damping, -log_scale_, count);
       return;
     }
     for (size_t i = 0; i < count; ++i) x_[i] = values_[i] + log_weight(y_[i]) - log_scale_;
@@ -177,7 +181,8 @@ class Quadrature {
       const double width = right - left, mismatch = std::abs(at_left) + std::abs(at_right);
       const auto [low, high] = std::minmax_element(value, value + samples);
       const double given = *std::max_element(&errors_[p * samples], &errors_[p * samples] + samples);
-      const double rounding = 64 * epsilon * (1 + std::abs(f_.damping * right) + std::abs(log_scale_) / 8) * *high;
+      const double rounding =
+          64 * epsilon * (1 + std::abs(f_.damping * right) + std::abs(log_scale_) / 8) * *high;
       const bool rough = mismatch > 1e-9 * (*high - *low) + rounding + 16 * given && mismatch * width > 1e-16;
       if (rough && splits_ < 20000 && width > 64 * epsilon * std::abs(right + f_.origin)) {
         const bool at_start = left == f_.from - f_.origin && std::abs(at_left) > 4 * std::abs(at_right);
@@ -208,7 +213,8 @@ class Quadrature {
 
 }  // namespace
 
-QuadratureScale for_each_node(const Law& law, const Integrand& integrand, double widest, const NodeSink& sink) {
+QuadratureScale for_each_node(const Law& law, const Integrand& integrand, double widest,
+                              const NodeSink& sink) {
   return Quadrature(law, integrand, widest, sink).run();
 }
 

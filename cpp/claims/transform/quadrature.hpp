@@ -23,7 +23,8 @@ struct QuadratureScale {
 };
 
 // An adaptive Gauss rule with no panel wider than `widest`.
-QuadratureScale for_each_node(const Law& law, const Integrand& integrand, double widest, const NodeSink& sink);
+QuadratureScale for_each_node(const Law& law, const Integrand& integrand, double widest,
+                              const NodeSink& sink);
 
 Estimate integrate(const Law& law, const Integrand& integrand);
 

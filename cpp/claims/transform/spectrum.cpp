@@ -72,7 +72,8 @@ Spectrum log_of_sum(std::span<const double> weights, std::vector<Spectrum> logs,
     sum.apply(ComplexMap::log1p);
     return sum;
   }
-  for (size_t i = 0; i < logs.size(); ++i) sum.add(logs[i].add(std::log(weights[i]) - level).apply(ComplexMap::exp));
+  for (size_t i = 0; i < logs.size(); ++i)
+    sum.add(logs[i].add(std::log(weights[i]) - level).apply(ComplexMap::exp));
   sum.apply(ComplexMap::log).add(level);
   return sum;
 }

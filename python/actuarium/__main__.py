@@ -1,0 +1,3 @@
+from actuarium.cli import main
+
+raise SystemExit(main())

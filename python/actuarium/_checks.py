@@ -1,0 +1,118 @@
+"""Arguments are checked once, at the door. A message gives the argument, the value and its position."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from actuarium._errors import ItemError
+
+Floats: TypeAlias = NDArray[np.float64]
+# An array, or a NumPy scalar when every input was a scalar.
+Values: TypeAlias = Any
+
+
+def as_floats(name: str, values: ArrayLike) -> Floats:
+    if type(values) is float or type(values) is int:
+        return np.array(float(values))
+    if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray):
+        values = values.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of equal length") from None
+    if array.dtype.kind not in "fiub":
+        is_number = [array.dtype.kind == "O" and isinstance(item, Real | Decimal) for item in array.flat]
+        require(name, array, np.reshape(is_number, array.shape), "a real number")
+    return np.asarray(array, np.float64)
+
+
+def require(name: str, values: NDArray[Any], holds: Any, what: str) -> None:
+    """Raise for the first place at which `holds` is false."""
+    if np.all(holds):
+        return
+    shape = np.shape(holds)
+    index = int(np.argmin(holds))
+    place = tuple(int(i) for i in np.unravel_index(index, shape))
+    value = np.broadcast_to(values, shape)[place]
+    reason = f"{name} must be {what}, not {value.item() if isinstance(value, np.generic) else value!r}"
+    position = f" at position {place[0] if len(place) == 1 else place}" if place else ""
+    raise ItemError(reason + position, index, reason, name)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """A set of numbers. Calling it converts an argument and checks that it lies there."""
+
+    description: str
+    holds: Callable[[Any], Any]
+    is_interval: bool = True
+
+    def __call__(self, name: str, values: ArrayLike) -> Floats:
+        array = as_floats(name, values)
+        if array.ndim == 0:
+            valid = self.holds(float(array))
+        else:
+            # The extremes settle an interval without a temporary array, and carry any NaN.
+            valid = self.is_interval and array.size and self.holds(array.min()) and self.holds(array.max())
+        if not valid:
+            require(name, array, self.holds(array), self.description)
+        return array
+
+    def kept(self, name: str, values: ArrayLike) -> Floats:
+        """A read-only copy, for a model to hold."""
+        array = np.array(self(name, values), order="C")
+        array.flags.writeable = False
+        return array
+
+    def rows(self, name: str, values: ArrayLike) -> Floats:
+        """A kept array whose last axis is a vector."""
+        array = self.kept(name, values)
+        if array.ndim == 0 or array.shape[-1] == 0:
+            raise ValueError(f"{name} must be a sequence of at least one number, not {values!r}")
+        return array
+
+    def scalar(self, name: str, value: ArrayLike) -> float:
+        array = self(name, value)
+        if array.ndim:
+            raise ValueError(f"{name} must be one number, not an array of shape {array.shape}")
+        return float(array)
+
+
+number = Domain("a number", lambda x: x >= -np.inf)
+finite = Domain("finite", lambda x: abs(x) < np.inf)
+positive = Domain("positive and finite", lambda x: (x > 0) & (x < np.inf))
+positive_or_infinite = Domain("positive", lambda x: x > 0)
+nonnegative = Domain("finite and at least 0", lambda x: (x >= 0) & (x < np.inf))
+nonnegative_or_infinite = Domain("at least 0", lambda x: x >= 0)
+probability = Domain("a probability from 0 to 1", lambda x: (x >= 0) & (x <= 1))
+whole = Domain(
+    "a whole number from 0 to 2**53", lambda x: (x >= 0) & (x <= 2**53) & (np.floor(x) == x), False
+)
+
+
+def shares(name: str, values: ArrayLike) -> Floats:
+    """Rows of probabilities that add up to 1, to the rounding of the type they came in."""
+    array = nonnegative.rows(name, values)
+    slack = 1e-5 if np.asarray(values).dtype == np.float32 else 1e-8
+    total = array.sum(axis=-1)
+    require(f"the sum of {name}", total, abs(total - 1) <= slack, "1")
+    return array if slack == 1e-8 else nonnegative.kept(name, array / total[..., None])
+
+
+def integer(name: str, value: object, least: int, most: int) -> int:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+    return int(value)
+
+
+def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(f"these shapes do not broadcast: {found}") from None

@@ -1,0 +1,49 @@
+"""Claim counts, claim amounts, and the distribution of their total."""
+
+from actuarium.claims._amounts import (
+    Empirical,
+    Exponential,
+    Gamma,
+    Lattice,
+    Lognormal,
+    Lomax,
+    Pareto,
+    Uniform,
+    Weibull,
+)
+from actuarium.claims._approximations import BesselSeries, HankelSeries, NormalApproximation, NormalPower
+from actuarium.claims._convolution import convolution_power, convolve
+from actuarium.claims._counts import Binomial, MixedPoisson, NegativeBinomial, Poisson
+from actuarium.claims._law import Layer
+from actuarium.claims._mixed_exponential import MixedExponential, MixedExponentialFit
+from actuarium.claims._scipy import from_scipy
+from actuarium.claims._totals import Compound, Mixture, Sum
+
+__all__ = [
+    "BesselSeries",
+    "Binomial",
+    "Compound",
+    "Empirical",
+    "Exponential",
+    "Gamma",
+    "HankelSeries",
+    "Lattice",
+    "Layer",
+    "Lognormal",
+    "Lomax",
+    "MixedExponential",
+    "MixedExponentialFit",
+    "MixedPoisson",
+    "Mixture",
+    "NegativeBinomial",
+    "NormalApproximation",
+    "NormalPower",
+    "Pareto",
+    "Poisson",
+    "Sum",
+    "Uniform",
+    "Weibull",
+    "convolution_power",
+    "convolve",
+    "from_scipy",
+]

@@ -1,0 +1,73 @@
+"""The base of counts, amounts and totals."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats
+from actuarium.distribution import Distribution
+
+
+class ClaimLaw(Distribution):
+    """A law on [0, inf)."""
+
+    def layer(self, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> "Layer":
+        """The law of min(max(X - attachment, 0), limit)."""
+        return Layer(self, attachment, limit)
+
+    def _define(self, kind: str, rows: tuple[str, ...] = (), **params: Any) -> None:
+        """Arrays are the model's parameters, and laws its parts. Those named in `rows` hold vectors."""
+        arrays: list[object] = []
+        parts: list[_core.Model] = []
+        shapes = {}
+        for name, value in params.items():
+            if isinstance(value, np.ndarray):
+                arrays.append((value,) if name in rows else value)
+                shapes[name] = value.shape[:-1] if name in rows else value.shape
+            else:
+                for i, law in enumerate(value if isinstance(value, tuple) else [value]):
+                    parts.append(law._model)
+                    shapes[f"{name}[{i}]" if isinstance(value, tuple) else name] = law.batch_shape
+        try:
+            self._model = _core.Model(kind, arrays, parts)
+        except ValueError:
+            _checks.common_shape(**shapes)
+            raise
+        self._keep(**params)
+
+
+class Layer(ClaimLaw):
+    """min(max(X - attachment, 0), limit), where X has the law `amount`."""
+
+    def __init__(self, amount: object, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> None:
+        self._define(
+            "layer",
+            amount=as_law("amount", amount),
+            attachment=_checks.nonnegative.kept("attachment", attachment),
+            limit=_checks.nonnegative_or_infinite.kept("limit", limit),
+        )
+
+
+def as_law(name: str, candidate: object) -> ClaimLaw:
+    if isinstance(candidate, ClaimLaw):
+        return candidate
+    from actuarium.claims._scipy import ScipyLaw, is_scipy
+
+    if not is_scipy(candidate):
+        raise ValueError(
+            f"{name} must be a claim count, amount or total, or a frozen SciPy distribution, not {candidate!r}"
+        )
+    return ScipyLaw(candidate)
+
+
+def same_length(**vectors: Floats) -> None:
+    (first, a), (second, b) = vectors.items()
+    if a.shape[-1] != b.shape[-1]:
+        raise ValueError(f"{first} has {a.shape[-1]} entries, but {second} has {b.shape[-1]}")
+
+
+def ragged(rows: list[Floats], shape: tuple[int, ...]) -> tuple[Floats, Any, tuple[int, ...]]:
+    """Vectors of unlike lengths, as one parameter of a model."""
+    return np.concatenate([np.empty(0), *rows]), np.cumsum([0, *map(len, rows)]), shape

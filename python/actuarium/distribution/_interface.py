@@ -1,0 +1,145 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Values
+from actuarium._immutable import Immutable
+
+
+class _Verb(IntEnum):
+    """As in cpp/claims/verb.hpp."""
+
+    PDF, LOGPDF, PMF, LOGPMF, CDF, LOGCDF, SF, LOGSF, STOP_LOSS, LIMITED_MEAN = range(10)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """VaR and TVaR at a level. `error` estimates the larger relative error of the two."""
+
+    value_at_risk: Values
+    tvar: Values
+    error: Values
+
+
+class Distribution(Immutable):
+    """A probability law, or a batch of them. It reads like a frozen `scipy.stats` distribution.
+
+    Parameters and arguments broadcast as in NumPy.
+    """
+
+    _model: _core.Model
+    _draws_are_whole: ClassVar[bool] = False
+
+    @property
+    def batch_shape(self) -> tuple[int, ...]:
+        """The shape of the batch; `()` for one law."""
+        return self._model.shape
+
+    def pdf(self, x: ArrayLike) -> Values:
+        """The density of the continuous part."""
+        return self._at(_Verb.PDF, "x", x)
+
+    def logpdf(self, x: ArrayLike) -> Values:
+        return self._at(_Verb.LOGPDF, "x", x)
+
+    def pmf(self, x: ArrayLike) -> Values:
+        """P(X = x)."""
+        return self._at(_Verb.PMF, "x", x)
+
+    def logpmf(self, x: ArrayLike) -> Values:
+        return self._at(_Verb.LOGPMF, "x", x)
+
+    def cdf(self, x: ArrayLike) -> Values:
+        """P(X <= x)."""
+        return self._at(_Verb.CDF, "x", x)
+
+    def logcdf(self, x: ArrayLike) -> Values:
+        return self._at(_Verb.LOGCDF, "x", x)
+
+    def sf(self, x: ArrayLike) -> Values:
+        """P(X > x)."""
+        return self._at(_Verb.SF, "x", x)
+
+    def logsf(self, x: ArrayLike) -> Values:
+        return self._at(_Verb.LOGSF, "x", x)
+
+    def stop_loss(self, d: ArrayLike) -> Values:
+        """E max(X - d, 0)."""
+        return self._at(_Verb.STOP_LOSS, "d", d)
+
+    def limited_mean(self, d: ArrayLike) -> Values:
+        """E min(X, d)."""
+        return self._at(_Verb.LIMITED_MEAN, "d", d)
+
+    def ppf(self, p: ArrayLike) -> Values:
+        """The least x with P(X <= x) >= p: the value at risk."""
+        return self._model.quantile(_checks.probability("p", p), False)[()]
+
+    def isf(self, p: ArrayLike) -> Values:
+        """The least x with P(X > x) <= p."""
+        return self._model.quantile(_checks.probability("p", p), True)[()]
+
+    def tvar(self, p: ArrayLike) -> Values:
+        """The mean of the quantiles above p."""
+        return self.risk(p).tvar
+
+    def risk(self, p: ArrayLike) -> Risk:
+        """VaR and TVaR at level p in one pass, with their estimated error."""
+        return Risk(*(result[()] for result in self._model.risk(_checks.probability("p", p))))
+
+    def interval(self, confidence: ArrayLike) -> tuple[Values, Values]:
+        """The quantiles that leave equal tails outside this probability."""
+        tail = (1 - _checks.probability("confidence", confidence)) / 2
+        return self.ppf(tail), self.isf(tail)
+
+    def support(self) -> tuple[Values, Values]:
+        """The least and the greatest possible value."""
+        outline = self._model.outline()
+        return outline[..., 0][()], outline[..., 1][()]
+
+    def mean(self) -> Values:
+        return self._model.cumulants(1)[..., 0][()]
+
+    def var(self) -> Values:
+        return self._model.cumulants(2)[..., 1][()]
+
+    def std(self) -> Values:
+        return np.sqrt(self.var())
+
+    def skewness(self) -> Values:
+        """`nan` where the variance is 0 or infinite."""
+        cumulants = self._model.cumulants(3)
+        with np.errstate(all="ignore"):
+            return cumulants[..., 2] / cumulants[..., 1] / np.sqrt(cumulants[..., 1])
+
+    def mgf(self, t: ArrayLike) -> Values:
+        """E exp(t X); `inf` where it does not exist."""
+        with np.errstate(over="ignore"):
+            return np.exp(self._model.log_mgf(_checks.number("t", t)))
+
+    def rvs(self, size: int | Sequence[int] | None = None, rng: Any = None) -> Values:
+        """Random draws. `size` is the shape of the result; `rng` is a seed or a NumPy generator."""
+        shape = self.batch_shape
+        if size is not None:
+            shape = tuple(int(length) for length in _checks.whole("size", size).flat)
+            if _checks.common_shape(size=shape, batch=self.batch_shape) != shape:
+                raise ValueError(f"size {shape} must end in the shape of the batch, {self.batch_shape}")
+        draws = self._model.draw(shape, int(np.random.default_rng(rng).integers(2**63)))
+        return (draws.astype(np.int64) if self._draws_are_whole else draws)[()]
+
+    def plot(self, axes: Any = None, label: str | None = None) -> Any:
+        """Draw the density or mass, and the tail on a log scale.
+
+        Returns the two Matplotlib axes; pass them to another law's `plot` to lay it beside this one.
+        """
+        from actuarium.distribution._plot import plot
+
+        return plot(self, axes, label)
+
+    def _at(self, verb: _Verb, name: str, x: ArrayLike) -> Values:
+        return self._model.evaluate(verb, _checks.number(name, x))[()]

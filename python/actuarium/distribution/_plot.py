@@ -1,0 +1,62 @@
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from actuarium._checks import Floats
+from actuarium._errors import AccuracyWarning, import_extra
+from actuarium.distribution._interface import Distribution
+
+MOST_CURVES = 12
+_POINTS = 400
+
+
+def plot(law: Distribution, axes: Any, label: str | None) -> Any:
+    curves = math.prod(law.batch_shape)
+    if curves > MOST_CURVES:
+        raise ValueError(f"a plot takes at most {MOST_CURVES} laws, not {curves}")
+    if axes is None:
+        axes = import_extra("matplotlib.pyplot", "plot").subplots(
+            1, 2, figsize=(10, 4), layout="constrained"
+        )[1]
+    body, tail = axes
+    # The eye needs three digits, not the tolerance.
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        start, end, far = law.ppf(1e-4), law.isf(2e-3), law.isf(1e-4)
+        outline = law._model.outline()
+        tail_x = np.linspace(start, far, _POINTS)
+        tail_y = law.sf(tail_x)
+        x, y, as_masses = _body(law, start, end, outline[..., 2], outline[..., 3])
+
+    for place in np.ndindex(law.batch_shape):
+        column = (slice(None), *place)
+        name = f"{label or ''} {list(place)}".strip() if place else label
+        style = "steps-post" if as_masses else "default"
+        (line,) = tail.semilogy(
+            tail_x[column], np.where(tail_y > 0, tail_y, np.nan)[column], drawstyle=style, label=name
+        )
+        if as_masses:
+            body.vlines(x[column], 0, y[column], color=line.get_color(), label=name)
+        else:
+            body.plot(x[column], y[column], color=line.get_color(), label=name)
+    body.set(xlabel="x", ylabel="mass" if as_masses else "density")
+    tail.set(xlabel="x", ylabel="P(X > x)")
+    if tail.get_legend_handles_labels()[1]:
+        tail.legend()
+    return axes
+
+
+def _body(
+    law: Distribution, start: Floats, end: Floats, unit: Floats, in_atoms: Floats
+) -> tuple[Floats, Floats, bool]:
+    """Masses on a short lattice; else the density, averaged over cells where there are atoms to smooth."""
+    if np.all(unit > 0) and np.all(end - start <= _POINTS * unit):
+        cells = np.arange(np.max(np.round((end - start) / unit)) + 1)
+        x = (np.round(start / unit) + cells.reshape((-1,) + (1,) * unit.ndim)) * unit
+        return x, law.pmf(x), True
+    edges = np.linspace(start, np.where(end > start, end, start + 1), _POINTS + 1)
+    x = (edges[1:] + edges[:-1]) / 2
+    if np.all(in_atoms < 1 - 1e-9):
+        return x, law.pdf(x), False
+    return x, np.diff(law.cdf(edges), axis=0) / np.diff(edges, axis=0), False
