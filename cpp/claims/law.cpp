@@ -163,6 +163,15 @@ double Law::first_revival(double beyond) const {
   return std::max(first, beyond);
 }
 
+double Law::smooth_above(double beyond) const {
+  if (traits_.discrete)
+    return std::isinf(traits_.upper) ? rough_quantile(Level::from_above(1e-16)) : traits_.upper;
+  if (beyond * traits_.upper < 40) return traits_.upper;
+  const double high = rough_quantile(Level::from_above(0.25 * traits_.positive_mass()));
+  return std::min(4 * high - 3 * rough_quantile(Level::from_above(0.75 * traits_.positive_mass())),
+                  traits_.upper);
+}
+
 // A density with one mode is a stack of uniform ones, so its transform is bounded by theirs.
 double Law::log_modulus_bound(const Band& band) const {
   const Spikes atoms = end_atoms();

@@ -110,6 +110,8 @@ class Law : public std::enable_shared_from_this<Law> {
   // Sums of claims that are much alike come in lumps, and their transform revives after it has died away.
   // The first frequency from `beyond` on at which this law can cause that, or infinity.
   [[nodiscard]] virtual double first_revival(double beyond) const;
+  // Above this point the law has no structure finer than the frequency `beyond`, or next to no mass.
+  [[nodiscard]] virtual double smooth_above(double beyond) const;
   // A bound on log(P(X = 0) + |E(e^(-sX); X > 0)|) over the band.
   [[nodiscard]] virtual double log_modulus_bound(const Band& band) const;
   [[nodiscard]] const Landmarks& landmarks() const;

@@ -34,9 +34,10 @@ class Search {
       const double blur = reliable(probe.density) ? probe.probability.error / probe.density.value : 0;
       if (side == Side::reached) tie_width = unit_ > 0 ? std::floor(2 * blur / unit_) * unit_ : 0;
       double next = newton(x, probe);
-      if (side == Side::unsure || (unit_ == 0 && std::abs(next - x) <= std::max(blur, 1e-13 * std::abs(x)))) {
+      if (side == Side::unsure || (unit_ == 0 && std::abs(next - x) <= 1e-13 * std::abs(x))) {
         const double best = next >= low_ && next <= high_ ? on_lattice(next) : x;
-        if (const auto width = enclose(best, std::max({2 * blur, 4e-13 * std::abs(x), unit_})))
+        const double least = std::max(std::min(2 * blur / std::abs(x), law_.traits().tolerance / 2), 4e-13);
+        if (const auto width = enclose(best, std::max(x == 0 ? blur : least * std::abs(x), gap())))
           return {best, *width};
         next = undefined;
       }

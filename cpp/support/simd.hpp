@@ -2,9 +2,17 @@
 // use no standard containers: the linker could hand their AVX instantiations to the baseline.
 #pragma once
 
+#include <bit>
 #include <xsimd/xsimd.hpp>
 
 #include "support/constants.hpp"
+
+// A call spills every vector register.
+#ifdef __GNUC__
+#define ACTUARIUM_INLINE [[gnu::always_inline]] inline
+#else
+#define ACTUARIUM_INLINE inline
+#endif
 
 namespace actuarium::ACTUARIUM_SET {
 
@@ -50,19 +58,43 @@ inline Vec lane_numbers() {
   return load(numbers);
 }
 
-template <size_t Count>
-inline Vec polynomial(Vec x, const double (&rising)[Count]) {
-  Vec sum(rising[Count - 1]);
-  for (size_t i = Count - 1; i-- > 0;) sum = fma(sum, x, Vec(rising[i]));
-  return sum;
+// The first `Used` terms, by Estrin's scheme: its short chains keep the arithmetic units busy.
+template <size_t Used>
+ACTUARIUM_INLINE Vec polynomial(Vec x, const double* rising) {
+  if constexpr (Used == 1) {
+    return {rising[0]};
+  } else {
+    constexpr size_t half = std::bit_floor(Used - 1);
+    Vec power = x;
+    for (size_t degree = 1; degree < half; degree *= 2) power *= power;
+    return fma(polynomial<Used - half>(x, rising + half), power, polynomial<half>(x, rising));
+  }
 }
 
-// xsimd's exp gives up short of both ends of the range of a double.
-inline Vec exp(Vec x) {
+template <size_t Count>
+ACTUARIUM_INLINE Vec polynomial(Vec x, const double (&rising)[Count]) {
+  return polynomial<Count>(x, &rising[0]);
+}
+
+// For |x| <= 708. Adding the shifter leaves the biased power of two in the low bits.
+ACTUARIUM_INLINE Vec moderate_exp(Vec x) {
+  static constexpr double taylor[] = {1.0 / 2,       1.0 / 6,        1.0 / 24,        1.0 / 120,
+                                      1.0 / 720,     1.0 / 5040,     1.0 / 40320,     1.0 / 362880,
+                                      1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
+  constexpr double shifter = 0x1.8p52 + 1023;
+  const Vec shifted = fma(x, Vec(1 / ln2), Vec(shifter)), power = shifted - shifter;
+  const Vec r = fma(power, Vec(-1.90821492927058770002e-10), fma(power, Vec(-6.93147180369123816490e-01), x));
+  const Vec scale = xsimd::bitwise_cast<double>(xsimd::bitwise_cast<std::uint64_t>(shifted) << 52);
+  return (1.0 + fma(r * r, polynomial(r, taylor), r)) * scale;
+}
+
+// xsimd's exp divides, and gives up short of both ends of the range of a double.
+ACTUARIUM_INLINE Vec exp(Vec x) {
   const auto extreme = abs(x) > 700.0;
-  if (!any(extreme & (abs(x) < 750.0))) return xsimd::exp(x);
-  const Vec root = xsimd::exp(where(extreme, 0.5 * x, x));
-  return where(extreme, root * root, root);
+  if (!any(extreme)) return moderate_exp(x);
+  const auto vanishes = x < -746.0;
+  const Vec root = moderate_exp(where(extreme, where(vanishes, 0.0, 0.5 * min(x, Vec(720.0))), x));
+  return where(extreme, where(vanishes, 0.0, root) * root, root);
 }
 
 // xsimd's log is wrong on subnormals.

@@ -58,7 +58,8 @@ class Domain:
             valid = self.holds(float(array))
         else:
             # The extremes settle an interval without a temporary array, and carry any NaN.
-            valid = self.is_interval and array.size and self.holds(array.min()) and self.holds(array.max())
+            valid = self.is_interval and array.size and self.holds(array.min())
+            valid = valid and (self.holds(np.inf) or self.holds(array.max()))
         if not valid:
             require(name, array, self.holds(array), self.description)
         return array

@@ -188,6 +188,12 @@ double Mixture::first_revival(double beyond) const {
   return first;
 }
 
+double Mixture::smooth_above(double beyond) const {
+  double furthest = 0;
+  for (const LawPtr& part : parts_) furthest = std::max(furthest, part->smooth_above(beyond));
+  return furthest;
+}
+
 double Mixture::log_modulus_bound(const Band& band) const {
   std::vector<Spectrum> logs;
   logs.reserve(parts_.size());

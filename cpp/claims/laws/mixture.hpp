@@ -24,6 +24,7 @@ class Mixture final : public Law {
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override;
   [[nodiscard]] SharpPart sharp_part(Effort& effort) const override;
   [[nodiscard]] double first_revival(double beyond) const override;
+  [[nodiscard]] double smooth_above(double beyond) const override;
   [[nodiscard]] double log_modulus_bound(const Band& band) const override;
   [[nodiscard]] TableCost table_cost() const override;
   [[nodiscard]] Table tabulate() const override;

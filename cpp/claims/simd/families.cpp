@@ -117,48 +117,6 @@ struct Lognormal {
   }
 };
 
-// Almer's density sqrt(n b / y) e^(-n - b y) I_1(2 sqrt(n b y)). Above z = 20, I_1 is Hankel's series
-// and the exponent is -(b y - n)^2 / (sqrt(b y) + sqrt(n))^2, which does not cancel.
-struct Bessel {
-  struct Series {
-    double power[36]{1}, hankel[20]{1};
-    constexpr Series() {
-      for (int k = 1; k < 36; ++k) power[k] = power[k - 1] / (k * (k + 1));
-      for (int k = 1; k < 20; ++k) hankel[k] = hankel[k - 1] * ((2 * k - 1) * (2 * k - 1) - 4) / (8 * k);
-    }
-  };
-  struct Split {
-    Vec factor, exponent;
-  };
-
-  Vec mean, rate, lower{0.0};
-  Bessel(Vec first, Vec second) : mean(first), rate(second) {}
-
-  [[nodiscard]] Split split(Vec y) const {
-    static constexpr Series series;
-    const Vec x = rate * y, product = mean * x, z = 2.0 * sqrt(product), inverse = 1.0 / z;
-    const Vec gap = fma(rate, y, -mean);
-    Split result{polynomial(inverse, series.hankel) * inverse * sqrt(inverse * (2 / pi)),
-                 -gap * (gap / (x + mean + z))};
-    const auto small = z < 20.0;
-    if (any(small)) {
-      result = {where(small, polynomial(min(product, Vec(100.0)), series.power), result.factor),
-                where(small, -mean - x, result.exponent)};
-    }
-    return {result.factor * mean * rate, result.exponent};
-  }
-  [[nodiscard]] Vec logpdf(Vec y) const {
-    const Split parts = split(y);
-    return where(rate * y < inf, log(parts.factor) + parts.exponent, -inf);
-  }
-  [[nodiscard]] Vec pdf(Vec y) const {
-    const Split parts = split(y);
-    const auto plain = parts.exponent > -700.0;
-    const Vec value = parts.factor * exp(parts.exponent);
-    return all(plain) ? value : where(plain, value, exp(logpdf(y)));
-  }
-};
-
 struct Call {
   Parameter first, second;
   const double* x;
@@ -188,14 +146,12 @@ void evaluate_as(Verb verb, const Call& call) {
     run([](const Law& law, Vec x, Vec in) { return where(x == in, law.logpdf(in), -inf); });
   if (verb == Verb::pmf) run([](const Law&, Vec, Vec) { return Vec(0.0); });
   if (verb == Verb::logpmf) run([](const Law&, Vec, Vec) { return Vec(-inf); });
-  if constexpr (requires { &Law::cdf; }) {
-    if (verb == Verb::cdf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 1.0, law.cdf(in)); });
-    if (verb == Verb::sf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.sf(in)); });
-    if (verb == Verb::logcdf)
-      run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.logcdf(in)); });
-    if (verb == Verb::logsf)
-      run([](const Law& law, Vec x, Vec in) { return where(x > in, -inf, law.logsf(in)); });
-  }
+  if (verb == Verb::cdf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 1.0, law.cdf(in)); });
+  if (verb == Verb::sf) run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.sf(in)); });
+  if (verb == Verb::logcdf)
+    run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.logcdf(in)); });
+  if (verb == Verb::logsf)
+    run([](const Law& law, Vec x, Vec in) { return where(x > in, -inf, law.logsf(in)); });
   if constexpr (requires { &Law::stop_loss; }) {
     if (verb == Verb::stop_loss) {
       run([](const Law& law, Vec x, Vec in) { return where(x > in, 0.0, law.stop_loss(in) + (in - x)); });
@@ -210,7 +166,6 @@ void evaluate_as(Verb verb, const Call& call) {
 }
 
 bool covers(Family family, Verb verb) {
-  if (family == Family::bessel) return verb == Verb::pdf || verb == Verb::logpdf;
   return family != Family::weibull || (verb != Verb::stop_loss && verb != Verb::limited_mean);
 }
 
@@ -223,7 +178,6 @@ void evaluate(Family family, Verb verb, Parameter first, Parameter second, const
   if (family == Family::uniform) evaluate_as<Uniform>(verb, call);
   if (family == Family::lomax) evaluate_as<Lomax>(verb, call);
   if (family == Family::pareto) evaluate_as<Pareto>(verb, call);
-  if (family == Family::bessel) evaluate_as<Bessel>(verb, call);
 }
 
 }  // namespace

@@ -7,8 +7,8 @@
 namespace actuarium {
 
 // Laws whose formulas run in vector lanes. Their two parameters are in the order of the Python classes.
-// `bessel` is a Poisson total of exponential claims (mean, rate).
-enum class Family : std::uint8_t { exponential, lognormal, weibull, uniform, lomax, pareto, bessel };
+
+enum class Family : std::uint8_t { exponential, lognormal, weibull, uniform, lomax, pareto };
 
 // One value for all points, or one for each.
 struct Parameter {

@@ -4,7 +4,7 @@
 #include "claims/lattice/panjer.hpp"
 #include "claims/laws/count.hpp"
 #include "claims/laws/mixture.hpp"
-#include "claims/simd/families.hpp"
+#include "claims/simd/bessel.hpp"
 #include "claims/totals/total.hpp"
 #include "support/numeric.hpp"
 
@@ -40,8 +40,7 @@ class Compound final : public Total {
       const double mean = paying_->mean(), rate = claim.mgf_limit;
       if (std::abs(amount_->value(Verb::pdf, 0) / claim.positive_mass() / rate - 1) < 1e-13 &&
           std::abs(amount_->mean() / claim.positive_mass() * rate - 1) < 1e-14) {
-        family_kernels().evaluate(Family::bessel, verb, {&mean, false}, {&rate, false}, x.data(), out.data(),
-                                  x.size());
+        bessel_kernels().density(mean, rate, is_log(verb), x.data(), out.data(), x.size());
         return;
       }
     }
@@ -120,6 +119,9 @@ class Compound final : public Total {
   }
 
   [[nodiscard]] double first_revival(double beyond) const override { return amount_->first_revival(beyond); }
+  [[nodiscard]] double smooth_above(double beyond) const override {
+    return paying_->smooth_above(beyond) * amount_->smooth_above(beyond);
+  }
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
     return log_pgf(amount_->log_modulus_bound(band));
   }

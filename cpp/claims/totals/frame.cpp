@@ -72,6 +72,7 @@ Frame::Frame(const Law& total, const Window& window, size_t terms, std::shared_p
     errors[k] =
         errors[k] * (std::abs(re + (window.relative ? 1 : 0)) + im) + 2 * epsilon * (std::abs(re) + im);
   }
+  const double positive = rest;
   if (sharp_ && (exact_ || sharp_->mass() == 0 || log_scale_ < -600)) sharp_ = nullptr;
   if (sharp_) {
     const Spectrum part = sharp_->transform(contour, window.origin, log_scale_);
@@ -90,7 +91,9 @@ Frame::Frame(const Law& total, const Window& window, size_t terms, std::shared_p
   filter_ = exact_ ? no_filter(contour.count, padded) : filters.get(terms);
   if (unit_ > 0) set_integrator(contour);
   set_rounding(errors);
-  if (!exact_ && rest > 64 * noise) set_ripple(total, contour, std::log(rest) - to_series);
+  // What a discrete total leaves in the series has more claims than the average, and so revives less.
+  const double reviving = total.traits().discrete ? positive : rest;
+  if (!exact_ && rest > 64 * noise) set_ripple(total, contour, std::log(reviving) - to_series);
 }
 
 // Summing cells multiplies a term by unit / (1 - e^(-s unit)), as integrating does by 1 / s.
@@ -137,6 +140,7 @@ void Frame::set_ripple(const Law& total, const Contour& contour, double log_rest
   }
   ripple_ = 2 * std::exp(std::min(log_revived - log_rest, 0.0));
   ripple_length_ = 1 / from;
+  if (!traits.discrete && window_.form == Form::broad) ripple_end_ = total.smooth_above(beyond);
 }
 
 Reading Frame::read(double x) const {
@@ -168,7 +172,7 @@ Reading Frame::read(double x) const {
                              rounding_[order] * units[order] + 2e-13 * std::abs(value)};
   }
   auto& [density, tail, integral] = reading.orders;
-  const double ripple = ripple_ * (std::abs(density.value) + density.truncation);
+  const double ripple = (x > ripple_end_ ? 0 : ripple_) * (std::abs(density.value) + density.truncation);
   density.truncation += ripple;
   tail.truncation += ripple * ripple_length_;
   integral.truncation += ripple * ripple_length_ * ripple_length_;

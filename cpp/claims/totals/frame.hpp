@@ -66,7 +66,7 @@ class Frame {
   std::shared_ptr<const SharpSum> sharp_;
   std::array<double, 3> rounding_{};
   // Fine structure beyond the last term: its size relative to the density, and its wavelength over 2 pi.
-  double ripple_ = 0, ripple_length_ = 0;
+  double ripple_ = 0, ripple_length_ = 0, ripple_end_ = inf;
 };
 
 }  // namespace actuarium

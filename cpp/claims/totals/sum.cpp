@@ -97,6 +97,12 @@ class Sum final : public Total {
     return first;
   }
 
+  [[nodiscard]] double smooth_above(double beyond) const override {
+    double sum = 0;
+    for (const LawPtr& part : parts_) sum += part->smooth_above(beyond);
+    return sum;
+  }
+
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
     double sum = 0;
     for (const LawPtr& part : parts_) sum += part->log_modulus_bound(band);

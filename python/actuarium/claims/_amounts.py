@@ -72,7 +72,7 @@ class GroupedEmpirical(ClaimLaw):
 
     def __init__(self, amounts: ArrayLike, sizes: ArrayLike) -> None:
         amounts, sizes = nonnegative.rows("amounts", amounts), positive.rows("sizes", sizes)
-        offsets = np.cumsum(np.r_[0, sizes]).astype(np.uintp)
+        offsets = np.cumsum(np.r_[0, sizes.ravel()]).astype(np.uintp)
         if offsets[-1] != len(amounts):
             raise ValueError(f"the sizes add up to {offsets[-1]}, but there are {len(amounts)} amounts")
         self._model = _core.Model("empirical", [(amounts, offsets, sizes.shape)], [])

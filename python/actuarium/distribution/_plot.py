@@ -31,7 +31,7 @@ def plot(law: Distribution, axes: Any, label: str | None) -> Any:
 
     for place in np.ndindex(law.batch_shape):
         column = (slice(None), *place)
-        name = f"{label or ''} {list(place)}".strip() if place else label
+        name = f"{label or ''} {list(place)}".strip() if curves > 1 else label
         style = "steps-post" if as_masses else "default"
         (line,) = tail.semilogy(
             tail_x[column], np.where(tail_y > 0, tail_y, np.nan)[column], drawstyle=style, label=name

@@ -1,0 +1,49 @@
+"""One example of every kind of distribution, for the contract test."""
+
+from scipy import stats
+
+from actuarium import claims
+from references import MOTOR
+
+_motor = claims.Compound(claims.Poisson(2000), claims.MixedExponential(*MOTOR))
+
+LAWS = {
+    "poisson": claims.Poisson(7.5),
+    "negative binomial": claims.NegativeBinomial(6, 1.7),
+    "binomial": claims.Binomial(30, 0.8),
+    "mixed poisson": claims.MixedPoisson([0.7, 0.3], [2, 15]),
+    "exponential": claims.Exponential(0.01),
+    "gamma": claims.Gamma(2.5, 3),
+    "lognormal": claims.Lognormal(1, 0.8),
+    "weibull": claims.Weibull(0.8, 10),
+    "steep weibull": claims.Weibull(9, 10),
+    "uniform": claims.Uniform(2, 5),
+    "lomax": claims.Lomax(6, 3),
+    "pareto without a mean": claims.Pareto(0.9, threshold=2),
+    "mixed exponential": claims.MixedExponential(*MOTOR),
+    "empirical": claims.Empirical([0, 1.5, 2**0.5, 1.5, 7, 30.25]),
+    "lattice": claims.Lattice([0.1, 0, 0.35, 0.25, 0.3], step=0.1),
+    "layer": claims.Lognormal(0, 1).layer(0.5, 3),
+    "unlimited layer": claims.Gamma(3, 1).layer(2),
+    "layer of a count": claims.Poisson(6).layer(2.5, 6),
+    "layer of a total": claims.Compound(claims.Poisson(4), claims.Exponential(1)).layer(2, 6),
+    "mixture": claims.Mixture([0.2, 0.5, 0.3], [0, claims.Gamma(2, 1), claims.Lattice([0, 0.5, 0.5], 2.2)]),
+    "scipy": claims.from_scipy(stats.invgauss(0.7, scale=3)),
+    "bounded scipy": claims.from_scipy(stats.beta(0.6, 2, loc=1, scale=4)),
+    "discrete scipy": claims.from_scipy(stats.geom(0.2)),
+    "bessel": claims.Compound(claims.Poisson(3), claims.Exponential(2)),
+    "large total": _motor,
+    "lognormal total": claims.Compound(claims.NegativeBinomial(10, 4), claims.Lognormal(0, 0.7)),
+    "layered total": claims.Compound(claims.Poisson(2.5), claims.Lomax(2, 1).layer(0.3, 2)),
+    "lattice total": claims.Compound(claims.Binomial(20, 0.4), claims.Lattice([0.1, 0.5, 0.4], 100)),
+    "total of totals": claims.Compound(
+        claims.MixedPoisson([0.5, 0.5], [1, 3]), claims.Compound(claims.Poisson(2), claims.Gamma(2, 1))
+    ),
+    "sum": claims.Sum([claims.Uniform(0, 2), claims.Gamma(2, 1), claims.Poisson(2)]),
+    "sum of counts": claims.Sum([claims.Binomial(9, 0.3), claims.Poisson(2)]),
+    "normal": claims.NormalApproximation(_motor),
+    "normal power": claims.NormalPower(claims.Gamma(2, 1)),
+    "normal power to the left": claims.NormalPower(claims.Binomial(4, 0.9)),
+    "hankel series": claims.HankelSeries(claims.Gamma(4000, 100)),
+    "bessel series": claims.BesselSeries(_motor),
+}
