@@ -1,4 +1,4 @@
-"""Totals computed without the package: series of closed forms, recursions of positive terms, and enumeration."""
+"""Totals computed without the package: series of closed forms, recursions and enumeration."""
 
 import math
 from dataclasses import dataclass
@@ -104,7 +104,7 @@ def erlang_weights(mean, weights, rates, phases):
 
 
 def capped_exponential_cdf(mean, limit, x):
-    """Poisson total of min(X, limit) for X of rate 1. One claim's transform is (1 + s e^-(1 + s) limit) / (1 + s)."""
+    """Poisson total of min(X, limit) for X of rate 1, whose transform is (1 + s e^-(1+s)limit) / (1 + s)."""
     total = mp.mpf(0)
     for n in range(int(mean + 12 * mean**0.5 + 25)):
         for j in range(min(n, int(x / limit)) + 1):

@@ -14,11 +14,11 @@ Array view_rows(const Numbers& numbers) {
   return rows;
 }
 
-Numbers empty(Shape shape) { return Numbers(std::move(shape)); }
+Numbers empty(const Shape& shape) { return Numbers(shape); }
 
 Numbers empty_rows(Shape shape, size_t row_length) {
   shape.push_back(row_length);
-  return empty(std::move(shape));
+  return empty(shape);
 }
 
 void run(const std::function<void()>& work) {

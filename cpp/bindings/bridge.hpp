@@ -16,7 +16,7 @@ using Numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
 Array view(const Numbers& numbers);
 Array view_rows(const Numbers& numbers);
 
-Numbers empty(Shape shape);
+Numbers empty(const Shape& shape);
 // With one more axis at the end.
 Numbers empty_rows(Shape shape, size_t row_length);
 

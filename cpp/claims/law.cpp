@@ -198,7 +198,7 @@ const Landmarks& Law::landmarks() const {
 
 std::vector<double> Law::kinks() const { return {traits_.lower, traits_.first_positive, traits_.upper}; }
 
-TableCost Law::table_cost() const { return {inf, inf, inf}; }
+TableCost Law::table_cost() const { return no_table; }
 
 Table Law::tabulate() const { throw std::logic_error("this law does not lie on a lattice"); }
 

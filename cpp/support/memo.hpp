@@ -34,7 +34,8 @@ class Memo {
     table.lock();
     size_t bytes = sizeof(Slot) + sizeof(Value);
     if constexpr (requires { value->bytes(); }) bytes += value->bytes();
-    if ((bytes_ += bytes) > budget) {
+    bytes_ += bytes;
+    if (bytes_ > budget) {
       slots_ = {{key, slot}};
       bytes_ = bytes;
     }

@@ -20,7 +20,7 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
     if type(values) is float or type(values) is int:
         return np.array(float(values))
     if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
     except ValueError:

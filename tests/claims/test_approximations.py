@@ -26,6 +26,14 @@ def test_normal_and_normal_power_quantiles():
     assert_allclose(claims.NormalPower(total).ppf([0.01, 0.995]), 8 + 2 * (z + (z * z - 1) / 12), rtol=1e-13)
 
 
+def test_the_hankel_series_is_edgeworths():
+    z, skewness, kurtosis = np.array([-1.5, 0, 3]), 0.5, 0.375
+    factor = np.polynomial.hermite_e.hermeval(z, [1, 0, 0, skewness / 6, kurtosis / 24, 0, skewness**2 / 72])
+    assert_allclose(
+        claims.HankelSeries(claims.Gamma(16, 2)).pdf(8 + 2 * z), stats.norm.pdf(z) / 2 * factor, rtol=1e-12
+    )
+
+
 def test_the_bessel_series_follows_its_formula():
     k1, k2, k3, k4, k5 = (motor_cumulant(1000, order) for order in range(1, 6))
     rate = 3 * k2 / k3
@@ -45,15 +53,15 @@ def test_the_bessel_series_follows_its_formula():
     assert_allclose(claims.BesselSeries(motor(1000)).pdf(y), floats(map(density, y)), rtol=1e-11)
 
 
-@pytest.mark.parametrize(("mean", "bessel", "hankel"), [(1000, 1.6e-3, 1.6e-2), (10_000, 8e-5, 3.5e-3)])
+@pytest.mark.parametrize(("mean", "bessel", "hankel"), [(1000, 1.6e-3, 5.1e-2), (10_000, 8e-5, 3.5e-3)])
 def test_the_series_miss_the_motor_density_by_the_known_amounts(mean, bessel, hankel):
     total = motor(mean)
-    y = total.mean() + total.std() * np.linspace(-1, 4, 11)
+    y = total.mean() + total.std() * np.arange(-1, 5)
     errors = [
         abs(series(total).pdf(y) / total.pdf(y) - 1).max()
         for series in (claims.BesselSeries, claims.HankelSeries)
     ]
-    assert_allclose(errors, [bessel, hankel], rtol=0.25)
+    assert_allclose(errors, [bessel, hankel], rtol=0.05)
 
 
 @pytest.mark.parametrize("series", [claims.HankelSeries, claims.BesselSeries])

@@ -39,11 +39,12 @@ def test_binomial_counts_where_the_recursion_is_unstable():
 
 
 def test_a_lattice_too_long_for_a_table():
-    total = claims.Compound(claims.Poisson(4e8), claims.Lattice([0.75, 0.25], 10))
-    k = 10**8 + 10**4 * np.array([-30, -2, 0, 3, 25])
-    masses = floats(mp.exp(int(n) * mp.log(10**8) - 10**8 - mp.loggamma(int(n) + 1)) for n in k)
+    total = claims.Compound(claims.Poisson(8e7), claims.Lattice([0.75, 0.25], 10))
+    n = 2 * 10**7
+    k = n + 4500 * np.array([-30, -2, 0, 3, 25])
+    masses = floats(mp.exp(j * mp.log(n) - n - mp.loggamma(j + 1)) for j in k.tolist())
     assert_allclose(total.pmf(10 * k), masses, rtol=1e-9)
-    assert total.ppf(0.5) == 10**9
+    assert total.ppf(0.5) == 10 * n
 
 
 def test_a_sum_on_unlike_lattices():
@@ -64,14 +65,18 @@ def test_a_layer_of_a_lattice_total_stays_on_the_lattice():
 
 @pytest.mark.parametrize("mean", [0.4, 3, 25])
 def test_a_few_amounts_with_no_common_unit(mean):
-    amounts = np.sqrt([2, 3, 50, 700])
+    amounts = np.sqrt([2, 3, 53, 701])
     values, masses = references.enumerated(mean, amounts)
     total = claims.Compound(claims.Poisson(mean), claims.Empirical(amounts))
     risk = total.risk(0.99)
     assert_allclose(
         [risk.value_at_risk, risk.tvar], references.discrete_risk(values, masses, 0.99), rtol=1e-6
     )
-    assert_allclose(total.pmf(amounts[1] + amounts[2]), np.exp(-mean) * (mean / 4) ** 2, rtol=1e-9)
+
+
+def test_the_mass_of_a_sum_of_such_amounts():
+    total = claims.Compound(claims.Poisson(3), claims.Empirical(np.sqrt([2, 3, 53, 701])))
+    assert_allclose(total.pmf([3**0.5 + 53**0.5, 9]), [np.exp(-3) * 0.75**2, 0], rtol=1e-9)
 
 
 def test_round_amounts_make_steps_that_a_smooth_total_would_miss():

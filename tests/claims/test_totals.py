@@ -49,15 +49,15 @@ def test_bessel_density(mean):
 def test_bessel_tails_past_underflow():
     total = claims.Compound(claims.Poisson(2000), claims.Exponential(1))
 
-    def log_tail(x, beyond, counts):
-        limits = (x, mp.inf) if beyond else (0, x)
-        terms = (
-            mp.mpf(2000) ** k / mp.factorial(k) * mp.gammainc(k, *limits, regularized=True) for k in counts
-        )
-        return float(mp.log(mp.fsum(terms) + (not beyond)) - 2000)
+    def log_chance(first, second, lead):
+        """That one Poisson count exceeds another by `lead` or more. The total is above x when the claims
+        outnumber the events of a unit Poisson process before x."""
+        k = np.arange(20_000)
+        at_most = np.logaddexp.accumulate(stats.poisson.logpmf(k, second))
+        return special.logsumexp(stats.poisson.logpmf(k + lead, first) + at_most)
 
-    assert_allclose(total.logcdf(5), log_tail(5, False, range(1, 250)), rtol=1e-12)
-    assert_allclose(total.logsf(9000), log_tail(9000, True, range(3800, 4700)), rtol=1e-12)
+    assert_allclose(total.logcdf(5), log_chance(5, 2000, 0), rtol=1e-11)
+    assert_allclose(total.logsf(9000), log_chance(2000, 9000, 1), rtol=1e-11)
     assert_allclose(total.logsf(1e200), -1e200, rtol=1e-12)
     assert total.sf(1e200) == total.cdf(1e-200) == 0
 

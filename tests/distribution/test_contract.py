@@ -39,8 +39,8 @@ def test_tails_add_up_and_logs_agree(law):
 def test_a_quantile_is_the_least_point_that_reaches_its_level(law):
     x = law.ppf(LEVELS)
     nudge = 2e-6 * abs(x) + 1e-12
-    assert np.all(law.cdf(x + nudge) >= LEVELS)
-    assert np.all(law.cdf(x - nudge) < LEVELS)
+    before, after = (np.where(LEVELS < 0.5, law.cdf(y), 1 - law.sf(y)) for y in (x - nudge, x + nudge))
+    assert np.all((before < LEVELS) & (after >= LEVELS))
     assert_allclose(law.isf(1 - LEVELS), x, rtol=1e-6)
     assert (law.ppf(0), law.ppf(1)) == law.support() == (law.isf(1), law.isf(0))
 

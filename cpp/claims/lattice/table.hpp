@@ -28,6 +28,8 @@ struct TableCost {
   [[nodiscard]] bool affordable() const { return cells <= 0x1p24 && work <= 2e11; }
 };
 
+constexpr TableCost no_table{inf, inf, inf};
+
 // The largest step of which all these are multiples, to rounding; 0 if it is under 1e-9 of the largest.
 double common_unit(std::span<const double> values);
 

@@ -45,7 +45,7 @@ double AtomScan::log_deficit(double from) const {
   if (peaks_.empty()) return -inf;
   constexpr size_t lobe_end = 4;
   const size_t last = peaks_.size() - 2;
-  const auto sample = static_cast<size_t>(std::min(from / spacing_, static_cast<double>(last / 2)));
+  const auto sample = static_cast<size_t>(std::min(from / spacing_, static_cast<double>(last) / 2));
   double gap = 1 - peaks_[std::min(std::max(sample, lobe_end), last + 1)] - variance_ * square(pi / 8);
   if (sample < lobe_end) gap = std::min(gap, variance_ * square(2 * std::sin(from * spread_ / 2)));
   return gap > 0 ? log_mass_ + std::log(gap / (1 + std::sqrt(1 - gap))) : -inf;

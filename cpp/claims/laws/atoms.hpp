@@ -10,7 +10,7 @@ namespace actuarium {
 class Atoms final : public PointwiseLaw {
  public:
   // The spikes are tidy, and are scaled to a total of 1.
-  Atoms(Spikes spikes, double unit, bool declared_lattice);
+  Atoms(Spikes given, double unit, bool declared_lattice);
 
   [[nodiscard]] const Spikes& spikes() const { return stairs_.spikes(); }
 

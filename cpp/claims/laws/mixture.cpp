@@ -203,7 +203,7 @@ double Mixture::log_modulus_bound(const Band& band) const {
 }
 
 TableCost Mixture::table_cost() const {
-  if (traits_.unit == 0) return Law::table_cost();
+  if (traits_.unit == 0) return no_table;
   TableCost sum{0, 0, 0};
   for (const LawPtr& part : parts_) {
     const TableCost one = part->table_cost();

@@ -10,6 +10,8 @@ class Mixture final : public Law {
   // The weights are positive and add up to 1.
   Mixture(std::vector<double> weights, std::vector<LawPtr> parts);
 
+  [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
+  [[nodiscard]] const std::vector<LawPtr>& parts() const { return parts_; }
   // The mixture of what `change` makes of each part.
   [[nodiscard]] LawPtr mapped(const std::function<LawPtr(const LawPtr&)>& change) const;
 

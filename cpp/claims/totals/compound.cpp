@@ -1,4 +1,5 @@
 #include <stdexcept>
+#include <utility>
 
 #include "claims/lattice/convolution.hpp"
 #include "claims/lattice/panjer.hpp"
@@ -143,7 +144,7 @@ class Compound final : public Total {
   [[nodiscard]] TableCost count_table_cost() const override {
     const TableCost claim = amount_->table_cost();
     const bool binomial = count_->kind() == Count::Kind::binomial;
-    if (!claim.affordable() || (mean() - traits_.lower) / traits_.unit > 0x1p24) return Law::table_cost();
+    if (!claim.affordable() || (mean() - traits_.lower) / traits_.unit > 0x1p24) return no_table;
     const double last = std::min(chernoff_edge(*this, 1, 750).edge, traits_.upper);
     const double cells = std::ceil((last - traits_.lower) / traits_.unit) + 2;
     const double per_cell =
@@ -166,6 +167,24 @@ class Compound final : public Total {
   LawPtr amount_;
 };
 
+// A rare slow exponential rules the far tail, yet is lost in the rounding of the whole transform.
+// The years with such a claim are therefore a total of their own. Null if there is no such term.
+LawPtr split_at_rare_claims(double mean, const Mixture& claims, double tolerance) {
+  const auto rate = [](const LawPtr& part) { return part->traits().mgf_limit; };
+  const auto slowest = std::ranges::min_element(claims.parts(), {}, rate) - claims.parts().begin();
+  const LawPtr& slow = claims.parts()[slowest];
+  std::vector<double> weights = claims.weights();
+  const double weight = std::exchange(weights[slowest], 0), rare_mean = mean * weight;
+  if (rare_mean > 1e-2 || weight * slow->mean() > 1e-2 * claims.mean() || rare_mean < 1e-250) return nullptr;
+  tolerance = std::min(tolerance, exact_tolerance);
+  const LawPtr usual = make_compound(make_poisson(mean * accurate_sum(weights)),
+                                     make_mixture(weights, claims.parts()), tolerance);
+  const LawPtr rare = make_compound(make_poisson(rare_mean), slow, tolerance);
+  const double chance = rare->traits().positive_mass();
+  return make_mixture(std::array{1 - chance, chance},
+                      std::array{usual, make_sum(std::array{usual, make_positive_part(rare)}, tolerance)});
+}
+
 }  // namespace
 
 LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance) {
@@ -178,8 +197,13 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   if (number.lower == number.upper && amount->traits().lower == amount->traits().upper) {
     return make_constant(number.lower * amount->traits().lower);
   }
-  if (auto family = std::dynamic_pointer_cast<const Count>(count))
+  if (auto family = std::dynamic_pointer_cast<const Count>(count)) {
+    const auto* terms = dynamic_cast<const Mixture*>(amount.get());
+    if (terms != nullptr && terms->traits().exponentials && family->kind() == Count::Kind::poisson) {
+      if (LawPtr split = split_at_rare_claims(family->mean(), *terms, tolerance)) return split;
+    }
     return std::make_shared<Compound>(std::move(family), amount, tolerance);
+  }
   if (const auto* mixture = dynamic_cast<const Mixture*>(count.get())) {
     return mixture->mapped([&](const LawPtr& part) { return make_compound(part, amount, tolerance); });
   }

@@ -6,7 +6,7 @@
 namespace actuarium {
 
 TableCost Total::table_cost() const {
-  if (traits_.unit == 0) return Law::table_cost();
+  if (traits_.unit == 0) return no_table;
   return table_cost_.get([&] { return count_table_cost(); });
 }
 

@@ -40,5 +40,7 @@ class Total : public Law {
 // The sum of `count` independent copies of `amount`.
 LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance);
 LawPtr make_sum(std::span<const LawPtr> parts, double tolerance);
+// A smooth law with an atom at 0, given that it is positive.
+LawPtr make_positive_part(const LawPtr& whole);
 
 }  // namespace actuarium

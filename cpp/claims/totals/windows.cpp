@@ -60,8 +60,8 @@ class Saddle {
     double g = best_.at / 2;
     for (int i = 0; i < 60 && g > 8 * epsilon * best_.at; ++i) {
       const double rise = h(best_.at - g) - best_.value;
-      if (rise <= 4) break;
-      g *= std::clamp(std::sqrt(2.5 / rise), 1e-3, 0.8);
+      if (rise <= 1.5) break;
+      g *= std::clamp(std::sqrt(1 / rise), 1e-3, 0.8);
     }
     return g;
   }
@@ -137,10 +137,10 @@ std::shared_ptr<const Focus> FocusedWindows::around(const Law& total, double x, 
       return Saddle(total, upper, centre).focus(upper ? std::min(step, traits.mgf_limit / 2) : step);
     });
     if (focus->fineness == 0) return nullptr;
-    if (width * focus->fineness <= 4 || width <= std::max(traits.unit, 8 * epsilon * x) ||
+    if (width * focus->fineness <= 2 || width <= std::max(traits.unit, 8 * epsilon * x) ||
         focus->log_bound(x) < negligible)
       return focus;
-    width = power_of_two_below(std::max(4 / focus->fineness, 4 * epsilon * x));
+    width = power_of_two_below(std::max(2 / focus->fineness, 4 * epsilon * x));
   }
 }
 

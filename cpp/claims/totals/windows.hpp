@@ -28,7 +28,7 @@ class BroadWindows {
 struct Focus {
   Window window{};
   double saddle = 0, log_transform = 0;
-  double fineness = 0;  // the window serves points within about 2 / fineness; 0 if there is none
+  double fineness = 0;  // the window serves points within about 1 / fineness; 0 if there is none
 
   // Chernoff's bound on the tail beyond x.
   [[nodiscard]] double log_bound(double x) const { return log_transform + saddle * x; }

@@ -14,7 +14,7 @@ _SEARCH_CLASSES = 1024
 
 @dataclass(frozen=True)
 class Claims:
-    """counts[i] claims between lower[i] and lower[i] + width[i], in rising order. A width of 0 is an exact amount."""
+    """counts[i] claims from lower[i] to lower[i] + width[i], in rising order; a width of 0 is exact."""
 
     lower: Floats
     width: Floats
@@ -37,7 +37,7 @@ class Claims:
             )
         # A claim of exactly 0 would make the likelihood unbounded.
         distinct, places = np.unique(_checks.positive("amounts", x)[n > 0], return_inverse=True)
-        return Claims(distinct, np.zeros_like(distinct), np.bincount(places, n[n > 0]))
+        return Claims(distinct, np.zeros_like(distinct), np.bincount(places, n[n > 0]).astype(float))
 
     def observed_curve(self) -> tuple[Floats, Floats]:
         """The share of claims above each amount or edge, on both sides of a jump, while it is positive."""
@@ -63,7 +63,8 @@ class Claims:
         for _ in range(terms - 1):
             log_weights, log_rates = np.split(best, 2)
             starts = [
-                np.r_[log_weights, log_weights.max() - 4, log_rates, new] for new in np.linspace(*reach, 8)
+                np.r_[log_weights, log_weights.max() - 4, log_rates, new]
+                for new in np.linspace(reach[0], reach[1], 8)
             ]
             best = min((coarse._climb(start, reach) for start in starts), key=lambda found: found[1])[0]
         best = scaled._climb(best, reach)[0]
@@ -86,7 +87,7 @@ class Claims:
         classes = ((logs - logs[0]) / (logs[-1] - logs[0]) * _SEARCH_CLASSES).astype(int)
         counts, totals = np.bincount(classes, self.counts), np.bincount(classes, self.counts * self.lower)
         used = counts > 0
-        return Claims(totals[used] / counts[used], np.zeros(used.sum()), counts[used])
+        return Claims(totals[used] / counts[used], np.zeros(used.sum()), counts[used].astype(float))
 
     def _loss(self, point: Floats) -> tuple[float, Floats]:
         logits, log_rates = point.reshape(2, -1)

@@ -57,7 +57,7 @@ def as_law(name: str, candidate: object) -> ClaimLaw:
 
     if not is_scipy(candidate):
         raise ValueError(
-            f"{name} must be a claim count, amount or total, or a frozen SciPy distribution, not {candidate!r}"
+            f"{name} must be a claim count, amount or total, or a frozen SciPy law, not {candidate!r}"
         )
     return ScipyLaw(candidate)
 

@@ -27,18 +27,18 @@ class _Axis:
     def coordinate(self, x: Floats) -> Floats:
         return np.log((x - self.low) / (self.high - x if self.high < np.inf else 1))
 
-    def amount_and_slope(self, v: Floats) -> tuple[Floats, Floats]:
+    def slope(self, x: Floats) -> Floats:
+        return 1 / (1 / (x - self.low) + 1 / (self.high - x))
+
+    def amount(self, v: Floats) -> Floats:
         if self.high == np.inf:
-            return self.low + np.exp(v), np.exp(v)
+            return np.asarray(self.low + np.exp(v))
         below, above = (self.high - self.low) / (1 + np.exp(-v)), 1 / (1 + np.exp(v))
-        return np.where(v < 0, self.low + below, self.high - (self.high - self.low) * above), below * above
+        return np.where(v < 0, self.low + below, self.high - (self.high - self.low) * above)
 
     def edges(self, seeds: Floats) -> Floats:
         """The seeds, then steps that double as far as a double can tell x from the ends."""
-        median = seeds[len(seeds) // 2]
-        margins = [
-            max(1e-7 * min(end, abs(median - end)), 1e-12 * end, 1e-280) for end in (self.low, self.high)
-        ]
+        margins = [max(1e-12 * abs(end), 1e-280) for end in (self.low, self.high)]
         first, last = self.coordinate(
             np.array([self.low + margins[0], self.high - margins[1] if self.high < np.inf else 1e280])
         )
@@ -56,15 +56,22 @@ def density_panels(
     left, right = edges[:-1], edges[1:]
     settled, spare = [], []
     for depth in range(46):
-        x, slope = axis.amount_and_slope(left[:, None] + (right - left)[:, None] * _NODES)
+        v = left[:, None] + (right - left)[:, None] * _NODES
+        x = axis.amount(v)
+        slope = axis.slope(x)
         density = np.nan_to_num(_sample(pdf, x), nan=0, posinf=0)
         values = density * slope
+        # Near an end, rounding x moves v; there the log of the values is a straight line.
+        reached = axis.coordinate(x)
+        growth = np.log(values[:, -1] / values[:, 0]) / (reached[:, -1] - reached[:, 0])
+        growth = np.nan_to_num(growth, posinf=0, neginf=0)
+        values *= np.exp(np.clip(growth[:, None] * (v - reached), -0.01, 0.01) * (abs(x) > 1e4 * slope))
         top, bottom = values.max(axis=1), values.min(axis=1)
         faint = (density < _UNDERFLOW) | (values < _UNDERFLOW)
         # The rounding of x shows as noise where the density is steep or x is near an end.
         noise = (
             4e-16
-            * (x / slope).max(axis=1, initial=0)
+            * abs(x / slope).max(axis=1, initial=0)
             * np.ptp(density, axis=1)
             / density.max(axis=1)
             / (right - left)
@@ -93,7 +100,7 @@ def density_panels(
     useful = np.flatnonzero(~np.concatenate(spare)[order])
     if not len(useful):
         raise ValueError("the density of the SciPy distribution is 0 wherever it was sampled")
-    return panels[order[useful[0] : useful[-1] + 1]].ravel()
+    return panels[order[useful[0] : useful[-1] + 1]]
 
 
 def _sample(pdf: Callable[[Floats], Floats], x: Floats) -> Floats:

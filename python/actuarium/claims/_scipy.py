@@ -19,11 +19,11 @@ _NATIVE: dict[str, Callable[..., ClaimLaw]] = {
     "erlang": lambda a, scale: _amounts.Gamma(a, 1 / scale),
     "chi2": lambda df, scale: _amounts.Gamma(df / 2, 0.5 / scale),
     "lognorm": lambda s, scale: _amounts.Lognormal(np.log(scale), s),
-    "weibull_min": lambda c, scale: _amounts.Weibull(c, scale),
-    "lomax": lambda c, scale: _amounts.Lomax(c, scale),
+    "weibull_min": lambda c, scale: _amounts.Weibull(shape=c, scale=scale),
+    "lomax": lambda c, scale: _amounts.Lomax(shape=c, scale=scale),
     "pareto": lambda b, scale: _amounts.Pareto(b, threshold=scale),
-    "poisson": lambda mu: _counts.Poisson(mu),
-    "binom": lambda n, p: _counts.Binomial(n, p),
+    "poisson": lambda mu: _counts.Poisson(mean=mu),
+    "binom": _counts.Binomial,
     "nbinom": lambda n, p: _counts.NegativeBinomial(n * (1 - p) / p, n),
 }
 
@@ -102,19 +102,26 @@ def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Float
         )
         for place in np.ndindex(shape)
     ]
-    quantile = getattr(family, "ppf", None) or family.icdf
     discrete = isinstance(family, stats.rv_discrete) or "Discrete" in str(type(family).__mro__)
     with np.errstate(all="ignore"):
         if not discrete:
-            panels = [
-                density_panels(partial(family.pdf, **own), partial(quantile, **own), a, b)
-                for a, b, own in items
-            ]
+            panels = [_panels(family, own) for _, _, own in items]
             return _core.Model("tabulated", [low, high, ragged(panels, shape)], [])
         if hasattr(family, "xk"):
             atoms = [(family.xk + own.get("loc", 0.0), family.pk) for _, _, own in items]
         else:
-            atoms = [listed_masses(partial(family.pmf, **own), a, b) for a, b, own in items]
+            atoms = [listed_masses(partial(family.pmf, **own), float(a), float(b)) for a, b, own in items]
     return _core.Model(
         "atoms", [ragged([at for at, _ in atoms], shape), ragged([mass for _, mass in atoms], shape)], []
     )
+
+
+def _panels(family: Any, arguments: dict[str, Any]) -> Floats:
+    """The law is sampled before it is moved and scaled, which would cost digits near its ends."""
+    shapes = {name: value for name, value in arguments.items() if name not in ("loc", "scale")}
+    low, high = map(float, family.support(**shapes))
+    quantile = getattr(family, "ppf", None) or family.icdf
+    panels = density_panels(partial(family.pdf, **shapes), partial(quantile, **shapes), low, high)
+    if high == np.inf:
+        panels[:, :2] += np.log(arguments.get("scale", 1))
+    return panels.ravel()

@@ -55,7 +55,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="GROUPS",
         nargs="?",
         type=Path,
-        help="a row for each group: group, expected_claims, severity and its parameters; optionally nb_size, attachment and limit",
+        help="a row for each group: group, expected_claims, severity and its parameters; "
+        "optionally nb_size, attachment and limit",
     )
     source.add_argument("--claims", metavar="FILE", type=Path, help="a row for each observed claim")
     aggregate.add_argument("--amount", metavar="COL", help="the column of claim amounts")

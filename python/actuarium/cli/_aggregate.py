@@ -89,8 +89,9 @@ def _warn_of_misses(table: pl.DataFrame) -> None:
     if missed.height:
         worst = missed.row(0, named=True)
         warn(
-            f"{missed.height} of {table.height} results miss the tolerance {_TOLERANCE:g}; the worst is group "
-            f"{worst['group']!r} at level {worst['level']}, with an estimated relative error of {worst['error']:.2g}",
+            f"{missed.height} of {table.height} results miss the tolerance {_TOLERANCE:g}; "
+            f"the worst is group {worst['group']!r} at level {worst['level']}, "
+            f"with an estimated relative error of {worst['error']:.2g}",
             AccuracyWarning,
         )
 

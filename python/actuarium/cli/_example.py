@@ -31,7 +31,7 @@ def _motor_portfolio() -> str:
         "VaR at 99.5%": {"claims": sizes} | {name: risk.value_at_risk for name, risk in risks.items()},
         "TVaR at 99.5%": {"claims": sizes} | {name: risk.tvar for name, risk in risks.items()},
     }
-    heading = f"Almer's 1950 motor portfolio: Poisson counts, and four exponential terms with mean {curve.mean():.5f}"
+    heading = f"Almer's 1950 motor portfolio: Poisson counts, claims of mean {curve.mean():.5f}"
     return "\n\n".join(
         [heading, *(f"{title}\n{readable(pl.DataFrame(table))}" for title, table in tables.items())]
     )

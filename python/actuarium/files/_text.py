@@ -58,9 +58,7 @@ def encoding_of(path: Path) -> str:
                 chunk = file.read(_HEAD_BYTES)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
-            warn(
-                f"{path} is not UTF-8, and is read as Windows-1252; if its labels look wrong, save it as UTF-8"
-            )
+            warn(f"{path} is not UTF-8, and is read as Windows-1252; if labels look wrong, save it as UTF-8")
             return "cp1252"
     return "utf-8-sig"
 

@@ -1,0 +1,32 @@
+from typing import Any, ClassVar
+
+import numpy as np
+
+import actuarium
+
+THREADS = [1, 2]
+
+
+class Kernel:
+    """A subclass makes its input in `prepare`, and works in `run`. The last parameter is the threads."""
+
+    params: ClassVar[list[list[Any]]]
+    param_names: ClassVar[list[str]]
+    timeout = 300
+
+    def setup(self, *params: Any) -> None:
+        actuarium.set_threads(params[-1])
+        self.rng = np.random.default_rng(0)
+        self.prepare(*params[:-1])
+
+    def prepare(self, *params: Any) -> None:
+        raise NotImplementedError
+
+    def run(self) -> object:
+        raise NotImplementedError
+
+    def time_run(self, *_: Any) -> None:
+        self.run()
+
+    def peakmem_run(self, *_: Any) -> None:
+        self.run()

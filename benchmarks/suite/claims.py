@@ -1,0 +1,99 @@
+import numpy as np
+from scipy import stats
+
+from actuarium import claims
+
+from . import _base
+from ._base import THREADS
+
+MOTOR = [0.75, 0.18, 0.05, 0.02], [4, 1, 0.3, 0.05]
+
+
+class RiskGroups(_base.Kernel):
+    params = [[2_000, 100_000], THREADS]
+    param_names = ["groups", "threads"]
+
+    def prepare(self, groups: int) -> None:
+        self.means, self.sigmas = 10 ** self.rng.uniform(0, 3, groups), self.rng.uniform(0.5, 2, groups)
+
+    def run(self) -> object:
+        return claims.Compound(claims.Poisson(self.means), claims.Lognormal(0, self.sigmas)).risk(0.995)
+
+
+class Families(_base.Kernel):
+    """VaR and TVaR of 200 groups."""
+
+    params = [["gamma", "weibull", "pareto", "mixed", "layer", "lattice", "empirical", "scipy"], THREADS]
+    param_names = ["amount", "threads"]
+
+    def prepare(self, amount: str) -> None:
+        shapes = self.rng.uniform(1.2, 3, 200)
+        self.count = claims.Poisson(10 ** self.rng.uniform(1.3, 3, 200))
+        self.amount = {
+            "gamma": lambda: claims.Gamma(shapes, 1),
+            "weibull": lambda: claims.Weibull(1 / shapes, 1),
+            "pareto": lambda: claims.Pareto(shapes, threshold=1),
+            "mixed": lambda: claims.MixedExponential(*MOTOR),
+            "layer": lambda: claims.Lomax(shapes, 1).layer(1, 10),
+            "lattice": lambda: claims.Lattice(self.rng.dirichlet(np.ones(50))),
+            "empirical": lambda: claims.Empirical(self.rng.lognormal(0, 1, (200, 1000))),
+            "scipy": lambda: claims.from_scipy(stats.burr12(2, 1.5)),
+        }[amount]()
+
+    def run(self) -> object:
+        return claims.Compound(self.count, self.amount).risk(0.995)
+
+
+class BesselDensity(_base.Kernel):
+    params = [[10**4, 10**7], THREADS]
+    param_names = ["points", "threads"]
+
+    def prepare(self, points: int) -> None:
+        self.y = self.rng.uniform(1, 300, points)
+
+    def run(self) -> object:
+        return claims.Compound(claims.Poisson(100), claims.Exponential(1)).pdf(self.y)
+
+
+class AlmerTail(_base.Kernel):
+    params = [[10**2, 10**5], THREADS]
+    param_names = ["points", "threads"]
+
+    def prepare(self, points: int) -> None:
+        self.y = self.rng.uniform(1, 3000, points)
+
+    def run(self) -> object:
+        return claims.Compound(claims.Poisson(100), claims.MixedExponential(*MOTOR)).sf(self.y)
+
+
+class Convolve(_base.Kernel):
+    params = [[10**3, 10**5], THREADS]
+    param_names = ["cells", "threads"]
+
+    def prepare(self, cells: int) -> None:
+        self.pmf = np.exp(-(np.linspace(-15, 15, cells) ** 2))
+
+    def run(self) -> object:
+        return claims.convolve(self.pmf, self.pmf)
+
+
+class ConvolutionPower(_base.Kernel):
+    params = [[10, 1000], THREADS]
+    param_names = ["power", "threads"]
+
+    def prepare(self, power: int) -> None:
+        self.pmf, self.power = self.rng.dirichlet(np.ones(1000)), power
+
+    def run(self) -> object:
+        return claims.convolution_power(self.pmf, self.power)
+
+
+class ExponentialFit(_base.Kernel):
+    params = [[10**3, 10**6], THREADS]
+    param_names = ["claims", "threads"]
+
+    def prepare(self, size: int) -> None:
+        self.amounts = claims.MixedExponential(*MOTOR).rvs(size, rng=self.rng)
+
+    def run(self) -> object:
+        return claims.MixedExponential.fit(self.amounts)
