@@ -1,3 +1,4 @@
+from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
 import numpy as np
@@ -7,7 +8,7 @@ import actuarium
 THREADS = [1, 2]
 
 
-class Kernel:
+class Kernel(ABC):
     """A subclass makes its input in `prepare`, and works in `run`. The last parameter is the threads."""
 
     params: ClassVar[list[list[Any]]]
@@ -19,11 +20,11 @@ class Kernel:
         self.rng = np.random.default_rng(0)
         self.prepare(*params[:-1])
 
-    def prepare(self, *params: Any) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def prepare(self, *params: Any) -> None: ...
 
-    def run(self) -> object:
-        raise NotImplementedError
+    @abstractmethod
+    def run(self) -> object: ...
 
     def time_run(self, *_: Any) -> None:
         self.run()

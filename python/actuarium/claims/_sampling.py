@@ -25,7 +25,7 @@ class _Axis:
     high: float
 
     def coordinate(self, x: Floats) -> Floats:
-        return np.log((x - self.low) / (self.high - x if self.high < np.inf else 1))
+        return np.asarray(np.log((x - self.low) / (self.high - x if self.high < np.inf else 1)))
 
     def slope(self, x: Floats) -> Floats:
         return 1 / (1 / (x - self.low) + 1 / (self.high - x))
