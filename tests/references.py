@@ -27,7 +27,7 @@ class Series:
     @staticmethod
     def of(count, sum_of):
         k = np.arange(max(count.ppf(1e-15) - 20 * count.std(), 1), count.isf(1e-15) + 20 * count.std() + 30)
-        k = np.unique(k[k <= count.support()[1]].astype(int))
+        k = np.unique(np.minimum(k, count.support()[1]).astype(int))
         weights = count.pmf(k)
         return Series(k, weights * count.sf(0) / math.fsum(weights), count.pmf(0), sum_of)
 
@@ -38,7 +38,7 @@ class Series:
 
     def risk(self, p, near):
         if self.zero >= p:
-            return 0.0, self("stop_loss", 1e-300) / (1 - p)
+            return 0.0, self("stop_loss", 1e-100) / (1 - p)
 
         def gap(log_x):
             return (1 - p) - self("sf", math.exp(log_x)) if p > 0.5 else self("cdf", math.exp(log_x)) - p
