@@ -2,7 +2,7 @@
 
 from scipy import stats
 
-from actuarium import claims
+from actuarium import claims, life
 from references import MOTOR
 
 _motor = claims.Compound(claims.Poisson(2000), claims.MixedExponential(*MOTOR))
@@ -46,4 +46,11 @@ LAWS = {
     "normal power to the left": claims.NormalPower(claims.Binomial(4, 0.9)),
     "hankel series": claims.HankelSeries(claims.Gamma(4000, 100)),
     "bessel series": claims.BesselSeries(_motor),
+    "lifetime": life.Makeham(2e-4, 3e-6, 1.12).lifetime(40.5),
+    "curtate lifetime": life.Gompertz(3e-6, 1.12).lifetime(70, curtate=True),
+    "lifetime in a table": life.LifeTable.from_q([0.1, 0.05, 0.3, 0.6, 1]).lifetime(0.25),
+    "lifetime with a last atom": life.LifeTable.from_q([0.1, 0.05, 0.3, 1], 60, "balducci").lifetime(60),
+    "curtate lifetime in a table": life.LifeTable.from_q([0.1, 0.3, 0.6, 1], 0, "constant_force").lifetime(
+        0, True
+    ),
 }

@@ -29,6 +29,7 @@ class Series:
         k = np.arange(max(count.ppf(1e-15) - 20 * count.std(), 1), count.isf(1e-15) + 20 * count.std() + 30)
         k = np.unique(np.minimum(k, count.support()[1]).astype(int))
         weights = count.pmf(k)
+        k, weights = k[weights > 1e-300], weights[weights > 1e-300]
         return Series(k, weights * count.sf(0) / math.fsum(weights), count.pmf(0), sum_of)
 
     def __call__(self, verb, x):

@@ -26,7 +26,12 @@ void run(const std::function<void()>& work);
 // Raises an AccuracyWarning if any result fell short.
 void warn_of(const Shortfall& shortfall, const Shape& shape);
 
+// A batch of laws as a `_core.Model`, which keeps `owners` alive.
+class Model;
+py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owners);
+
 void bind_support(py::module_& module);
 void bind_claims(py::module_& module);
+void bind_life(py::module_& module);
 
 }  // namespace actuarium

@@ -25,6 +25,8 @@ class BoundModel {
     model_ = std::make_shared<const Model>(kind, std::move(views), std::move(models));
   }
 
+  BoundModel(Model::Ptr model, const py::tuple& owners) : owners_(owners), model_(std::move(model)) {}
+
   [[nodiscard]] const Model& model() const { return *model_; }
 
   // The last few totals stay alive, so that the next question finds their series. The GIL guards the list.
@@ -141,6 +143,10 @@ void bind_model(py::module_& module) {
 }
 
 }  // namespace
+
+py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owners) {
+  return py::cast(BoundModel(std::move(model), owners));
+}
 
 void bind_claims(py::module_& module) {
   bind_model(module);

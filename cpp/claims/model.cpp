@@ -121,10 +121,14 @@ Model::Model(const std::string& kind, std::vector<Array> parameters, std::vector
   }
 }
 
-std::optional<Family> Model::family() const { return recipe_->family; }
+Model::Model(Shape shape, std::function<LawPtr(size_t)> maker, bool heavy)
+    : maker_(std::move(maker)), shape_(std::move(shape)), heavy_(heavy) {}
+
+std::optional<Family> Model::family() const { return maker_ ? std::nullopt : recipe_->family; }
 
 // NOLINTBEGIN(misc-no-recursion): a model is a tree
 LawPtr Model::make(size_t index) const {
+  if (maker_) return maker_(index);
   Item item{*this, index, {}};
   item.parts.reserve(parts_.size());
   for (const Ptr& part : parts_) item.parts.push_back(part->law(index, shape_));

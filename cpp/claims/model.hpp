@@ -18,6 +18,9 @@ class Model {
   // The arrays must outlive the model.
   Model(const std::string& kind, std::vector<Array> parameters, std::vector<Ptr> parts);
 
+  // A batch whose laws another subject makes.
+  Model(Shape shape, std::function<LawPtr(size_t)> maker, bool heavy);
+
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] const std::vector<Array>& parameters() const { return parameters_; }
   [[nodiscard]] std::optional<Family> family() const;
@@ -32,7 +35,8 @@ class Model {
  private:
   [[nodiscard]] LawPtr make(size_t index) const;
 
-  const Recipe* recipe_;
+  const Recipe* recipe_ = nullptr;
+  std::function<LawPtr(size_t)> maker_;
   std::vector<Array> parameters_;
   std::vector<Ptr> parts_;
   Shape shape_;

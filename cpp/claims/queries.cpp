@@ -52,13 +52,11 @@ void evaluate_family(const Query& query, Family family, Verb verb, double* out) 
   const std::vector<Array>& parameters = query.model.parameters();
   parallel_blocks(element_count(query.whole), 8192, [&](size_t begin, size_t end) {
     std::array<std::vector<double>, 3> scratch;
-    const auto parameter = [&](const Array& array, std::vector<double>& own) {
-      const bool varies = element_count(array.shape) > 1;
-      return Parameter{varies ? array.values(begin, end, query.whole, own) : array.data, varies};
-    };
-    family_kernels().evaluate(
-        family, verb, parameter(parameters.front(), scratch[0]), parameter(parameters.back(), scratch[1]),
-        query.argument.values(begin, end, query.whole, scratch[2]), out + begin, end - begin);
+
+    family_kernels().evaluate(family, verb, parameters.front().lanes(begin, end, query.whole, scratch[0]),
+                              parameters.back().lanes(begin, end, query.whole, scratch[1]),
+                              query.argument.values(begin, end, query.whole, scratch[2]), out + begin,
+                              end - begin);
   });
 }
 

@@ -1,6 +1,8 @@
 #include "support/batch.hpp"
 
+#include <array>
 #include <cmath>
+#include <cstdio>
 
 namespace actuarium {
 namespace {
@@ -54,6 +56,11 @@ std::string at_position(size_t index, const Shape& shape) {
   Shape position(shape.size());
   for (size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) position[axis] = index % shape[axis];
   return " at position " + (shape.size() == 1 ? std::to_string(position[0]) : as_tuple(position));
+}
+
+std::string shown(double value) {
+  std::array<char, 32> text{};
+  return {text.data(), static_cast<size_t>(std::snprintf(text.data(), text.size(), "%.12g", value))};
 }
 
 std::span<const double> Array::row(size_t index, const Shape& whole) const {

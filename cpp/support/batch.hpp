@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "support/parallel.hpp"
+#include "support/parameter.hpp"
 
 namespace actuarium {
 
@@ -24,6 +25,9 @@ size_t project(size_t index, const Shape& whole, const Shape& part);
 // " at position 3" or " at position (1, 2)"; nothing for a scalar.
 std::string at_position(size_t index, const Shape& shape);
 
+// A number for a message, in its shortest form.
+std::string shown(double value);
+
 // An array of numbers, or of rows of numbers. Rows of unlike lengths come with their offsets.
 struct Array {
   const double* data = nullptr;
@@ -38,6 +42,11 @@ struct Array {
   // The values at indices begin, begin + 1, ... of `whole`; copied to `scratch` unless they lie in order.
   [[nodiscard]] const double* values(size_t begin, size_t end, const Shape& whole,
                                      std::vector<double>& scratch) const;
+  [[nodiscard]] Parameter lanes(size_t begin, size_t end, const Shape& whole,
+                                std::vector<double>& scratch) const {
+    const bool varies = element_count(shape) > 1;
+    return {varies ? values(begin, end, whole, scratch) : data, varies};
+  }
 };
 
 struct ItemFailure : std::invalid_argument {

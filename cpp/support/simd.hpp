@@ -6,6 +6,7 @@
 #include <xsimd/xsimd.hpp>
 
 #include "support/constants.hpp"
+#include "support/parameter.hpp"
 
 // A call spills every vector register.
 #ifdef __GNUC__
@@ -51,6 +52,17 @@ inline void store(double* to, Vec value, size_t available) {
   double padded[lanes];
   store(padded, value);
   for (size_t i = 0; i < available; ++i) to[i] = padded[i];
+}
+
+inline Vec load(Parameter parameter, size_t at, size_t count) {
+  return parameter.varies ? load(parameter.values + at, count - at) : Vec(*parameter.values);
+}
+
+// Plain loads: the gather instructions are slower on many processors.
+inline Vec gather(const double* from, const int (&index)[lanes]) {
+  return [&]<size_t... Lane>(std::index_sequence<Lane...>) {
+    return Vec(from[index[Lane]]...);
+  }(std::make_index_sequence<lanes>());
 }
 
 inline Vec lane_numbers() {

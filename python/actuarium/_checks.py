@@ -117,3 +117,14 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     except ValueError:
         found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
         raise ValueError(f"these shapes do not broadcast: {found}") from None
+
+
+def choice(name: str, value: object, options: tuple[str, ...]) -> int:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    return options.index(value)
+
+
+def force_of_interest(interest: ArrayLike) -> Floats:
+    rate = Domain("a finite annual rate above -1", lambda x: (x > -1) & (x < np.inf))
+    return np.asarray(np.log1p(rate("interest", interest)))

@@ -32,7 +32,9 @@ class Immutable:
         return _rebuild, (type(self), self._params)
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={_brief(value)}" for name, value in self._params.items())
+        arguments = ", ".join(
+            f"{name}={_brief(value)}" for name, value in self._params.items() if value is not None
+        )
         return f"{type(self).__name__}({arguments})"
 
 

@@ -7,3 +7,16 @@ def test_the_motor_portfolio(command):
     assert "mean 0.93417" in output
     for figure in references.erlang_weights(100, *references.MOTOR, 4000).risk(0.995, 250):
         assert f"100 {figure:.2f}" in " ".join(output.split())
+
+
+def test_the_lecture_notes_life_table(command):
+    rows = [line.split()[:4] for line in command("example")[1].splitlines()]
+    printed = {
+        "0": (100_000, 2629, 0.0263),
+        "40": (92_315, 295, 0.0032),
+        "60": (75_221, 1696, 0.02255),
+        "78": (31_460, 2803, 0.0891),
+    }
+    for age, (alive, deaths, q) in printed.items():
+        row = next(row for row in rows if row[:3] == [age, f"{alive:,.2f}", f"{deaths:,.2f}"])
+        assert abs(float(row[3]) - q) < 5e-5

@@ -128,10 +128,7 @@ template <class Law, class Formula>
 void sweep(const Call& call, const Formula& formula) {
   for (size_t i = 0; i < call.count; i += lanes) {
     const size_t left = call.count - i;
-    const auto read = [&](Parameter parameter) {
-      return parameter.varies ? load(parameter.values + i, left) : Vec(*parameter.values);
-    };
-    const Law law(read(call.first), read(call.second));
+    const Law law(load(call.first, i, call.count), load(call.second, i, call.count));
     const Vec x = load(call.x + i, left);
     store(call.out + i, formula(law, x, min(max(x, law.lower), Vec(largest))), left);
   }

@@ -3,18 +3,12 @@
 #include "claims/verb.hpp"
 #include "support/constants.hpp"
 #include "support/dispatch.hpp"
+#include "support/parameter.hpp"
 
 namespace actuarium {
 
 // Laws whose formulas run in vector lanes. Their two parameters are in the order of the Python classes.
-
 enum class Family : std::uint8_t { exponential, lognormal, weibull, uniform, lomax, pareto };
-
-// One value for all points, or one for each.
-struct Parameter {
-  const double* values;
-  bool varies;
-};
 
 struct FamilyKernels {
   bool (*covers)(Family, Verb);

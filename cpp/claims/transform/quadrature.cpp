@@ -2,40 +2,14 @@
 
 #include <utility>
 
+#include "support/gauss.hpp"
 #include "support/numeric.hpp"
 #include "support/parallel.hpp"
 
 namespace actuarium {
 namespace {
 
-constexpr size_t order = 16, samples = order + 2;
-
-// Gauss-Legendre on [0, 1], with the weights that extrapolate its samples to 0.
-struct Rule {
-  std::array<double, order> node{}, weight{}, to_edge{};
-
-  Rule() {
-    for (size_t i = 0; i < order; ++i) {
-      long double x = -std::cos(pi * (static_cast<double>(i) + 0.75) / (order + 0.5)), slope = 1;
-      for (int iteration = 0; iteration < 8; ++iteration) {
-        long double value = x, previous = 1;
-        for (size_t k = 2; k <= order; ++k) {
-          previous = std::exchange(value, ((2 * k - 1) * x * value - (k - 1) * previous) / k);
-        }
-        slope = order * (x * value - previous) / (x * x - 1);
-        x -= value / slope;
-      }
-      node[i] = static_cast<double>((x + 1) / 2);
-      weight[i] = static_cast<double>(1 / ((1 - x * x) * slope * slope));
-    }
-    for (size_t i = 0; i < order; ++i) {
-      to_edge[i] = 1;
-      for (size_t j = 0; j < order; ++j) to_edge[i] *= j == i ? 1 : node[j] / (node[j] - node[i]);
-    }
-  }
-};
-
-const Rule rule;
+constexpr size_t order = GaussRule::order, samples = order + 2;
 
 struct Panel {
   double left, right;  // distances from the origin
@@ -146,7 +120,7 @@ class Quadrature {
     for (size_t p = 0; p < round_.size(); ++p) {
       const auto [left, right] = round_[p];
       double* y = &y_[p * samples];
-      for (size_t i = 0; i < order; ++i) y[i] = left + (right - left) * rule.node[i];
+      for (size_t i = 0; i < order; ++i) y[i] = left + (right - left) * gauss.node[i];
       y[order] = left;
       y[order + 1] = std::max(left, right - 2 * snap * std::abs(right + f_.origin));
     }
@@ -175,8 +149,8 @@ class Quadrature {
       const double* value = &values_[p * samples];
       double at_left = -value[order], at_right = -value[order + 1];
       for (size_t i = 0; i < order; ++i) {
-        at_left += rule.to_edge[i] * value[i];
-        at_right += rule.to_edge[order - 1 - i] * value[i];
+        at_left += gauss.to_edge[i] * value[i];
+        at_right += gauss.to_edge[order - 1 - i] * value[i];
       }
       const double width = right - left, mismatch = std::abs(at_left) + std::abs(at_right);
       const auto [low, high] = std::minmax_element(value, value + samples);
@@ -195,7 +169,7 @@ class Quadrature {
       error_ += width * (given + (rough ? mismatch : 0));
       for (size_t i = 0; i < order; ++i, ++kept) {
         y_[kept] = y_[p * samples + i];
-        values_[kept] = value[i] * width * rule.weight[i];
+        values_[kept] = value[i] * width * gauss.weight[i];
       }
     }
     sink_({y_.data(), kept}, {values_.data(), kept});

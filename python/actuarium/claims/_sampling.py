@@ -34,7 +34,7 @@ class _Axis:
         if self.high == np.inf:
             return np.asarray(self.low + np.exp(v))
         below, above = (self.high - self.low) / (1 + np.exp(-v)), 1 / (1 + np.exp(v))
-        return np.where(v < 0, self.low + below, self.high - (self.high - self.low) * above)
+        return np.asarray(np.where(v < 0, self.low + below, self.high - (self.high - self.low) * above))
 
     def edges(self, seeds: Floats) -> Floats:
         """The seeds, then steps that double as far as a double can tell x from the ends."""

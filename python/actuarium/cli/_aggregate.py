@@ -60,8 +60,7 @@ def _read(arguments: Namespace) -> tuple[pl.Series, list[Batch]]:
 
 def _rows(path: Path, columns: tuple[str, ...]) -> _reading.Table:
     table = _reading.read(path, columns)
-    for name in columns:
-        table.column(name)
+    table.require(columns)
     if not len(table):
         raise ValueError(f"{path}: there are no rows below the header")
     return table

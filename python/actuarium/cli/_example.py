@@ -5,12 +5,20 @@ from argparse import Namespace
 import numpy as np
 import polars as pl
 
-from actuarium import claims
+from actuarium import claims, life
 from actuarium.files._writing import readable
+
+# Deaths at ages 0 to 78 among 100,000 births, from the lecture notes.
+_PRACTICAL_DEATHS = """
+2629 141 107 63 63 69 69 52 54 51 33 40 47 61 86 105 83 125 133 149 154 138 163 168 166 151 149 166 157 133
+160 149 152 160 199 187 212 228 272 261 295 332 408 414 464 532 587 680 702 782 841 885 974 1082 1088 1213
+1344 1423 1476 1572 1696 1784 1933 2022 2186 2261 2371 2426 2356 2702 2548 2677 2811 2763 2710 2848 2832
+2835 2803
+"""
 
 
 def run(_: Namespace) -> None:
-    print("\n\n".join(section() for section in (_motor_portfolio,)))
+    print("\n\n".join(section() for section in (_motor_portfolio, _life_table)))
 
 
 def _motor_portfolio() -> str:
@@ -34,4 +42,13 @@ def _motor_portfolio() -> str:
     heading = f"Almer's 1950 motor portfolio: Poisson counts, claims of mean {curve.mean():.5f}"
     return "\n\n".join(
         [heading, *(f"{title}\n{readable(pl.DataFrame(table))}" for title, table in tables.items())]
+    )
+
+
+def _life_table() -> str:
+    table = life.LifeTable.from_d(np.array(_PRACTICAL_DEATHS.split(), float), radix=100_000)
+    rows = table.to_frame().filter(pl.col("age").is_in([0, 1, 20, 40, 60, 78])).drop("T", "e")
+    return (
+        f"The lecture notes' life table, completed from its deaths\n\n{readable(rows)}\n\n"
+        f"It does not close. A birth lives {table.expectation(0, term=79):.2f} years before 79, on average."
     )

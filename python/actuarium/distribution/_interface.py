@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,7 @@ class Distribution(Immutable):
     """
 
     _model: _core.Model
-    _draws_are_whole: ClassVar[bool] = False
+    _draws_are_whole = False
 
     @property
     def batch_shape(self) -> tuple[int, ...]:

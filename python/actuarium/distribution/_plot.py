@@ -12,14 +12,16 @@ MOST_CURVES = 12
 _POINTS = 400
 
 
+def two_panels() -> Any:
+    return import_extra("matplotlib.pyplot", "plot").subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
+
+
 def plot(law: Distribution, axes: Any, label: str | None) -> Any:
     curves = math.prod(law.batch_shape)
     if curves > MOST_CURVES:
         raise ValueError(f"a plot takes at most {MOST_CURVES} laws, not {curves}")
     if axes is None:
-        axes = import_extra("matplotlib.pyplot", "plot").subplots(
-            1, 2, figsize=(10, 4), layout="constrained"
-        )[1]
+        axes = two_panels()
     body, tail = axes
     # The eye needs three digits, not the tolerance.
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):

@@ -46,6 +46,10 @@ class Table:
             )
         return self.frame[keys[0]]
 
+    def require(self, columns: Iterable[str]) -> None:
+        for name in columns:
+            self.column(name)
+
     def fault(self, index: int, column: str | None, reason: str) -> ValueError:
         place = f", column {column!r}" if column else ""
         return ValueError(f"{self.path}, row {self.frame[ROW][index]}{place}: {reason}")
@@ -83,7 +87,7 @@ class Table:
 
 def read(path: Path, wanted: Iterable[str]) -> Table:
     """A CSV or Parquet file. The `wanted` columns help to tell the header from a title."""
-    with _faults_of(path), tempfile.TemporaryDirectory() as folder:
+    with faults_of(path), tempfile.TemporaryDirectory() as folder:
         source = path
         if not path.is_file():
             # A pipe can be read only once.
@@ -128,7 +132,7 @@ def _read_text(path: Path, source: Path, wanted: frozenset[str]) -> Table:
 
 
 @contextmanager
-def _faults_of(path: Path) -> Iterator[None]:
+def faults_of(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -58,7 +58,6 @@ def encoding_of(path: Path) -> str:
                 chunk = file.read(_HEAD_BYTES)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
-            warn(f"{path} is not UTF-8, and is read as Windows-1252; if labels look wrong, save it as UTF-8")
             return "cp1252"
     return "utf-8-sig"
 
@@ -70,6 +69,8 @@ def open_text(path: Path, encoding: str) -> IO[str]:
 def as_utf8(path: Path, scratch: Path) -> Path:
     """The file itself if Polars can scan it, or else a converted copy at `scratch`."""
     encoding = encoding_of(path)
+    if encoding == "cp1252":
+        warn(f"{path} is not UTF-8, and is read as Windows-1252; if labels look wrong, save it as UTF-8")
     with path.open("rb") as file:
         lone_returns = re.search(rb"\r[^\n]", file.read(_HEAD_BYTES))
     if encoding == "utf-8-sig" and not lone_returns and not _is_gzip(path):

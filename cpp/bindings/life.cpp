@@ -1,0 +1,139 @@
+#include <pybind11/stl.h>
+
+#include "bindings/mortality.hpp"
+#include "claims/model.hpp"
+#include "life/decrements.hpp"
+#include "life/lifetime.hpp"
+#include "life/queries.hpp"
+
+namespace actuarium {
+namespace {
+
+using CurvePtr = std::shared_ptr<Curve>;
+
+template <size_t Count>
+std::array<Array, Count> views(const std::array<Numbers, Count>& numbers) {
+  std::array<Array, Count> arrays;
+  std::ranges::transform(numbers, arrays.begin(), view);
+  return arrays;
+}
+
+// Calls work(arrays, whole, out) for the broadcast of the laws and the arguments.
+template <size_t Count, class Work>
+Numbers ask(const BoundMortality& self, const std::array<Numbers, Count>& arguments, const Work& work) {
+  const std::array<Array, Count> arrays = views(arguments);
+  Shape whole = self.batch.shape();
+  for (const Array& array : arrays) whole = broadcast(whole, array.shape);
+  Numbers result = empty(whole);
+  run([&, out = result.mutable_data()] { work(arrays, whole, out); });
+  return result;
+}
+
+// Calls work(index, row of the result) for each element of `whole`.
+template <class Work>
+Numbers by_rows(const Shape& whole, size_t length, const Work& work) {
+  Numbers result = empty_rows(whole, length);
+  run([&, out = result.mutable_data()] {
+    parallel_blocks(element_count(whole), 1 + 256 / length, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i)
+        for_item(i, whole, [&] { work(i, std::span(out + i * length, length)); });
+    });
+  });
+  return result;
+}
+
+py::object lifetime(const py::object& owner, const Numbers& ages, bool curtate) {
+  const MortalityBatch& laws = owner.cast<const BoundMortality&>().batch;
+  const Array x = view(ages);
+  const Shape whole = broadcast(laws.shape(), x.shape);
+  const auto make = [&laws, x, whole, curtate](size_t i) {
+    return make_lifetime(laws.at(i, whole), x.value(i, whole), curtate);
+  };
+  return wrap_model(std::make_shared<const Model>(whole, make, false), py::make_tuple(owner, ages));
+}
+
+void bind_mortality(py::module_& module) {
+  const py::class_<Curve, CurvePtr> curve(module, "Curve");
+  module.def("year_table", [](const Numbers& q, int fractional) -> CurvePtr {
+    return std::make_shared<YearTable>(std::span(q.data(), q.size()), static_cast<Fractional>(fractional));
+  });
+  module.def("sampled_force", [](const Numbers& rows, bool closed, const std::string& advice) -> CurvePtr {
+    return std::make_shared<SampledForce>(std::span(rows.data(), rows.size()), closed, advice);
+  });
+
+  py::class_<BoundMortality>(module, "Mortality")
+      .def(py::init(
+          [](int formula, const std::vector<CurvePtr>& curves, const std::array<Numbers, 5>& arrays) {
+            return BoundMortality{
+                arrays, {static_cast<Formula>(formula), {curves.begin(), curves.end()}, views(arrays)}};
+          }))
+      .def_property_readonly(
+          "shape", [](const BoundMortality& self) { return py::tuple(py::cast(self.batch.shape())); })
+      .def("survival",
+           [](const BoundMortality& self, const Numbers& x, const Numbers& t) {
+             return ask<2>(self, {x, t}, [&](const auto& in, const Shape& whole, double* out) {
+               survivals(self.batch, in[0], in[1], whole, out);
+             });
+           })
+      .def("death",
+           [](const BoundMortality& self, const Numbers& x, const Numbers& t, const Numbers& deferred) {
+             return ask<3>(self, {x, t, deferred}, [&](const auto& in, const Shape& whole, double* out) {
+               deaths(self.batch, in[0], in[1], in[2], whole, out);
+             });
+           })
+      .def("force",
+           [](const BoundMortality& self, const Numbers& x) {
+             return ask<1>(self, {x}, [&](const auto& in, const Shape& whole, double* out) {
+               forces(self.batch, in[0], whole, out);
+             });
+           })
+      .def("value",
+           [](const BoundMortality& self, int benefit, const std::array<Numbers, 5>& contracts) {
+             return ask(self, contracts, [&](const auto& in, const Shape& whole, double* out) {
+               present_values(self.batch, static_cast<Benefit>(benefit), in, whole, out);
+             });
+           })
+      .def("ages",
+           [](const BoundMortality& self) {
+             return by_rows(self.batch.shape(), 2, [&](size_t i, std::span<double> out) {
+               const Mortality law = self.batch.at(i, self.batch.shape());
+               out[0] = law.first_age();
+               out[1] = law.end_age();
+             });
+           })
+      .def("lifetime", lifetime);
+}
+
+}  // namespace
+
+void bind_life(py::module_& module) {
+  bind_mortality(module);
+
+  module.def("convert_decrements", [](const Numbers& q, bool to_dependent, bool uniform) {
+    const Array rows = view_rows(q);
+    Shortfall shortfall;
+    Numbers result = by_rows(rows.shape, rows.row_length, [&](size_t i, std::span<double> out) {
+      if (to_dependent) dependent_from_independent(rows.row(i, rows.shape), uniform, out);
+      if (!to_dependent)
+        shortfall.note(i, independent_from_dependent(rows.row(i, rows.shape), uniform, out),
+                       closed_form_tolerance);
+    });
+    warn_of(shortfall, rows.shape);
+    return result;
+  });
+
+  module.def("dependent_probabilities",
+             [](const std::vector<const BoundMortality*>& causes, const Numbers& ages, const Numbers& times) {
+               const Array x = view(ages), t = view(times);
+               Shape whole = broadcast(x.shape, t.shape);
+               for (const BoundMortality* cause : causes) whole = broadcast(whole, cause->batch.shape());
+               return by_rows(whole, causes.size(), [&](size_t i, std::span<double> out) {
+                 std::vector<Mortality> laws;
+                 laws.reserve(causes.size());
+                 for (const BoundMortality* cause : causes) laws.push_back(cause->batch.at(i, whole));
+                 dependent_probabilities(laws, x.value(i, whole), t.value(i, whole), out);
+               });
+             });
+}
+
+}  // namespace actuarium

@@ -1,0 +1,102 @@
+#include "life/curves.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace actuarium {
+
+YearTable::YearTable(std::span<const double> q, Fractional fractional) : q_(q.begin(), q.end()) {
+  end_age = static_cast<double>(q.size());
+  closed = q.back() == 1;
+  advice = "the table ends with q < 1 and does not close; table.closed() adds a last year with q = 1";
+  q_.push_back(1);
+  double sum = 0, low = 0;
+  for (const double chance : q_) {
+    hazard_.push_back(-std::log1p(-chance));
+    sum_.push_back(sum);
+    sum_low_.push_back(low);
+    const double term = chance < 1 ? hazard_.back() : 0, next = sum + term;
+    low += (std::max(sum, term) - next) + std::min(sum, term);
+    sum = next;
+  }
+  wall_.assign(q_.size(), end_age);
+  for (size_t i = q.size(); i-- > 0;) wall_[i] = q[i] == 1 ? static_cast<double>(i) : wall_[i + 1];
+  view_ = {fractional, q_.data(), hazard_.data(), sum_.data(), sum_low_.data(), wall_.data(), end_age};
+}
+
+void YearTable::hazards(Parameter x, const double* t, double* out, size_t count) const {
+  life_kernels().table_hazards(view_, x, t, out, count);
+}
+
+void YearTable::forces(const double* x, double* out, size_t count) const {
+  life_kernels().table_forces(view_, x, out, count);
+}
+
+double YearTable::next_kink(double x) const { return std::floor(x + age_snap) + 1; }
+
+// Only the uniform assumption lets anyone live into a year whose q is 1.
+double YearTable::limit(double x) const {
+  const double wall = wall_[static_cast<size_t>(std::clamp(x + age_snap, 0.0, end_age))];
+  if (wall == end_age) return inf;
+  return view_.fractional == Fractional::uniform ? wall + 1 : std::max(wall, x);
+}
+
+SampledForce::SampledForce(std::span<const double> rows, bool closes, std::string end_advice)
+    : edges_{rows[0]}, sum_{0} {
+  for (size_t start = 0; start < rows.size(); start += terms + 2) {
+    edges_.push_back(rows[start + 1]);
+    for (size_t k = 0; k < terms; ++k) integrals_.push_back(rows[start + 2 + k] / static_cast<double>(k + 1));
+    sum_.push_back(sum_.back() + mean_force(sum_.size() - 1, rows[start], rows[start + 1]) *
+                                     (rows[start + 1] - rows[start]));
+  }
+  first_age = edges_.front();
+  end_age = edges_.back();
+  closed = closes;
+  sampled = true;
+  advice = std::move(end_advice);
+}
+
+size_t SampledForce::panel_of(double x) const {
+  return std::upper_bound(edges_.begin() + 1, edges_.end() - 1, x) - edges_.begin() - 1;
+}
+
+// The divided difference of the integral, by Horner's rule at both points at once: nothing cancels.
+double SampledForce::mean_force(size_t panel, double from, double to) const {
+  const double left = edges_[panel], scale = 2 / (edges_[panel + 1] - left);
+  const double u = (from - left) * scale - 1, v = (to - left) * scale - 1;
+  double at_u = 0, difference = 0;
+  for (size_t k = terms; k-- > 0;) {
+    at_u = at_u * u + integrals_[panel * terms + k];
+    difference = difference * v + at_u;
+  }
+  return std::max(difference, 0.0);
+}
+
+void SampledForce::hazards(Parameter x, const double* t, double* out, size_t count) const {
+  for (size_t i = 0; i < count; ++i) {
+    const double from = x.values[x.varies ? i : 0], to = from + t[i];
+    if (t[i] == 0 || (closed ? to >= end_age : to > end_age + age_snap)) {
+      out[i] = t[i] == 0 ? 0 : inf;
+      continue;
+    }
+    const size_t first = panel_of(from), last = panel_of(to);
+    if (first == last) {
+      out[i] = t[i] * mean_force(first, from, to);
+      continue;
+    }
+    const double head = edges_[first + 1] - from, tail = t[i] - (edges_[last] - from);
+    out[i] = head * mean_force(first, from, edges_[first + 1]) +
+             static_cast<double>(sum_[last] - sum_[first + 1]) + tail * mean_force(last, edges_[last], to);
+  }
+}
+
+void SampledForce::forces(const double* x, double* out, size_t count) const {
+  for (size_t i = 0; i < count; ++i) out[i] = mean_force(panel_of(x[i]), x[i], x[i]);
+}
+
+double SampledForce::next_kink(double x) const {
+  const auto next = std::ranges::upper_bound(edges_, x + age_snap);
+  return next == edges_.end() ? inf : *next;
+}
+
+}  // namespace actuarium

@@ -1,0 +1,66 @@
+// Forces of mortality that are given piece by piece.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "life/simd/hazards.hpp"
+
+namespace actuarium {
+
+class Curve {
+ public:
+  Curve() = default;
+  Curve(const Curve&) = delete;
+  Curve& operator=(const Curve&) = delete;
+  virtual ~Curve() = default;
+
+  virtual void hazards(Parameter x, const double* t, double* out, size_t count) const = 0;
+  virtual void forces(const double* x, double* out, size_t count) const = 0;
+  // The first age above x at which the force may not be smooth.
+  [[nodiscard]] virtual double next_kink(double x) const = 0;
+  // The age by which a life aged x has surely died, or infinity.
+  [[nodiscard]] virtual double limit(double x) const = 0;
+
+  double first_age = 0, end_age = 0;
+  bool closed = false;
+  bool sampled = false;  // the force goes on past `end_age`, unseen
+  std::string advice;    // for a question past an open end
+};
+
+class YearTable final : public Curve {
+ public:
+  YearTable(std::span<const double> q, Fractional fractional);
+
+  void hazards(Parameter x, const double* t, double* out, size_t count) const override;
+  void forces(const double* x, double* out, size_t count) const override;
+  [[nodiscard]] double next_kink(double x) const override;
+  [[nodiscard]] double limit(double x) const override;
+
+ private:
+  std::vector<double> q_, hazard_, sum_, sum_low_, wall_;
+  TableView view_{};
+};
+
+// A polynomial on each panel. A row is two edges, and the rising coefficients in a variable from -1 to 1.
+class SampledForce final : public Curve {
+ public:
+  static constexpr size_t terms = 13;
+  SampledForce(std::span<const double> rows, bool closes, std::string end_advice);
+
+  void hazards(Parameter x, const double* t, double* out, size_t count) const override;
+  void forces(const double* x, double* out, size_t count) const override;
+  [[nodiscard]] double next_kink(double x) const override;
+  [[nodiscard]] double limit(double /*x*/) const override { return closed ? end_age : inf; }
+
+ private:
+  [[nodiscard]] size_t panel_of(double x) const;
+  [[nodiscard]] double mean_force(size_t panel, double from, double to) const;
+
+  std::vector<double> edges_,
+      integrals_;  // the coefficients of each panel's integral, from the first power up
+  std::vector<long double> sum_;
+};
+
+}  // namespace actuarium

@@ -1,0 +1,135 @@
+#include "life/mortality.hpp"
+
+#include <cmath>
+
+namespace actuarium {
+namespace {
+
+FormulaView view_of(const Mortality& law) {
+  return {law.formula, {&law.a, false}, {&law.b, false}, {&law.c, false}};
+}
+
+void scale(double* values, size_t count, double multiple) {
+  for (size_t i = 0; i < count && multiple != 1; ++i) values[i] *= multiple;
+}
+
+}  // namespace
+
+void Mortality::hazards(double x, const double* t, double* out, size_t count) const {
+  const double age = x + shift;
+  if (curve != nullptr) {
+    curve->hazards({&age, false}, t, out, count);
+  } else {
+    life_kernels().formula_hazards(view_of(*this), {&age, false}, t, out, count);
+  }
+  scale(out, count, multiple);
+}
+
+void Mortality::forces(double x, const double* t, double* out, size_t count) const {
+  for (size_t i = 0; i < count; ++i) out[i] = x + shift + t[i];
+  if (curve != nullptr) {
+    curve->forces(out, out, count);
+  } else {
+    life_kernels().formula_forces(view_of(*this), out, out, count);
+  }
+  scale(out, count, multiple);
+}
+
+double Mortality::hazard(double x, double t) const {
+  double result = 0;
+  hazards(x, &t, &result, 1);
+  return result;
+}
+
+double Mortality::force(double x) const {
+  const double now = 0;
+  double result = 0;
+  forces(x, &now, &result, 1);
+  return result;
+}
+
+// A negative constant in Makeham's law holds only from the age at which the force is positive.
+double Mortality::first_age() const {
+  if (curve != nullptr) return curve->first_age - shift;
+  if (formula != Formula::makeham) return std::max(-shift, 0.0);
+  return a < 0 && c > 0 ? std::max(std::log(-a / b) / c - shift, 0.0) : 0;
+}
+
+double Mortality::end_age() const {
+  if (curve != nullptr) return curve->end_age - shift;
+  return formula == Formula::de_moivre ? a - shift : inf;
+}
+
+double Mortality::horizon(double x) const {
+  return curve != nullptr ? curve->limit(x + shift) - (x + shift) : end_age() - x;
+}
+
+double Mortality::next_kink(double x, double t) const {
+  return curve != nullptr ? curve->next_kink(x + shift + t) - (x + shift) : inf;
+}
+
+double Mortality::constant_force() const {
+  if (curve != nullptr || formula == Formula::de_moivre) return undefined;
+  if (formula == Formula::weibull) return b == 0 ? multiple * a : undefined;
+  return b == 0 || c == 0 ? multiple * (a + b) : undefined;
+}
+
+double Mortality::last_force() const {
+  if (const double constant = constant_force(); !std::isnan(constant)) return constant;
+  if (curve != nullptr || formula == Formula::de_moivre) return inf;
+  if (formula == Formula::weibull) return b > 0 ? inf : 0;
+  return c > 0 ? inf : multiple * a;
+}
+
+void Mortality::check(double x, double t) const {
+  const double end = end_age();
+  if (x < first_age() - age_snap) {
+    throw std::invalid_argument("age " + shown(x) + " is below the first age, " + shown(first_age()));
+  }
+  if (closed() && x > end - age_snap)
+    throw std::invalid_argument("nobody lives to age " + shown(x) + "; the limiting age is " + shown(end));
+  if (x + t > end + age_snap && std::isinf(horizon(x))) refuse_past_end(x + t);
+}
+
+void Mortality::refuse_past_end(double age) const {
+  const std::string asked = std::isinf(age) ? "the whole of life reaches" : "age " + shown(age) + " is";
+  throw std::invalid_argument(asked + " past the end at " + shown(end_age()) + " (" + curve->advice + ")");
+}
+
+MortalityBatch::MortalityBatch(Formula formula, std::vector<std::shared_ptr<const Curve>> curves,
+                               std::array<Array, 5> arrays)
+    : formula_(formula), curves_(std::move(curves)), arrays_(std::move(arrays)) {
+  for (const Array& array : arrays_) shape_ = broadcast(shape_, array.shape);
+  single_ = element_count(shape_) == 1;  // NOLINT(cppcoreguidelines-prefer-member-initializer)
+}
+
+Mortality MortalityBatch::at(size_t index, const Shape& whole) const {
+  const auto value = [&](size_t which) {
+    return single_ ? *arrays_[which].data : arrays_[which].value(index, whole);
+  };
+  const Curve* curve = curves_.empty() ? nullptr : curves_[static_cast<size_t>(value(0))].get();
+  return {curve, formula_, value(0), value(1), value(2), value(3), value(4)};
+}
+
+void MortalityBatch::evaluate(size_t begin, size_t end, const Shape& whole, const double* x, const double* t,
+                              double* out) const {
+  const size_t count = end - begin;
+  std::array<std::vector<double>, 5> scratch;
+  const auto lanes = [&](size_t which) { return arrays_[which].lanes(begin, end, whole, scratch[which]); };
+  const Parameter first = lanes(0), multiple = lanes(3), shift = lanes(4);
+  std::vector<double> ages(count);
+  for (size_t i = 0; i < count; ++i) ages[i] = x[i] + shift.values[shift.varies ? i : 0];
+  if (curves_.empty()) {
+    const FormulaView view{formula_, first, lanes(1), lanes(2)};
+    if (t == nullptr) life_kernels().formula_forces(view, ages.data(), out, count);
+    if (t != nullptr) life_kernels().formula_hazards(view, {ages.data(), true}, t, out, count);
+  }
+  for (size_t i = 0, run = first.varies ? 1 : count; i < count && !curves_.empty(); i += run) {
+    const Curve& curve = *curves_[static_cast<size_t>(first.values[i])];
+    if (t == nullptr) curve.forces(&ages[i], out + i, run);
+    if (t != nullptr) curve.hazards({&ages[i], true}, t + i, out + i, run);
+  }
+  for (size_t i = 0; i < count; ++i) out[i] *= multiple.values[multiple.varies ? i : 0];
+}
+
+}  // namespace actuarium

@@ -1,0 +1,84 @@
+#include "life/queries.hpp"
+
+#include "life/values.hpp"
+
+namespace actuarium {
+namespace {
+
+constexpr size_t block = 4096;
+
+void check_spans(const MortalityBatch& laws, size_t begin, size_t end, const Shape& whole, const double* x,
+                 const double* t) {
+  const bool single = element_count(laws.shape()) == 1;
+  const Mortality first = laws.at(begin, whole);
+  const double low = first.first_age(), high = first.end_age();
+  for (size_t i = 0; i < end - begin; ++i) {
+    if (single && x[i] >= low && x[i] < high - age_snap && (x[i] + t[i] <= high || first.closed())) continue;
+    for_item(begin + i, whole, [&] { laws.at(begin + i, whole).check(x[i], t[i]); });
+  }
+}
+
+}  // namespace
+
+void survivals(const MortalityBatch& laws, const Array& x, const Array& t, const Shape& whole, double* out) {
+  parallel_blocks(element_count(whole), block, [&](size_t begin, size_t end) {
+    std::array<std::vector<double>, 2> scratch;
+    const double *ages = x.values(begin, end, whole, scratch[0]),
+                 *times = t.values(begin, end, whole, scratch[1]);
+    check_spans(laws, begin, end, whole, ages, times);
+    laws.evaluate(begin, end, whole, ages, times, out + begin);
+    life_kernels().probabilities(false, out + begin, end - begin);
+  });
+}
+
+void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Array& deferred,
+            const Shape& whole, double* out) {
+  parallel_blocks(element_count(whole), block, [&](size_t begin, size_t end) {
+    const size_t count = end - begin;
+    std::array<std::vector<double>, 3> scratch;
+    const double *ages = x.values(begin, end, whole, scratch[0]),
+                 *times = t.values(begin, end, whole, scratch[1]);
+    const double* waits = deferred.values(begin, end, whole, scratch[2]);
+    std::vector<double> later(count);
+    for (size_t i = 0; i < count; ++i) later[i] = waits[i] + times[i];
+    check_spans(laws, begin, end, whole, ages, later.data());
+    for (size_t i = 0; i < count; ++i) later[i] = ages[i] + waits[i];
+    laws.evaluate(begin, end, whole, later.data(), times, out + begin);
+    life_kernels().probabilities(true, out + begin, count);
+    if (std::all_of(waits, waits + count, [](double wait) { return wait == 0; })) return;
+    laws.evaluate(begin, end, whole, ages, waits, later.data());
+    life_kernels().probabilities(false, later.data(), count);
+    for (size_t i = 0; i < count; ++i) out[begin + i] = later[i] == 0 ? 0 : out[begin + i] * later[i];
+  });
+}
+
+// The force at an age is that just after it.
+void forces(const MortalityBatch& laws, const Array& x, const Shape& whole, double* out) {
+  parallel_blocks(element_count(whole), block, [&](size_t begin, size_t end) {
+    std::vector<double> scratch, moment(end - begin, 4 * age_snap);
+    const double* ages = x.values(begin, end, whole, scratch);
+    check_spans(laws, begin, end, whole, ages, moment.data());
+    laws.evaluate(begin, end, whole, ages, nullptr, out + begin);
+  });
+}
+
+void present_values(const MortalityBatch& laws, Benefit benefit, const std::array<Array, 5>& contracts,
+                    const Shape& whole, double* out) {
+  parallel_blocks(element_count(whole), 256, [&](size_t begin, size_t end) {
+    std::array<std::vector<double>, 5> scratch;
+    std::array<Parameter, 5> fields{};
+    for (size_t k = 0; k < fields.size(); ++k) fields[k] = contracts[k].lanes(begin, end, whole, scratch[k]);
+    for (size_t i = begin; i < end; ++i) {
+      const auto field = [&](size_t k) { return fields[k].values[fields[k].varies ? i - begin : 0]; };
+      const Contract contract{field(0), field(1), field(2), field(3), field(4)};
+      const Mortality law = laws.at(i, whole);
+      for_item(i, whole, [&] {
+        out[i] = benefit == Benefit::insurance
+                     ? insurance(law, contract)
+                     : annuity(law, contract, benefit == Benefit::annuity_in_arrears);
+      });
+    }
+  });
+}
+
+}  // namespace actuarium

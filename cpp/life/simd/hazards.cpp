@@ -1,0 +1,161 @@
+#include "life/simd/hazards.hpp"
+
+#include "support/simd.hpp"
+
+namespace actuarium::ACTUARIUM_SET {
+namespace {
+
+// A product in which nothing times infinity is nothing.
+Vec times(Vec a, Vec b) { return where((a == 0.0) | (b == 0.0), 0.0, a * b); }
+
+Vec power(Vec x, Vec exponent) { return exp(times(exponent, log(x))); }
+
+// What does not depend on t is computed once, unless it varies.
+template <class Prepare, class Finish>
+void sweep(bool varies, const double* t, double* out, size_t count, const Prepare& prepare,
+           const Finish& finish) {
+  if (count == 0) return;
+  auto state = prepare(0);
+  for (size_t i = 0; i < count; i += lanes) {
+    if (varies && i > 0) state = prepare(i);
+    store(out + i, finish(state, load(t + i, count - i)), count - i);
+  }
+}
+
+void formula_hazards(const FormulaView& law, Parameter ages, const double* times_ahead, double* out,
+                     size_t count) {
+  struct State {
+    Vec a, b, c, x;
+  };
+  const auto read = [&](size_t i) {
+    return State{load(law.a, i, count), load(law.b, i, count), load(law.c, i, count), load(ages, i, count)};
+  };
+  const auto run = [&](const auto& prepare, const auto& finish) {
+    sweep(law.a.varies || law.b.varies || law.c.varies || ages.varies, times_ahead, out, count, prepare,
+          finish);
+  };
+  if (law.formula == Formula::makeham) {
+    run(
+        [&](size_t i) {
+          const auto [a, b, c, x] = read(i);
+          return State{a + where(c == 0.0, b, 0.0), where(c == 0.0, 0.0, times(b, exp(c * x)) / c), c, x};
+        },
+        [](const State& s, Vec t) {
+          const Vec growing = times(s.b, expm1(s.c * t));
+          return where(growing == inf, inf, max(times(s.a, t) + growing, Vec(0.0)));
+        });
+  } else if (law.formula == Formula::weibull) {
+    run(read, [](const State& s, Vec t) {
+      const Vec order = s.b + 1.0, share = -expm1(-order * log1p(t / s.x));
+      return where(t == 0.0, 0.0, s.a / order * power(s.x + t, order) * where(s.x == 0.0, 1.0, share));
+    });
+  } else {
+    run(read, [](const State& s, Vec t) {
+      const Vec left = (s.a - s.x) - t;
+      return where(t == 0.0, 0.0, where(left > 0.0, log1p(t / left), inf));
+    });
+  }
+}
+
+void formula_forces(const FormulaView& law, const double* ages, double* out, size_t count) {
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec a = load(law.a, i, count), b = load(law.b, i, count), x = load(ages + i, count - i);
+    Vec force = where(x < a, 1.0 / (a - x), inf);
+    if (law.formula == Formula::makeham) force = max(a + times(b, exp(load(law.c, i, count) * x)), Vec(0.0));
+    if (law.formula == Formula::weibull) force = a * power(x, b);
+    store(out + i, force, count - i);
+  }
+}
+
+struct Place {
+  Vec year, fraction;
+  int index[lanes];
+
+  Place(const TableView& table, Vec age) {
+    const Vec nearest = xsimd::nearbyint(age), snapped = where(abs(age - nearest) < age_snap, nearest, age);
+    year = min(max(xsimd::floor(snapped), Vec(0.0)), Vec(table.years));
+    fraction = min(snapped - year, Vec(1.0));
+    double years[lanes];
+    store(years, year);
+    for (size_t i = 0; i < lanes; ++i) index[i] = static_cast<int>(years[i]);
+  }
+
+  [[nodiscard]] Vec of(const double* column) const { return gather(column, index); }
+};
+
+// The hazard over `length` from `start`, inside one year of age.
+Vec within_year(const TableView& table, const Place& place, Vec start, Vec length) {
+  if (all(length == 0.0)) return {0.0};
+  if (table.fractional == Fractional::constant_force) return times(length, place.of(table.hazard));
+  const Vec q = place.of(table.q);
+  const bool uniform = table.fractional == Fractional::uniform;
+  const Vec left = (1.0 - q) + q * (uniform ? (1.0 - start) - length : start);
+  return where(
+      length == 0.0, 0.0,
+      where((left > 0.0) & ((q < 1.0) | Vec::batch_bool_type(uniform)), log1p(length * q / left), inf));
+}
+
+void table_hazards(const TableView& table, Parameter ages, const double* times_ahead, double* out,
+                   size_t count) {
+  struct State {
+    Vec x, year, fraction, rest_of_year, sum, sum_low, wall;
+  };
+  const auto prepare = [&](size_t i) {
+    const Place from(table, load(ages, i, count));
+    const Place next(table, from.year + 1.0);
+    const Vec rest = all(from.fraction == 0.0)
+                         ? from.of(table.hazard)
+                         : where(from.fraction == 0.0, from.of(table.hazard),
+                                 within_year(table, from, from.fraction, 1.0 - from.fraction));
+    return State{from.year + from.fraction, from.year,          from.fraction, rest, next.of(table.sum),
+                 next.of(table.sum_low),    from.of(table.wall)};
+  };
+  sweep(ages.varies, times_ahead, out, count, prepare, [&](const State& from, Vec t) {
+    const Place to(table, min(from.x + t, Vec(table.years + 1)));
+    const auto same_year = to.year == from.year;
+    const Vec part =
+        within_year(table, to, where(same_year, from.fraction, 0.0), where(same_year, t, to.fraction));
+    const Vec between = (to.of(table.sum) - from.sum) + (to.of(table.sum_low) - from.sum_low);
+    return where(same_year, part, where(to.year > from.wall, inf, from.rest_of_year + between + part));
+  });
+}
+
+void table_forces(const TableView& table, const double* ages, double* out, size_t count) {
+  for (size_t i = 0; i < count; i += lanes) {
+    const Place place(table, load(ages + i, count - i));
+    const Vec q = place.of(table.q);
+    Vec force = q / ((1.0 - q) + q * (1.0 - place.fraction));
+    if (table.fractional == Fractional::constant_force) force = place.of(table.hazard);
+    if (table.fractional == Fractional::balducci)
+      force = where(q < 1.0, q / ((1.0 - q) + q * place.fraction), inf);
+    store(out + i, force, count - i);
+  }
+}
+
+void probabilities(bool of_death, double* hazards, size_t count) {
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec hazard = load(hazards + i, count - i);
+    store(hazards + i, of_death ? 0.0 - expm1(-hazard) : exp(-hazard), count - i);
+  }
+}
+
+template <bool OfDeath>
+double payments(const Schedule& schedule, const double* hazards, size_t count) {
+  Vec sum(0.0);
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec number = lane_numbers() + static_cast<double>(i), hazard = load(hazards + i, count - i);
+    const Vec t = fma(number + (OfDeath ? 1.0 : 0.0), Vec(schedule.step), Vec(schedule.start));
+    Vec value = exp(-fma(t, Vec(schedule.delta), hazard));
+    if constexpr (OfDeath)
+      value = where(hazard == inf, 0.0, -value * expm1(hazard - load(hazards + i + 1, count - i)));
+    sum += where(number < static_cast<double>(count), value, 0.0);
+  }
+  return reduce_add(sum);
+}
+
+}  // namespace
+
+const LifeKernels life_kernels{formula_hazards, formula_forces,  table_hazards, table_forces,
+                               probabilities,   payments<false>, payments<true>};
+
+}  // namespace actuarium::ACTUARIUM_SET

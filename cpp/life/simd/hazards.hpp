@@ -1,0 +1,52 @@
+#pragma once
+
+#include "support/constants.hpp"
+#include "support/dispatch.hpp"
+#include "support/parameter.hpp"
+
+namespace actuarium {
+
+// The force at age x: a + b e^(c x); a x^b; 1 / (a - x).
+enum class Formula : std::uint8_t { makeham, weibull, de_moivre };
+
+struct FormulaView {
+  Formula formula;
+  Parameter a, b, c;
+};
+
+enum class Fractional : std::uint8_t { uniform, constant_force, balducci };
+
+// A table from age 0. Each array has an entry for age `years` too, where q is 1.
+struct TableView {
+  Fractional fractional;
+  const double *q, *hazard;
+  const double *sum, *sum_low;  // of the finite hazards before each age, in two parts
+  const double* wall;           // the first age from here on whose q is 1
+  double years;
+};
+
+// An age this near a whole one, in a table, is that age.
+constexpr double age_snap = 3e-13;
+
+// Times start, start + step, ... with the force of interest.
+struct Schedule {
+  double start, step, delta;
+};
+
+// A hazard is the integral of the force from x to x + t, to full relative accuracy however small t is.
+struct LifeKernels {
+  void (*formula_hazards)(const FormulaView&, Parameter x, const double* t, double* out, size_t count);
+  void (*formula_forces)(const FormulaView&, const double* x, double* out, size_t count);
+  void (*table_hazards)(const TableView&, Parameter x, const double* t, double* out, size_t count);
+  void (*table_forces)(const TableView&, const double* x, double* out, size_t count);
+  // In place: e^-hazard, or 1 - e^-hazard.
+  void (*probabilities)(bool of_death, double* hazards, size_t count);
+  // The value of 1 paid at each time to a survivor.
+  double (*survivors)(const Schedule&, const double* hazards, size_t count);
+  // The value of 1 paid at time k + 1 for a death since time k. There are count + 1 hazards.
+  double (*deaths)(const Schedule&, const double* hazards, size_t count);
+};
+
+ACTUARIUM_DISPATCH(LifeKernels, life_kernels)
+
+}  // namespace actuarium

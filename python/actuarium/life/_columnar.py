@@ -1,0 +1,138 @@
+"""Tables with named columns: plain ones, and the Human Mortality Database's."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from actuarium._checks import Floats
+from actuarium._errors import ItemError
+from actuarium.files import _reading
+from actuarium.files._reading import ROW, Table
+from actuarium.life._table import LifeTable
+
+_AGE, _Q, _L = ("age", "x"), ("q", "qx", "q_x", "q(x)"), ("l", "lx", "l_x", "l(x)")
+_SEXES = ("female", "male", "total")
+
+
+def life_table(path: Path, text: str, fractional: str, year: int | str | None) -> LifeTable:
+    table, title = _spaced(path, text) or (_reading.read(path, _AGE + _Q + _L), "")
+    age, q, alive = (next(filter(table.has, names), None) for names in (_AGE, _Q, _L))
+    # A full table has both l and L.
+    alive = next((name for name in _L if name in table.names.values()), alive)
+    column = q or alive
+    if age is None or column is None:
+        hint = "; read_hmd reads deaths and exposures" if all(map(table.has, _SEXES)) else ""
+        raise ValueError(
+            f"{path}: a life table needs the columns age, and q or l, "
+            f"but this has {', '.join(table.names.values())}{hint}"
+        )
+    table, period = _one_year(table, year)
+    # The database leaves a cohort's unseen ages empty.
+    filled = np.flatnonzero(~table.labels(column).is_in([".", ""]).to_numpy())
+    if not len(filled):
+        raise ValueError(f"{path}: the column {column!r} has no values")
+    table = table.take(np.arange(filled[0], filled[-1] + 1))
+    ages, values = _ages(table, age), table.numbers(column)
+    skips = np.flatnonzero(np.diff(ages) != 1)
+    if len(skips):
+        raise table.fault(
+            int(skips[0]) + 1,
+            age,
+            f"ages must rise by 1, but {ages[skips[0] + 1]:g} follows {ages[skips[0]]:g}",
+        )
+    try:
+        ends_open = table.labels(age)[-1].endswith("+")
+        result = (
+            LifeTable(values, ages[0], fractional)
+            if q
+            else LifeTable.from_l(np.r_[values, 0] if ends_open else values, ages[0], fractional)
+        )
+    except ItemError as error:
+        raise table.fault(error.index, column, error.reason) from None
+    name = re.split(r"\s*Last modified", title)[0].strip(" ,\t") or path.stem
+    return result._with(name=f"{name}, {period}" if period else name)
+
+
+def _is_spaced_header(line: str) -> bool:
+    names = set(line.lower().split())
+    return bool(names & set(_AGE) and names & {*_Q, *_L, *_SEXES} and not re.search(r"[,;|\t]", line))
+
+
+def _spaced(path: Path, text: str) -> tuple[Table, str] | None:
+    """Columns padded with spaces, and the title above them. None if the file is not like that."""
+    lines = text.splitlines()
+    number = next((i for i, line in enumerate(lines[:20]) if _is_spaced_header(line)), None)
+    if number is None:
+        return None
+    names = lines[number].split()
+    rows = {row: cells for row, cells in enumerate(map(str.split, lines[number + 1 :]), number + 2) if cells}
+    for row, cells in rows.items():
+        if len(cells) != len(names):
+            raise ValueError(f"{path}, row {row}: there are {len(cells)} cells for {len(names)} columns")
+    keys = {f"column_{i}": name for i, name in enumerate(names)}
+    frame = pl.DataFrame(list(rows.values()), dict.fromkeys(keys, pl.String), orient="row")
+    return Table(path, keys, frame.with_columns(pl.Series(ROW, list(rows)))), lines[0] if number else ""
+
+
+def _one_year(table: Table, year: int | str | None) -> tuple[Table, str | None]:
+    if not table.has("year") and year is None:
+        return table, None
+    labels = table.labels("year")
+    years = labels.unique(maintain_order=True).to_list()
+    chosen = str(year) if year is not None else years[0] if len(years) == 1 else None
+    if chosen not in years:
+        listed = ", ".join(years if len(years) < 6 else [*years[:2], "...", years[-1]])
+        raise ValueError(f"{table.path}: year= must pick one of the years {listed}")
+    return table.take((labels == chosen).arg_true()), chosen
+
+
+def _ages(table: Table, column: str) -> Floats:
+    labels = table.labels(column)
+    ages = labels.str.strip_suffix("+").cast(pl.Float64, strict=False)
+    wrong = (ages.is_null() | ~ages.is_between(0, 1e6)).arg_true()
+    if len(wrong):
+        raise table.fault(wrong[0], column, f"{labels[wrong[0]]!r} is not a single year of age")
+    return ages.to_numpy()
+
+
+def deaths_and_exposures(deaths: tuple[Path, str], exposures: tuple[Path, str]) -> pl.DataFrame:
+    first, second = _counts(*deaths, "deaths"), _counts(*exposures, "exposure")
+    keys = ["population", "year", "period", "age", "open_ended", "sex"]
+    if not first.select(keys).equals(second.select(keys)):
+        raise ValueError(f"{deaths[0]} and {exposures[0]} do not cover the same population, years and ages")
+    return first.with_columns(second["exposure"])
+
+
+def _counts(path: Path, text: str, kind: str) -> pl.DataFrame:
+    table, title = _spaced(path, text) or (_reading.read(path, ("year", "age", *_SEXES)), "")
+    stated = re.search(
+        r",\s*(deaths|exposure|death rates|population size|life tables)\b", title, re.IGNORECASE
+    )
+    if (stated and stated[1].lower() != kind) or table.has("cohort"):
+        raise ValueError(
+            f"{path}: expected {kind} by year and age, "
+            f"but the file holds {title.split('Last modified')[0].strip()!r}"
+        )
+    periods = table.labels("year")
+    years = periods.str.slice(0, 4).cast(pl.Int64, strict=False)
+    if years.has_nulls():
+        raise table.fault(years.is_null().arg_true()[0], "year", "this is not a year")
+    table = Table(path, table.names, table.frame.with_columns(pl.col(pl.String).replace(".", None)))
+    frame = pl.DataFrame(
+        {
+            "year": years,
+            "period": periods,
+            "age": _ages(table, "age").astype(int),
+            "open_ended": table.labels("age").str.ends_with("+"),
+        }
+    )
+    frame = frame.select(
+        pl.lit(title[: stated.start()] if stated else None, pl.String).alias("population"), pl.all()
+    )
+    table.require(_SEXES)
+    values = np.stack([table.numbers(sex, np.nan) for sex in _SEXES], axis=1)
+    return frame[np.repeat(np.arange(len(table)), 3)].with_columns(
+        pl.Series("sex", np.tile(_SEXES, len(table))), pl.Series(kind, values.ravel(), nan_to_null=True)
+    )

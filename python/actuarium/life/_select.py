@@ -1,0 +1,151 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._checks import Floats
+from actuarium._immutable import Immutable
+from actuarium.life._mortality import Basis, Mortality
+from actuarium.life._table import FRACTIONAL, LifeTable
+
+_probability_or_empty = _checks.Domain(
+    "a probability, or nan if empty", lambda x: np.isnan(x) | ((x >= 0) & (x <= 1)), False
+)
+
+
+class SelectTable(Immutable):
+    """select[i, k] is q in year k + 1 since selection at issue_ages[i]. After that, `ultimate` applies.
+
+    A row may begin or end with `nan`, for empty cells.
+    """
+
+    def __init__(
+        self,
+        select: ArrayLike,
+        issue_ages: ArrayLike,
+        ultimate: LifeTable | None = None,
+        fractional: str = "uniform",
+        *,
+        multiple: float = 1,
+        name: str | None = None,
+        identity: str | None = None,
+    ) -> None:
+        select, ages = (
+            _probability_or_empty.rows("select", select),
+            _checks.finite.rows("issue_ages", issue_ages),
+        )
+        if select.ndim != 2 or ages.shape != select.shape[:1]:
+            raise ValueError(
+                f"select needs a row for each issue age, but their shapes are {select.shape} and {ages.shape}"
+            )
+        _checks.require("each issue age", ages, np.diff(ages, prepend=-np.inf) > 0, "above the one before")
+        _checks.choice("fractional", fractional, FRACTIONAL)
+        if ultimate is not None and (not isinstance(ultimate, LifeTable) or ultimate.batch_shape):
+            raise ValueError(f"ultimate must be one LifeTable, not {ultimate!r}")
+        self._keep(
+            select=select,
+            issue_ages=ages,
+            ultimate=ultimate,
+            fractional=fractional,
+            multiple=_checks.positive.scalar("multiple", multiple),
+            name=name,
+            identity=identity,
+        )
+
+    @property
+    def name(self) -> str | None:
+        return self._params["name"]  # type: ignore[no-any-return]
+
+    @property
+    def identity(self) -> str | None:
+        return self._params["identity"]  # type: ignore[no-any-return]
+
+    @property
+    def issue_ages(self) -> Floats:
+        return np.asarray(self._params["issue_ages"])
+
+    @property
+    def select_period(self) -> int:
+        return int(self._params["select"].shape[1])
+
+    @property
+    def ultimate(self) -> LifeTable | None:
+        table: LifeTable | None = self._params["ultimate"]
+        return table and table.scaled(self._params["multiple"])
+
+    def selected_at(self, issue_age: ArrayLike) -> Any:
+        """A `LifeTable` by attained age. An array of issue ages gives a batch with the same verbs."""
+        ages = _checks.finite("issue_age", issue_age)
+        return SelectedLives(self, ages) if ages.ndim else self._table(int(self._rows(ages)))
+
+    def closed(self) -> "SelectTable":
+        """With its ultimate table closed."""
+        if self._params["ultimate"] is None:
+            raise ValueError("there is no ultimate table to close; close the table that selected_at gives")
+        return self._with(ultimate=self._params["ultimate"].closed())
+
+    def scaled(self, multiple: float, on: str = "force") -> "SelectTable":
+        """As `LifeTable.scaled`."""
+        factor, select = _checks.positive.scalar("multiple", multiple), self._params["select"]
+        if _checks.choice("on", on, ("force", "q")) == 0:
+            return self._with(multiple=self._params["multiple"] * factor)
+        q = (
+            LifeTable(np.nan_to_num(select), multiple=self._params["multiple"])
+            .scaled(factor, "q")
+            .params["q"]
+        )
+        ultimate = self.ultimate and self.ultimate.scaled(factor, "q")
+        return self._with(select=np.where(np.isnan(select), np.nan, q), ultimate=ultimate, multiple=1)
+
+    def shifted(self, years: float) -> "SelectTable":
+        """With every life treated as `years` older."""
+        years, ultimate = _checks.finite.scalar("years", years), self._params["ultimate"]
+        return self._with(issue_ages=self.issue_ages - years, ultimate=ultimate and ultimate.shifted(years))
+
+    def _with(self, **changes: Any) -> "SelectTable":
+        return SelectTable(**(self._params | changes))
+
+    def _rows(self, ages: Floats) -> Any:
+        known = self.issue_ages
+        rows = np.searchsorted(known, ages - 1e-9).clip(max=len(known) - 1)
+        listed = ", ".join(f"{age:g}" for age in known[:4]) + (
+            f" ... {known[-1]:g}" if len(known) > 4 else ""
+        )
+        _checks.require("issue_age", ages, abs(known[rows] - ages) < 1e-9, f"one of the table's ({listed})")
+        return rows
+
+    def _table(self, row: int) -> LifeTable:
+        cells, age, ultimate = self._params["select"][row], self.issue_ages[row], self._params["ultimate"]
+        filled = np.flatnonzero(~np.isnan(cells))
+        if not len(filled) or filled[-1] - filled[0] >= len(filled):
+            raise ValueError(f"the table has empty cells for issue age {age:g}")
+        q = cells[filled]
+        if ultimate is not None and filled[-1] == len(cells) - 1 and q[-1] < 1:
+            first = np.flatnonzero(abs(ultimate.ages - (age + len(cells))) < 1e-9)
+            q = np.r_[q, ultimate.scaled(1, "q").params["q"][first[0] :]] if len(first) else q
+        name = f"{self.name or 'Select table'}, selected at {age:g}"
+        return LifeTable(
+            q,
+            age + filled[0],
+            self._params["fractional"],
+            multiple=self._params["multiple"],
+            name=name,
+            identity=self.identity,
+        )
+
+
+class SelectedLives(Mortality):
+    def __init__(self, table: SelectTable, issue_age: ArrayLike) -> None:
+        ages = _checks.finite.kept("issue_age", issue_age)
+        rows = table._rows(ages)
+        used = np.bincount(rows.ravel(), minlength=1) > 0
+        tables = [table._table(int(row)) for row in np.flatnonzero(used)]
+        numbers = (np.cumsum(used) - 1)[rows]
+        basis = Basis(
+            curves=tuple(one._basis.curves[0] for one in tables),
+            a=numbers,
+            multiple=table.params["multiple"],
+            shift=np.array([one._basis.shift for one in tables])[numbers],
+        )
+        self._define(basis, table=table, issue_age=ages)

@@ -1,0 +1,106 @@
+"""The SOA's XTbML and CSV exports, read into one form without judging what they mean."""
+
+import csv
+import io
+import math
+import re
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+
+
+@dataclass
+class Sheet:
+    """One table of a file. A cell's key has an entry for each axis that is really nested."""
+
+    description: str = ""
+    axes: list[str] = field(default_factory=list)
+    scaling: str = "0"
+    cells: dict[tuple[int, ...], float] = field(default_factory=dict)
+
+    def put(self, key: tuple[str | None, ...], text: str | None) -> None:
+        """An empty cell is left out: it is not a zero."""
+        if not text or not text.strip():
+            return
+        place = ", ".join((part or "").strip() for part in key)
+        try:
+            numbers, value = tuple(int(part or "") for part in key), float(text)
+        except ValueError:
+            raise ValueError(
+                f"the cell at {place} holds {text.strip()!r}; whole-number labels and a number are needed"
+            ) from None
+        if not math.isfinite(value) or self.cells.setdefault(numbers, value) != value:
+            raise ValueError(f"the cell at {place} is not one finite number")
+
+
+@dataclass
+class Document:
+    name: str = ""
+    identity: str = ""
+    content: str = ""
+    sheets: list[Sheet] = field(default_factory=list)
+
+
+def from_xtbml(text: str) -> Document:
+    # Refused before the parser sees it, so that no entity is expanded even in part.
+    if "<!DOCTYPE" in text:
+        raise ValueError("the file declares a DOCTYPE, which XTbML never needs; entities are not expanded")
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
+        raise ValueError(f"the XML is damaged: {error}") from None
+    if root.tag.rpartition("}")[2] != "XTbML":
+        raise ValueError(f"this is XML with the root <{root.tag}>, not XTbML")
+
+    def text_at(element: ElementTree.Element, tag: str) -> str:
+        return element.findtext(".//{*}" + tag, "").strip()
+
+    document = Document(
+        text_at(root, "TableName"), text_at(root, "TableIdentity"), text_at(root, "ContentType")
+    )
+    for table in root.iterfind("{*}Table"):
+        axes = [text_at(axis, "AxisName") or axis.get("id", "") for axis in table.iterfind(".//{*}AxisDef")]
+        sheet = Sheet(text_at(table, "TableDescription"), axes, text_at(table, "ScalingFactor"))
+        for axis in table.iterfind("{*}Values/{*}Axis"):
+            outer = (axis.get("t"),) if axis.find("{*}Axis") is not None else ()
+            for cell in axis.iterfind(".//{*}Y"):
+                sheet.put((*outer, cell.get("t")), cell.text)
+        document.sheets.append(sheet)
+    return document
+
+
+def from_csv(text: str) -> Document:
+    found = re.search(r'^\W*Table (?:Name:|#)[ "]*([,;\t|])', text, re.MULTILINE | re.IGNORECASE)
+    try:
+        rows = list(csv.reader(io.StringIO(text), delimiter=found[1] if found else ","))
+    except csv.Error as error:
+        raise ValueError(f"the file is damaged: {error}") from None
+    document = Document()
+    columns: list[str] = []
+    for row in filter(any, ([cell.strip() for cell in row] for row in rows)):
+        key, values = row[0].lower().rpartition("->")[2].rstrip(":"), [*row[1:], ""]
+        if key == "table #":
+            document.sheets.append(Sheet())
+            columns = []
+        elif not document.sheets:
+            if attribute := {
+                "table name": "name",
+                "table identity": "identity",
+                "content type": "content",
+            }.get(key):
+                setattr(document, attribute, values[0])
+        elif columns:
+            _put_row(document.sheets[-1], row[0], columns, values)
+        elif key == "row\\column":
+            columns = [value for value in values if value]
+        elif key == "axisname":
+            document.sheets[-1].axes = [value for value in values if value]
+        elif attribute := {"table description": "description", "scaling factor": "scaling"}.get(key):
+            setattr(document.sheets[-1], attribute, values[0])
+    return document
+
+
+def _put_row(sheet: Sheet, label: str, columns: list[str], values: list[str]) -> None:
+    if any(values[len(columns) :]):
+        raise ValueError(f"the row for {label} has more cells than there are columns")
+    for column, value in zip(columns, values, strict=False):
+        sheet.put((label, column) if len(columns) > 1 else (label,), value)

@@ -1,0 +1,258 @@
+"""Every verb on every kind of law and table, against sums and integrals of its survival function in mpmath."""
+
+import pickle
+
+import mpmath as mp
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from actuarium import life
+from references import floats
+
+M = mp.mpf
+Q = [0.02, 1e-7, 0.0, 0.3, 0.11, 0.999, 0.5, 1]
+
+
+def makeham(a, b, c):
+    return lambda x: mp.exp(-M(a) * x - M(b) * (M(c) ** x - 1) / mp.log(c))
+
+
+def table(fractional, start=50):
+    def survival(x):
+        year, s = int(mp.floor(x - start)), mp.frac(x - start)
+        if year >= len(Q):
+            return M(0)
+        q = M(Q[year])
+        within = {
+            "uniform": 1 - s * q,
+            "constant_force": (1 - q) ** s,
+            "balducci": (1 - q) / (1 - (1 - s) * q) if s else 1,
+        }
+        return mp.fprod(1 - M(earlier) for earlier in Q[:year]) * within[fractional]
+
+    return survival
+
+
+def stepped(x):
+    return mp.exp(-M(0.01) * min(x, M(52.3)) - M(0.7) * max(x - M(52.3), 0))
+
+
+# A law, its survival function, and the age by which nothing is left.
+CASES = {
+    "constant": (life.ConstantForce(0.4), lambda x: mp.exp(-M(0.4) * x), 150),
+    "de moivre": (life.DeMoivre(61.5), lambda x: max(1 - x / 61.5, 0), 61.5),
+    "makeham": (life.Makeham(2e-4, 3e-6, 1.2), makeham(2e-4, 3e-6, 1.2), 90),
+    "falling force": (life.Makeham(0.5, 20, 0.9), makeham(0.5, 20, 0.9), 130),
+    "weibull": (life.Weibull(1e-6, 3.5), lambda x: mp.exp(-M(1e-6) * x**4.5 / 4.5), 80),
+    "rated": (
+        life.Gompertz(3e-6, 1.2).shifted(-2.5).scaled(1.75),
+        lambda x: makeham(0, 3e-6, 1.2)(x - 2.5) ** 1.75,
+        90,
+    ),
+    "scaled de moivre": (life.DeMoivre(61.5).scaled(0.5), lambda x: mp.sqrt(max(1 - x / 61.5, 0)), 61.5),
+    **{
+        name: (life.LifeTable.from_q(Q, 50, name), table(name), 58)
+        for name in ("uniform", "constant_force", "balducci")
+    },
+    "rated table": (
+        life.LifeTable.from_q(Q, 52).scaled(1.5).shifted(2),
+        lambda x: table("uniform")(x) ** 1.5,
+        58,
+    ),
+    "own force": (life.from_force(lambda x: 2e-4 + 3e-6 * 1.2**x), makeham(2e-4, 3e-6, 1.2), 90),
+    "own force with a jump": (life.from_force(lambda x: np.where(x < 52.3, 0.01, 0.7)), stepped, 110),
+    "own survival": (
+        life.from_survival(lambda x: 1000 * np.exp(-((x / 40) ** 6))),
+        lambda x: mp.exp(-((x / 40) ** 6)),
+        80,
+    ),
+}
+TERMS = [(50, np.inf, 0, 0.05), (50.375, 4.5, 0, 0), (51.25, np.inf, 1.5, -0.03), (50, 1, 1, 1e-9)]
+
+
+@pytest.fixture(params=CASES)
+def case(request):
+    with mp.workdps(30):
+        yield CASES[request.param]
+
+
+@pytest.mark.usefixtures("instruction_set")
+def test_probabilities_and_force(case):
+    law, s, _ = case
+    x, t, wait = np.array(
+        [
+            [50, 1, 0],
+            [50.25, 1e-9, 0],
+            [50.999, 0.5, 0],
+            [51.5, 4, 1.25],
+            [53, 30, 0],
+            [50, 0, 2],
+            [55.5, 1.5, 0],
+        ]
+    ).T
+    exact = list(zip(*(map(M, values) for values in (x, t, wait)), strict=True))
+    assert_allclose(law.p(x, t), floats(s(x + t) / s(x) for x, t, _ in exact), rtol=1e-11)
+    assert_allclose(
+        law.q(x, t, wait), floats((s(x + u) - s(x + u + t)) / s(x) for x, t, u in exact), rtol=1e-11
+    )
+    assert_allclose(
+        law.force(x),
+        floats(-mp.log(s(x + M(1e-18)) / s(x)) / M(1e-18) if s(x) else 0 for x, _, _ in exact),
+        rtol=1e-11,
+        atol=1e-12,
+    )
+    assert (law.p(50, np.inf), law.q(50, np.inf)) == (0, 1)
+
+
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize("per_year", [1, 4])
+def test_payments_at_dates(case, per_year):
+    law, s, end = case
+    for x, term, wait, interest in TERMS:
+        v, step, last = 1 / (1 + M(interest)), M(1) / per_year, M(wait) + term
+        dates = [wait + k * step for k in range(int((min(term, end + 1 - x)) * per_year) + 1)]
+        contract = {"interest": interest, "term": term, "per_year": per_year, "deferred": wait}
+        expected = [
+            mp.fsum(v**t * s(x + t) * step for t in dates if t < last),
+            mp.fsum(v**t * s(x + t) * step for t in dates[1:]),
+            mp.fsum(v ** (t + step) * (s(x + t) - s(x + min(t + step, last))) for t in dates),
+        ]
+        found = [
+            law.annuity(x, **contract),
+            law.annuity(x, **contract, in_arrears=True),
+            law.insurance(x, **contract),
+        ]
+        assert_allclose(found, floats(value / s(M(x)) for value in expected), rtol=1e-11)
+
+
+def test_continuous_payments(case):
+    law, s, end = case
+    for x, term, wait, interest in TERMS:
+        delta, first, last = mp.log1p(interest), M(x + wait), M(min(x + wait + term, end))
+        edges = [
+            first,
+            *(
+                age
+                for age in [*range(50, 53), 52.3, *range(53, 56), 55.01, 56, 57, 58, 70]
+                if first < age < last
+            ),
+            last,
+        ]
+
+        def alive(age, x=x, delta=delta):
+            return mp.exp(-delta * (age - x)) * s(age) / s(M(x))
+
+        annuity = mp.quad(alive, edges)
+        contract = {"interest": interest, "term": term, "per_year": np.inf, "deferred": wait}
+        found = [law.annuity(x, **contract), law.insurance(x, **contract)]
+        assert_allclose(found, floats([annuity, alive(first) - alive(last) - delta * annuity]), rtol=1e-11)
+
+
+def test_the_lifetime_has_the_expectation(case):
+    law = case[0]
+    for curtate in (False, True):
+        lifetime = law.lifetime([50, 51.5], curtate)
+        assert_allclose(lifetime.mean(), law.expectation([50, 51.5], curtate), rtol=1e-11)
+        assert_allclose(lifetime.sf(2), law.p([50, 51.5], 3 if curtate else 2), rtol=1e-11)
+    assert_allclose(
+        law.lifetime(50).mgf(-np.log(1.04)), law.insurance(50, interest=0.04, per_year=np.inf), rtol=1e-10
+    )
+    assert_allclose(
+        law.lifetime(50, True).mgf(-np.log(1.04)) / 1.04, law.insurance(50, interest=0.04), rtol=1e-10
+    )
+
+
+def test_the_standard_ultimate_survival_model():
+    """Printed values from Dickson, Hardy and Waters, at 5%."""
+    law = life.Makeham(0.00022, 2.7e-6, 1.124)
+    assert round(1e5 * law.p(20, 45), 1) == 94579.7
+    assert (round(law.annuity(65, interest=0.05), 4), round(law.insurance(65, interest=0.05), 5)) == (
+        13.5498,
+        0.35477,
+    )
+    assert_allclose(law.pure_endowment(20, interest=0.05, term=45), 0.945797 / 1.05**45, rtol=1e-6)
+
+
+def test_slow_and_endless_sums():
+    assert_allclose(life.ConstantForce(1e-9).expectation(30, curtate=True), 1 / np.expm1(1e-9), rtol=1e-13)
+    assert_allclose(life.Weibull(0.01, -0.5).expectation(0), 2 / 0.02**2, rtol=1e-11)
+    assert_allclose(
+        life.from_force(lambda x: 0.001).annuity(30, interest=0), -1 / np.expm1(-0.001), rtol=1e-11
+    )
+    assert_array_equal(life.ConstantForce([0, 0.01]).annuity(30, interest=[0, -0.02]), np.inf)
+    assert life.Gompertz(0.1, 0.5).expectation(0) == np.inf
+    assert_allclose(life.Gompertz(0.1, 0.5).insurance(0, interest=0), -np.expm1(-0.1 / np.log(2)), rtol=1e-13)
+
+
+def test_steep_forces():
+    law = life.Gompertz(1e-5, 1.1)
+    force = 1e-5 * M(1.1) ** 300
+    assert_allclose(
+        law.expectation(300),
+        float(mp.exp(force / mp.log(1.1)) * mp.e1(force / mp.log(1.1)) / mp.log(1.1)),
+        rtol=1e-11,
+    )
+    assert (law.p(1e4), law.annuity(1e4, interest=0.05)) == (0, 1)
+
+
+def test_a_force_with_a_pole_closes_by_itself():
+    for law in (
+        life.from_force(lambda x: 1 / (100 - x)),
+        life.from_survival(lambda x: np.maximum(100 - x, 0)),
+    ):
+        assert_allclose([law.expectation(40), law.q(40, 30, 15), law.p(40, 70)], [30, 0.5, 0], rtol=1e-10)
+
+
+def test_a_batch_equals_its_items(on_threads):
+    rng = np.random.default_rng(0)
+    x, term, rating = rng.uniform(20, 70, 600), rng.integers(1, 40, 600), rng.uniform(0.5, 3, 600)
+    for law in (life.Makeham(2e-4, 3e-6, 1.12), life.LifeTable.from_law(life.Gompertz(3e-6, 1.12))):
+        for verb in (
+            lambda law, x, term: law.insurance(x, interest=0.03, term=term),
+            lambda law, x, term: law.q(x, term),
+        ):
+            single = [verb(law.scaled(m), a, n) for m, a, n in zip(rating, x, term, strict=True)]
+            for batch in on_threads(lambda law=law, verb=verb: verb(law.scaled(rating), x, term)):
+                assert_array_equal(batch, single)
+    assert_allclose(
+        life.Gompertz([[1e-5], [2e-5]], [1.1, 1.2]).force(10),
+        np.outer([1e-5, 2e-5], [1.1**10, 1.2**10]),
+        rtol=1e-14,
+    )
+
+
+def test_laws_are_values():
+    for law in (
+        life.Makeham(0, 3e-6, 1.1).scaled(2),
+        life.from_force(np.sqrt),
+        life.LifeTable.from_q(Q, name="ours").scaled(2),
+    ):
+        copy = pickle.loads(pickle.dumps(law))
+        assert (repr(copy), copy.p(3, 2)) == (repr(law), law.p(3, 2))
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (
+            lambda: life.Gompertz(1e-5, 1.1).p([30, -1]),
+            "x must be finite and at least 0, not -1.0 at position 1",
+        ),
+        (lambda: life.Gompertz(1e-5, 1.1).annuity(30, interest=-1), "interest must be"),
+        (lambda: life.DeMoivre(100).q([40, 100]), "nobody lives to age 100.* at position 1"),
+        (lambda: life.Makeham(-1e-3, 1e-4, 1.1).p(20), "below the first age, 24.15"),
+        (lambda: life.Makeham(-1e-3, 1e-4, 0.9), "a must be at least 0"),
+        (lambda: life.ConstantForce(0).lifetime(30), "some lives never end"),
+        (lambda: life.from_force(lambda x: x - 20), "the force is -20 at age 0"),
+        (
+            lambda: life.from_force(lambda x: 0.02 - x / 4000).expectation(30),
+            r"past the end at 80 \(the force is -",
+        ),
+        (lambda: life.from_survival(lambda x: 2 + np.cos(x)).p(1, 5), "survival function rises"),
+        (lambda: life.from_force(lambda x: float(x)), "must take an array"),  # noqa: PLW0108
+    ],
+)
+def test_bad_questions_are_refused(ask, message):
+    with pytest.raises(ValueError, match=message):
+        ask()
