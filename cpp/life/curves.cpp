@@ -34,6 +34,11 @@ void YearTable::forces(const double* x, double* out, size_t count) const {
 
 double YearTable::next_kink(double x) const { return std::floor(x + age_snap) + 1; }
 
+double YearTable::listed_q(double x) const {
+  const auto year = static_cast<size_t>(std::clamp(x, 0.0, end_age));
+  return static_cast<double>(year) == x ? q_[year] : undefined;
+}
+
 // Only the uniform assumption lets anyone live into a year whose q is 1.
 double YearTable::limit(double x) const {
   const double wall = wall_[static_cast<size_t>(std::clamp(x + age_snap, 0.0, end_age))];

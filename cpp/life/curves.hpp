@@ -23,6 +23,9 @@ class Curve {
   // The age by which a life aged x has surely died, or infinity.
   [[nodiscard]] virtual double limit(double x) const = 0;
 
+  // A table's own q at a whole age, which a trip through its hazard could move by an ulp; else NaN.
+  [[nodiscard]] virtual double listed_q(double /*x*/) const { return undefined; }
+
   double first_age = 0, end_age = 0;
   bool closed = false;
   bool sampled = false;  // the force goes on past `end_age`, unseen
@@ -37,6 +40,7 @@ class YearTable final : public Curve {
   void forces(const double* x, double* out, size_t count) const override;
   [[nodiscard]] double next_kink(double x) const override;
   [[nodiscard]] double limit(double x) const override;
+  [[nodiscard]] double listed_q(double x) const override;
 
  private:
   std::vector<double> q_, hazard_, sum_, sum_low_, wall_;

@@ -133,9 +133,7 @@ class Curtate final : public PointwiseLaw {
 }  // namespace
 
 LawPtr make_lifetime(const Mortality& law, double x, bool curtate) {
-  const bool dies_out = law.curve != nullptr && law.curve->sampled && x < law.end_age() &&
-                        law.hazard(x, law.end_age() - x) > 700;
-  law.check(x, dies_out ? 0 : inf);
+  law.check(x, inf);
   if (law.hazard(x, inf) < inf) throw std::invalid_argument("under this force some lives never end");
   if (const double force = law.constant_force(); !std::isnan(force)) {
     return curtate ? make_negative_binomial(1 / std::expm1(force), 1)

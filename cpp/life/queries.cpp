@@ -1,5 +1,7 @@
 #include "life/queries.hpp"
 
+#include <cmath>
+
 #include "life/values.hpp"
 
 namespace actuarium {
@@ -45,6 +47,14 @@ void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Ar
     for (size_t i = 0; i < count; ++i) later[i] = ages[i] + waits[i];
     laws.evaluate(begin, end, whole, later.data(), times, out + begin);
     life_kernels().probabilities(true, out + begin, count);
+    const bool single = element_count(laws.shape()) == 1;
+    Mortality law = laws.at(begin, whole);
+    for (size_t i = 0; i < count && law.curve != nullptr; ++i) {
+      if (times[i] != 1) continue;
+      if (!single) law = laws.at(begin + i, whole);
+      const double listed = law.multiple == 1 ? law.curve->listed_q(later[i] + law.shift) : undefined;
+      if (!std::isnan(listed)) out[begin + i] = listed;
+    }
     if (std::all_of(waits, waits + count, [](double wait) { return wait == 0; })) return;
     laws.evaluate(begin, end, whole, ages, waits, later.data());
     life_kernels().probabilities(false, later.data(), count);

@@ -116,6 +116,30 @@ class Valuation {
   bool cut_short_;
 };
 
+double immediate_insurance(const Mortality& law, const Contract& contract) {
+  const bool continuous = std::isinf(contract.per_year);
+  Valuation valuation(law, contract, contract.term);
+  const double force = law.constant_force(), rate = force + contract.delta, step = 1 / contract.per_year;
+  if (contract.term == 0 || force == 0) return 0;
+  if (!std::isnan(force)) {
+    if (continuous) return force * decayed(rate, contract.term);
+    const double whole = std::floor(periods(contract)) * step,
+                 rest = whole < contract.term ? contract.term - whole : 0;
+    return std::exp(-contract.delta * step) *
+           (-std::expm1(-force * step) * decayed(rate, whole) / decayed(rate, step) -
+            weighted(std::exp(-rate * whole), std::expm1(-force * rest)));
+  }
+  if (std::isinf(contract.term) && contract.delta == 0 && law.curve == nullptr) {
+    return -std::expm1(-law.hazard(contract.x, inf));
+  }
+  if (valuation.diverges()) {
+    if (law.last_force() > 0 || law.formula == Formula::weibull) return inf;
+    throw std::invalid_argument("a force that dies away needs a term when the interest is negative");
+  }
+  return continuous ? valuation.integral(true)
+                    : valuation.sum(true, 0, std::ceil(periods(contract)));
+}
+
 }  // namespace
 
 double annuity(const Mortality& law, const Contract& contract, bool in_arrears) {
@@ -134,30 +158,13 @@ double annuity(const Mortality& law, const Contract& contract, bool in_arrears) 
   return continuous ? valuation.integral(false) : step * valuation.sum(false, first, count);
 }
 
+// Deferred cover is valued from its own start, where the hazard of its first period keeps its digits.
 double insurance(const Mortality& law, const Contract& contract) {
-  const bool continuous = std::isinf(contract.per_year);
-  Valuation valuation(law, contract, contract.deferred + contract.term);
-  const double force = law.constant_force(), rate = force + contract.delta, step = 1 / contract.per_year;
-  if (contract.term == 0 || force == 0) return 0;
-  if (!std::isnan(force)) {
-    const double reached = std::exp(-rate * contract.deferred);
-    if (continuous) return reached * force * decayed(rate, contract.term);
-    const double whole = std::floor(periods(contract)) * step,
-                 rest = whole < contract.term ? contract.term - whole : 0;
-    return reached * std::exp(-contract.delta * step) *
-           (-std::expm1(-force * step) * decayed(rate, whole) / decayed(rate, step) -
-            weighted(std::exp(-rate * whole), std::expm1(-force * rest)));
-  }
-  if (std::isinf(contract.term) && contract.delta == 0 && law.curve == nullptr) {
-    return std::exp(-law.hazard(contract.x, contract.deferred)) *
-           -std::expm1(-law.hazard(contract.x + contract.deferred, inf));
-  }
-  if (valuation.diverges()) {
-    if (law.last_force() > 0 || law.formula == Formula::weibull) return inf;
-    throw std::invalid_argument("a force that dies away needs a term when the interest is negative");
-  }
-  return continuous ? valuation.integral(true)
-                    : valuation.sum(true, contract.deferred, std::ceil(periods(contract)));
+  if (contract.deferred == 0) return immediate_insurance(law, contract);
+  law.check(contract.x, contract.deferred);
+  const double reached = std::exp(-law.hazard(contract.x, contract.deferred) - contract.delta * contract.deferred);
+  const Contract later{contract.x + contract.deferred, contract.delta, contract.term, contract.per_year, 0};
+  return reached == 0 || (law.closed() && later.x > law.end_age() - age_snap) ? 0 : reached * immediate_insurance(law, later);
 }
 
 }  // namespace actuarium

@@ -34,9 +34,7 @@ def test_every_soa_file_is_read_or_refused_with_its_contents():
         plain = is_mortality and len(tables) == 1 and xml.count("<AxisDef") == 1
         select = (
             is_mortality
-            and "<KeyWord>Select" in xml
-            and "<AxisName>Age" in tables[0].split("</AxisDef>")[0]
-            and not plain
+            and bool(re.search("<AxisName>Du|Select Age", tables[0])) and not plain
         )
         try:
             with warnings.catch_warnings(action="ignore" if "actors" in xml else "error"):

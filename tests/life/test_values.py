@@ -73,7 +73,7 @@ TERMS = [(50, np.inf, 0, 0.05), (50.375, 4.5, 0, 0), (51.25, np.inf, 1.5, -0.03)
 
 @pytest.fixture(params=CASES)
 def case(request):
-    with mp.workdps(30):
+    with mp.workdps(36):
         yield CASES[request.param]
 
 

@@ -20,6 +20,7 @@ _TO_POWERS = np.array(
 _MEANS = np.array([0 if k % 2 else 1 / (k + 1) for k in range(_TERMS)])
 _YEARLY_SPAN = 160
 _OLDEST = 1e7
+_UNDERFLOW = 1e-280
 _MOST_PANELS = 100_000
 
 
@@ -81,8 +82,8 @@ class Sampler:
                 break
             found = Samples(np.r_[found.rows, more.rows], more.fault)
         end, last_force = found.rows[-1, 1], found.rows[-1, 2:].sum()
-        died_out = found.fault == (0 if self.is_survival else np.inf) or (
-            found.fault is not None and last_force > 1e9
+        died_out = found.fault is not None and (
+            last_force > 1e9 or (0 <= found.fault <= _UNDERFLOW if self.is_survival else found.fault == np.inf)
         )
         advice = (
             "the function was sampled no further"
@@ -138,7 +139,7 @@ class Sampler:
             values = -np.log(given / given[:, :1]) if self.is_survival else given
             valid = np.isfinite(values) & (values >= 0)
             if self.is_survival:
-                valid = (given > 0) & np.isfinite(values) & (np.diff(values, prepend=0) > -1e-13)
+                valid = (given > _UNDERFLOW) & np.isfinite(values) & (np.diff(values, prepend=0) > -1e-13)
             values = np.where(valid, values, 0)
             series = values @ _TO_CHEBYSHEV
             # The rounding of an age shows as noise where the function is steep.
@@ -147,7 +148,7 @@ class Sampler:
             if not self.is_survival:
                 resolved = (rest <= 1e-13 * top + noise) & (top <= 100 * values.min(axis=1))
                 return given, valid, series, resolved | (top < 1e-30)
-            noise += 1e-15 * (1 + abs(np.log(given[:, 0]))) + 1e-323 / given[:, -1]
+            noise += 1e-15 * (1 + abs(np.log(given[:, 0]))) 
             return (
                 given,
                 valid,
