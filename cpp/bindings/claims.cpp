@@ -129,7 +129,11 @@ void bind_model(py::module_& module) {
            })
       .def("cumulants",
            [](const BoundModel& self, int order) {
-             return per_law(self, order, [&](double* out) { cumulants(self.model(), order, out); });
+             Shortfall shortfall;
+             Numbers result =
+                 per_law(self, order, [&](double* out) { cumulants(self.model(), order, shortfall, out); });
+             warn_of(shortfall, self.model().shape());
+             return result;
            })
       .def("outline",
            [](const BoundModel& self) {

@@ -6,7 +6,7 @@ namespace actuarium {
 
 constexpr int highest_cumulant = 5;
 
-// Indexed by order; entry 0 is unused. One that does not exist is infinite.
+// Indexed by order. One that does not exist is infinite. Entry 0 is their estimated relative error.
 using Cumulants = std::array<double, highest_cumulant + 1>;
 
 // `central` holds the mean in entry 1.

@@ -61,32 +61,37 @@ std::optional<double> Law::outside(Verb verb, double x) const {
 
 Cumulants Law::cumulants(int order) const {
   if (traits_.tail_index <= 1) return from_central_moments({0, inf});
-  if (order == 1)
-    return {0, traits_.lower + integrate(*this, {Verb::sf, traits_.lower, traits_.upper}).value};
-  const double centre = mean();
-  Cumulants central{0, centre};
+  if (order == 1) {
+    const auto [area, error] = integrate(*this, {Verb::sf, traits_.lower, traits_.upper});
+    return {relative_error(Verb::stop_loss, {traits_.lower + area, error}), traits_.lower + area};
+  }
+  Cumulants central = first_cumulant();
+  const double centre = central[1];
   for (int k = 2; k <= order; ++k) {
     if (k >= traits_.tail_index) {
       central[k] = inf;
       continue;
     }
-    const double right = integrate(*this, {Verb::sf, centre, traits_.upper, centre, 0, k - 1}).value;
-    const double left = integrate(*this, {Verb::cdf, traits_.lower, centre, centre, 0, k - 1}).value;
-    central[k] = k * (k % 2 == 0 ? right + left : right - left);
+    const Estimate right = integrate(*this, {Verb::sf, centre, traits_.upper, centre, 0, k - 1});
+    const Estimate left = integrate(*this, {Verb::cdf, traits_.lower, centre, centre, 0, k - 1});
+    central[k] = k * (k % 2 == 0 ? right.value + left.value : right.value - left.value);
+    central[0] = std::max(
+        central[0], relative_error(Verb::stop_loss, {right.value + left.value, right.error + left.error}));
   }
   return from_central_moments(central);
 }
 
-double Law::mean() const {
-  return mean_.get([&] { return cumulants(1)[1]; });
+const Cumulants& Law::first_cumulant() const {
+  return mean_.get([&] { return cumulants(1); });
 }
 
-double Law::log_mgf(double t) const {
-  if (t == 0 || traits_.upper == 0) return 0;
-  if (t > traits_.mgf_limit || t == inf) return inf;
-  if (t == -inf) return traits_.log_zero;
-  const double log = log_transform({-t}).re[0];
-  return std::isnan(log) && t > 0 ? inf : log;
+Estimate Law::estimate_log_mgf(double t) const {
+  if (t == 0 || traits_.upper == 0) return {0};
+  if (t > traits_.mgf_limit || t == inf) return {inf};
+  if (t < -1e290) return {traits_.log_zero};
+  const Spectrum log = log_transform({-t});
+  return {std::isnan(log.re[0]) && t > 0 ? inf : log.re[0],
+          std::isfinite(log.re[0]) || log.noise == inf ? log.noise : 0};
 }
 
 Estimate Law::quantile(const Level& level) const {

@@ -58,6 +58,7 @@ struct Traits {
   double mgf_limit = 0;           // the mgf is infinite above this
   double tail_index = inf;        // moments from this order on are infinite
   double tolerance = closed_form_tolerance;
+  double inherited_error = 0;  // relative; of figures that this law was built from
 
   [[nodiscard]] double positive_mass() const { return -std::expm1(log_zero); }
 };
@@ -91,8 +92,10 @@ class Law : public std::enable_shared_from_this<Law> {
 
   // Entries above `order` are arbitrary.
   [[nodiscard]] virtual Cumulants cumulants(int order) const;
-  [[nodiscard]] double mean() const;
-  [[nodiscard]] double log_mgf(double t) const;
+  [[nodiscard]] const Cumulants& first_cumulant() const;
+  [[nodiscard]] double mean() const { return first_cumulant()[1]; }
+  [[nodiscard]] Estimate estimate_log_mgf(double t) const;
+  [[nodiscard]] double log_mgf(double t) const { return estimate_log_mgf(t).value; }
 
   [[nodiscard]] virtual Estimate quantile(const Level& level) const;
   [[nodiscard]] virtual double draw(Random& random) const;
@@ -131,7 +134,7 @@ class Law : public std::enable_shared_from_this<Law> {
   [[nodiscard]] Spikes end_atoms() const;
 
   Lazy<Landmarks> landmarks_;
-  Lazy<double> mean_;
+  Lazy<Cumulants> mean_;
 };
 
 // A law that answers one point at a time, and only inside its support.

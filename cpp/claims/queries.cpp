@@ -60,6 +60,11 @@ void evaluate_family(const Query& query, Family family, Verb verb, double* out) 
   });
 }
 
+void note(Shortfall& shortfall, const Law& law, size_t index, double error) {
+  shortfall.note(index, std::isnan(error) ? inf : std::max(error, law.traits().inherited_error),
+                 law.traits().tolerance);
+}
+
 double relative(const Estimate& estimate) { return relative_error(Verb::stop_loss, estimate); }
 
 }  // namespace
@@ -69,25 +74,26 @@ void evaluate(const Query& query, Verb verb, double* out) {
     evaluate_family(query, *family, verb, out);
     return;
   }
-  for_each_law(
-      query.model, query.whole,
-      [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
-        const size_t count = end - begin, first = points.index(item, begin);
-        const bool in_order = points.contiguous();
-        std::vector<double> gathered(in_order ? 0 : count), results(gathered.size()), errors(count);
-        for (size_t i = 0; i < gathered.size(); ++i)
-          gathered[i] = query.argument.value(points.index(item, begin + i), query.whole);
-        const double* x =
-            in_order ? query.argument.values(first, first + count, query.whole, gathered) : gathered.data();
-        const std::span<double> values(in_order ? out + first : results.data(), count);
-        law.evaluate(verb, {x, count}, values, errors);
-        if (in_order && all_zero(errors) && !any_nan(values)) return;
-        for (size_t i = 0; i < count; ++i) {
-          const size_t index = points.index(item, begin + i);
-          out[index] = values[i];
-          query.shortfall.note(index, relative_error(verb, {values[i], errors[i]}), law.traits().tolerance);
-        }
-      });
+  for_each_law(query.model, query.whole,
+               [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
+                 const size_t count = end - begin, first = points.index(item, begin);
+                 const bool in_order = points.contiguous();
+                 std::vector<double> gathered(in_order ? 0 : count), results(gathered.size()), errors(count);
+                 for (size_t i = 0; i < gathered.size(); ++i)
+                   gathered[i] = query.argument.value(points.index(item, begin + i), query.whole);
+                 const double* x = in_order
+                                       ? query.argument.values(first, first + count, query.whole, gathered)
+                                       : gathered.data();
+                 const std::span<double> values(in_order ? out + first : results.data(), count);
+                 law.evaluate(verb, {x, count}, values, errors);
+                 if (in_order && law.traits().inherited_error == 0 && all_zero(errors) && !any_nan(values))
+                   return;
+                 for (size_t i = 0; i < count; ++i) {
+                   const size_t index = points.index(item, begin + i);
+                   out[index] = values[i];
+                   note(query.shortfall, law, index, relative_error(verb, {values[i], errors[i]}));
+                 }
+               });
 }
 
 void quantiles(const Query& query, bool from_above, double* out) {
@@ -95,7 +101,7 @@ void quantiles(const Query& query, bool from_above, double* out) {
     const double p = query.argument.value(index, query.whole);
     const Estimate result = law.quantile(from_above ? Level::from_above(p) : Level::from_below(p));
     out[index] = result.value;
-    query.shortfall.note(index, relative(result), law.traits().tolerance);
+    note(query.shortfall, law, index, relative(result));
   });
 }
 
@@ -104,20 +110,24 @@ void risks(const Query& query, double* value_at_risk, double* tvar, double* erro
     const Risk risk = measure_risk(law, Level::from_below(query.argument.value(index, query.whole)));
     value_at_risk[index] = risk.value_at_risk.value;
     tvar[index] = risk.tvar.value;
-    error[index] = std::max({relative(risk.value_at_risk), relative(risk.tvar), least_error});
-    query.shortfall.note(index, error[index], law.traits().tolerance);
+    error[index] = std::max(
+        {relative(risk.value_at_risk), relative(risk.tvar), law.traits().inherited_error, least_error});
+    note(query.shortfall, law, index, error[index]);
   });
 }
 
 void log_mgfs(const Query& query, double* out) {
   for_each_point(query.model, query.whole, [&](const Law& law, size_t index) {
-    out[index] = law.log_mgf(query.argument.value(index, query.whole));
+    const auto [log, error] = law.estimate_log_mgf(query.argument.value(index, query.whole));
+    out[index] = log;
+    note(query.shortfall, law, index, std::isnan(log) ? inf : std::abs(log) > 750 && error < 1 ? 0 : error);
   });
 }
 
-void cumulants(const Model& model, int order, double* out) {
+void cumulants(const Model& model, int order, Shortfall& shortfall, double* out) {
   for_each_point(model, model.shape(), [&](const Law& law, size_t index) {
-    const Cumulants all = order == 1 ? Cumulants{0, law.mean()} : law.cumulants(order);
+    const Cumulants all = order == 1 ? law.first_cumulant() : law.cumulants(order);
+    note(shortfall, law, index, std::isnan(all[order]) ? inf : all[0]);
     std::copy_n(&all[1], order, out + index * order);
   });
 }

@@ -19,7 +19,7 @@ void quantiles(const Query& query, bool from_above, double* out);
 void risks(const Query& query, double* value_at_risk, double* tvar, double* error);
 void log_mgfs(const Query& query, double* out);
 // Orders 1 to `order` follow each other for each law.
-void cumulants(const Model& model, int order, double* out);
+void cumulants(const Model& model, int order, Shortfall& shortfall, double* out);
 // Each law's support, lattice step (0 if none) and mass in atoms.
 constexpr size_t outline_size = 4;
 void outlines(const Model& model, double* out);

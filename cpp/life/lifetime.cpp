@@ -120,7 +120,7 @@ class Curtate final : public PointwiseLaw {
       if (last > 1e7) throw std::invalid_argument("this curtate lifetime has more than 1e7 values");
       Table table{0, std::vector<double>(static_cast<size_t>(last) + 1)};
       for (size_t k = 0; k < table.mass.size(); ++k) table.mass[k] = value(Verb::pmf, static_cast<double>(k));
-      return make_lattice(table, 1, true);
+      return make_lattice(table, 1, true, &traits_);
     });
   }
 

@@ -136,8 +136,7 @@ double immediate_insurance(const Mortality& law, const Contract& contract) {
     if (law.last_force() > 0 || law.formula == Formula::weibull) return inf;
     throw std::invalid_argument("a force that dies away needs a term when the interest is negative");
   }
-  return continuous ? valuation.integral(true)
-                    : valuation.sum(true, 0, std::ceil(periods(contract)));
+  return continuous ? valuation.integral(true) : valuation.sum(true, 0, std::ceil(periods(contract)));
 }
 
 }  // namespace
@@ -162,9 +161,12 @@ double annuity(const Mortality& law, const Contract& contract, bool in_arrears) 
 double insurance(const Mortality& law, const Contract& contract) {
   if (contract.deferred == 0) return immediate_insurance(law, contract);
   law.check(contract.x, contract.deferred);
-  const double reached = std::exp(-law.hazard(contract.x, contract.deferred) - contract.delta * contract.deferred);
+  const double reached =
+      std::exp(-law.hazard(contract.x, contract.deferred) - contract.delta * contract.deferred);
   const Contract later{contract.x + contract.deferred, contract.delta, contract.term, contract.per_year, 0};
-  return reached == 0 || (law.closed() && later.x > law.end_age() - age_snap) ? 0 : reached * immediate_insurance(law, later);
+  return reached == 0 || (law.closed() && later.x > law.end_age() - age_snap)
+             ? 0
+             : reached * immediate_insurance(law, later);
 }
 
 }  // namespace actuarium

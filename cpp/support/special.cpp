@@ -60,6 +60,17 @@ double beta_ratio(double a, double b, double x) {
          });
 }
 
+// The smaller tail by Temme's expansion (DLMF 8.12), for a huge shape and |gap| under a hundredth of it.
+double temme_tail(double shape, double y) {
+  const double half_square = deviance(shape, y, shape - y), side = y < shape ? -1 : 1;
+  const double z = side * std::sqrt(2 * half_square), eta = z / std::sqrt(shape);
+  const double c0 =
+      -1.0 / 3 +
+      eta * (1.0 / 12 + eta * (-2.0 / 135 + eta * (1.0 / 864 + eta * (1.0 / 2835 - eta * 139 / 777600))));
+  const double c1 = -1.0 / 540 + eta * (-1.0 / 288 + eta / 378);
+  return normal_cdf(-side * z) + side * normal_pdf(z) / std::sqrt(shape) * (c0 + c1 / shape);
+}
+
 Tails from_log_lower(double log_lower) {
   const double lower = std::exp(log_lower);
   return {lower, -std::expm1(log_lower), log_lower, log_complement(log_lower)};
@@ -131,8 +142,9 @@ GammaTails gamma_tails(double shape, double y) {
     return {tails, shortfall, shortfall - gap};
   }
   const bool low = gap < 0 && shape > 0.5;
-  double lower = low ? boost::math::gamma_p(shape, y, policy) : 0;
-  const double upper = low ? 1 - lower : boost::math::gamma_q(shape, y, policy);
+  const bool huge = shape > huge_shape;
+  double lower = !low ? 0 : huge ? temme_tail(shape, y) : boost::math::gamma_p(shape, y, policy);
+  const double upper = low ? 1 - lower : huge ? temme_tail(shape, y) : boost::math::gamma_q(shape, y, policy);
   if (!low) lower = upper < 0.9 ? 1 - upper : boost::math::gamma_p(shape, y, policy);
   const double term = shape * std::exp(log_term);
   return {{lower, upper, log_probability(lower, upper), log_probability(upper, lower)},

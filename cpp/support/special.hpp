@@ -27,6 +27,8 @@ struct GammaTails : Tails {
   double excess;     // E (G - y)+
 };
 GammaTails gamma_tails(double shape, double y);
+// Boost needs too many terms above this shape.
+constexpr double huge_shape = 1e5;
 double gamma_quantile(double shape, double below, double above);
 
 // Of a beta variable B, at x, with y = 1 - x.

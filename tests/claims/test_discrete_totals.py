@@ -74,6 +74,17 @@ def test_a_few_amounts_with_no_common_unit(mean):
     )
 
 
+def test_a_few_claims_a_year_from_a_few_dozen():
+    amounts = np.random.default_rng(5).lognormal(9, 1, 45).round()
+    masses = np.fft.irfft(np.exp(4 * (np.fft.rfft(np.bincount(amounts.astype(int)) / 45, 2**22) - 1)))
+    # An irrational unit on top of a tiny shift hides the lattice.
+    risk = claims.Compound(
+        claims.Poisson(4), claims.Empirical(np.pi * amounts * (1 + 1e-11 * np.sin(amounts)))
+    ).risk(0.995)
+    expected = np.pi * np.array(references.discrete_risk(np.arange(2.0**22), masses, 0.995))
+    assert_allclose([risk.value_at_risk, risk.tvar], expected, rtol=risk.error + 1e-10)
+
+
 def test_the_mass_of_a_sum_of_such_amounts():
     total = claims.Compound(claims.Poisson(3), claims.Empirical(np.sqrt([2, 3, 53, 701])))
     assert_allclose(total.pmf([3**0.5 + 53**0.5, 9]), [np.exp(-3) * 0.75**2, 0], rtol=1e-9)

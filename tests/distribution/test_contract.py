@@ -127,7 +127,7 @@ def test_plot_draws_the_body_and_a_log_tail(law):
     x, y = tail.lines[0].get_data()
     assert tail.get_yscale() == "log"
     assert body.lines or body.collections
-    assert_allclose(np.nan_to_num(y[::57]), law.sf(x[::57]), rtol=1e-6)
+    assert_allclose(np.nan_to_num(y[::57]), law.sf(x[::57]), rtol=1e-3)
     plt.close(body.figure)
 
 

@@ -32,10 +32,7 @@ def test_every_soa_file_is_read_or_refused_with_its_contents():
         )
         is_mortality = re.search("Mortality|CSO", content) and content != "Generational Mortality"
         plain = is_mortality and len(tables) == 1 and xml.count("<AxisDef") == 1
-        select = (
-            is_mortality
-            and bool(re.search("<AxisName>Du|Select Age", tables[0])) and not plain
-        )
+        select = is_mortality and bool(re.search("<AxisName>Du|Select Age", tables[0])) and not plain
         try:
             with warnings.catch_warnings(action="ignore" if "actors" in xml else "error"):
                 table = life.read_table(path)

@@ -10,10 +10,13 @@ namespace actuarium {
 class Atoms final : public PointwiseLaw {
  public:
   // The spikes are tidy, and are scaled to a total of 1.
-  Atoms(Spikes given, double unit, bool declared_lattice);
+  // With `whole`, they are those of that law whose masses do not underflow.
+  Atoms(Spikes given, double unit, bool declared_lattice, const Traits* whole);
 
   [[nodiscard]] const Spikes& spikes() const { return stairs_.spikes(); }
 
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override;
   [[nodiscard]] Cumulants cumulants(int order) const override;
   [[nodiscard]] Estimate quantile(const Level& level) const override;
   [[nodiscard]] double atom_near(double x) const override;
@@ -27,16 +30,21 @@ class Atoms final : public PointwiseLaw {
 
  private:
   [[nodiscard]] Estimate at(Verb verb, double x) const override;
+  [[nodiscard]] double last() const { return spikes().at.back(); }
+  // How much of the transform may lie beyond the cut.
+  [[nodiscard]] double unseen_share(double damping) const;
   [[nodiscard]] std::vector<double> kinks() const override { return spikes().at; }
 
   Staircase stairs_;
+  bool cut_;
   Memo<std::pair<double, double>, AtomScan> scans_;
 };
 
 // Finds a lattice that holds the spikes, if there is one.
-LawPtr make_atoms(Spikes spikes, bool declared_lattice = false);
+LawPtr make_atoms(Spikes spikes, bool declared_lattice = false, const Traits* whole = nullptr);
 LawPtr make_constant(double value);
 LawPtr make_empirical(std::span<const double> amounts);
-std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice);
+std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice,
+                                          const Traits* whole = nullptr);
 
 }  // namespace actuarium

@@ -104,7 +104,9 @@ class Weibull final : public VectorLaw {
         continue;
       }
       const GammaTails tails = gamma_tails(1 / first_, -out[i]);
-      out[i] = weighted(whole, limited ? tails.lower : tails.upper);
+      out[i] = std::isfinite(whole) ? whole * (limited ? tails.lower : tails.upper)
+                                    : std::exp(std::log(second_) + log_gamma(1 + 1 / first_) +
+                                               (limited ? tails.log_lower : tails.log_upper));
     }
   }
 
@@ -133,6 +135,7 @@ class PowerLaw final : public VectorLaw {
     Cumulants raw{1};
     for (int k = 1; k <= highest_cumulant; ++k)
       raw[k] = k < first_ ? raw[k - 1] * k * second_ / (first_ - k) : inf;
+    raw[0] = 0;
     Cumulants result = from_raw_moments(raw);
     result[1] += traits_.lower;
     return result;
@@ -187,7 +190,14 @@ class Gamma final : public PointwiseLaw {
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override { return gamma_cumulants(shape_, rate_); }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
-    return {gamma_quantile(shape_, level.below, level.above) / rate_};
+    return shape_ > huge_shape ? Law::quantile(level)
+                               : Estimate{gamma_quantile(shape_, level.below, level.above) / rate_};
+  }
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    if (shape_ <= huge_shape) return quantile(level).value;
+    return shape_ / rate_ *
+           std::pow(1 - 1 / (9 * shape_) + normal_quantile(level.below, level.above) / std::sqrt(9 * shape_),
+                    3);
   }
   [[nodiscard]] double draw(Random& random) const override {
     return std::gamma_distribution(shape_)(random) / rate_;

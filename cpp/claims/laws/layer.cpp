@@ -17,7 +17,9 @@ class Layer final : public Law {
     traits_.upper = paid(own.upper);
     traits_.first_positive = paid(own.first_positive);
     traits_.mode = paid(own.mode);
-    traits_.log_zero = base->value(Verb::logcdf, attachment);
+    const Estimate zero = base->estimate(Verb::logcdf, attachment);
+    traits_.log_zero = zero.value;
+    traits_.inherited_error = std::max(own.inherited_error, relative_error(Verb::logcdf, zero));
     traits_.log_atoms = traits_.log_zero;
     if (capped) traits_.log_atoms = log_add(traits_.log_zero, base->value(Verb::logsf, attachment + limit));
     if (own.log_atoms > own.log_zero)
@@ -53,7 +55,13 @@ class Layer final : public Law {
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
-    return order == 1 ? Cumulants{0, tail_area(0, traits_.upper).value} : Law::cumulants(order);
+    if (order == 1) {
+      const Estimate area = tail_area(0, traits_.upper);
+      return {relative_error(Verb::stop_loss, area), area.value};
+    }
+    const bool tail_is_noise =
+        std::isinf(traits_.upper) && traits_.mgf_limit == 0 && traits_.tolerance > exact_tolerance;
+    return tail_is_noise ? cumulants_from_below(order) : Law::cumulants(order);
   }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
     const auto [value, error] = base->quantile(level);
@@ -69,6 +77,18 @@ class Layer final : public Law {
 
  private:
   [[nodiscard]] double paid(double x) const { return std::clamp(x - attachment, 0.0, limit); }
+
+  // The whole law's moments about the attachment, less those of its part below.
+  [[nodiscard]] Cumulants cumulants_from_below(int order) const {
+    Cumulants raw = moments_about(base->cumulants(order), attachment);
+    for (int k = 1; k <= order && std::isfinite(raw[k]); ++k) {
+      const auto [area, error] =
+          integrate(*base, {Verb::cdf, base->traits().lower, attachment, attachment, 0, k - 1});
+      raw[k] += (k % 2 == 0 ? -k : k) * area;
+      raw[0] = std::max(raw[0], relative_error(Verb::stop_loss, {raw[k], k * (error + 8 * epsilon * area)}));
+    }
+    return from_raw_moments(raw);
+  }
 
   [[nodiscard]] Estimate end_mass(Verb verb, double x) const {
     if (x == 0) return base->estimate(is_log(verb) ? Verb::logcdf : Verb::cdf, attachment);
@@ -105,7 +125,11 @@ LawPtr layer_of_atoms(Spikes spikes, const Traits& traits, double attachment, do
     x = x <= snapped_up(attachment) ? 0 : x - attachment;
     x = std::min(unit > 0 ? std::round(x / unit) * unit : x, limit);
   }
-  return make_atoms(std::move(spikes), traits.declared_lattice);
+  const bool cut = std::isinf(traits.upper) && limit > spikes.at.back();
+  Traits whole = traits;
+  whole.upper = limit;
+  if (std::isfinite(limit)) whole.mgf_limit = inf;
+  return make_atoms(std::move(spikes), traits.declared_lattice, cut ? &whole : nullptr);
 }
 
 }  // namespace
@@ -129,7 +153,9 @@ LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
                           limit);
   }
   const auto layer = std::make_shared<Layer>(base, attachment, limit);
-  return layer->traits().positive_mass() < 1e-305 ? make_constant(0) : layer;
+  if (layer->traits().positive_mass() >= 1e-305) return layer;
+  const Traits vanished{.upper = 0, .inherited_error = layer->traits().inherited_error};
+  return make_atoms({{0}, {1}}, true, &vanished);
 }
 
 }  // namespace actuarium

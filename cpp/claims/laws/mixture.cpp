@@ -20,6 +20,7 @@ Traits shared_traits(std::span<const LawPtr> parts) {
     all.mgf_limit = std::min(all.mgf_limit, one.mgf_limit);
     all.tail_index = std::min(all.tail_index, one.tail_index);
     all.tolerance = std::max(all.tolerance, one.tolerance);
+    all.inherited_error = std::max(all.inherited_error, one.inherited_error);
     on_lattices = on_lattices && one.unit > 0;
     units.push_back(one.unit);
   }
@@ -108,10 +109,14 @@ void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> o
 
 Cumulants Mixture::cumulants(int order) const {
   Cumulants central{};
-  for (size_t i = 0; i < parts_.size(); ++i) central[1] += weights_[i] * parts_[i]->mean();
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    central[0] = std::max(central[0], parts_[i]->first_cumulant()[0]);
+    central[1] += weights_[i] * parts_[i]->mean();
+  }
   for (size_t i = 0; i < parts_.size() && order > 1 && std::isfinite(central[1]); ++i) {
     const Cumulants moments = moments_about(parts_[i]->cumulants(order), central[1]);
     for (int k = 2; k <= order; ++k) central[k] += weights_[i] * moments[k];
+    central[0] = std::max(central[0], moments[0]);
   }
   return from_central_moments(central);
 }
@@ -228,7 +233,8 @@ LawPtr make_mixture(std::span<const double> weights, std::span<const LawPtr> par
   bool declared = true;
   for (size_t i = 0; i < parts.size(); ++i) {
     if (weights[i] == 0) continue;
-    if (const auto* part = dynamic_cast<const Atoms*>(parts[i].get())) {
+    if (const auto* part = dynamic_cast<const Atoms*>(parts[i].get());
+        part != nullptr && std::isfinite(part->traits().upper)) {
       atoms.append(part->spikes(), weights[i] / total);
       declared = declared && part->traits().declared_lattice;
     } else {

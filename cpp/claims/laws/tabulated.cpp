@@ -83,6 +83,7 @@ class Tabulated final : public PointwiseLaw {
       throw std::invalid_argument("the density of the SciPy distribution integrates to " +
                                   std::to_string(total_) + ", not 1");
     }
+    if (std::abs(total_ - 1) > exact_tolerance) traits_.inherited_error = std::abs(total_ - 1);
     double peak = 0;
     for (const Panel& panel : panels_) {
       const double x = amount((panel.left + panel.right) / 2),
@@ -103,16 +104,36 @@ class Tabulated final : public PointwiseLaw {
     return amount(std::lerp(panels_[i].left, panels_[i].right, share > 0 ? std::min(share, 1.0) : 0));
   }
 
+  // Rounding must not hide a level that a gap in the density meets exactly.
+  [[nodiscard]] Probe probe(double x, const Level& level, bool alone) const override {
+    Probe found = Law::probe(x, level, alone);
+    found.probability.error += 1e-13 * found.probability.value;
+    return found;
+  }
+
+  [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
+    const bool undecided = light_.hazard > 0 && -contour.damping >= light_.hazard;
+    Spectrum spectrum = undecided ? Spectrum(contour.count, inf) : Law::log_transform(contour);
+    if (undecided && light_.drift * light_.from > 1e-9 * light_.hazard) spectrum.noise = inf;
+    return spectrum;
+  }
+
  private:
-  // A settled rate is a power tail. A hazard that has stopped falling gives an mgf.
+  // A settled rate is a power tail. A hazard that has stopped falling gives an mgf, and continues as it is.
   void classify_tail() {
     const End& end = ends_[1];
     if (end.mass == 0) return;
-    const double index = std::round(end.rate * 1e7) / 1e7;
-    if (end.doubt < 1e-6) traits_.tail_index = index;
-    const double far = amount(end.edge), hazard = end.rate / far;
-    const double earlier = std::exp(value(Verb::logpdf, far / 2) - value(Verb::logsf, far / 2));
-    if (hazard < 1.02 * earlier) traits_.mgf_limit = hazard > 0.98 * earlier ? std::min(hazard, earlier) : 0;
+    if (end.doubt < 1e-6)
+      traits_.tail_index = std::abs(end.rate - std::round(end.rate)) < 1e-8 ? std::round(end.rate) : end.rate;
+    const double far = amount(end.edge - 1e-9), length = far - traits_.lower;
+    const auto decay = [&](double from, double to) {
+      return (value(Verb::logpdf, far - from * length) - value(Verb::logpdf, far - to * length)) /
+             ((from - to) * length);
+    };
+    const double hazard = decay(1e-3, 0), earlier = decay(0.501, 0.5);
+    traits_.mgf_limit = hazard > 1.005 * earlier ? inf : hazard > 0.995 * earlier ? 1.01 * hazard : 0;
+    if (traits_.mgf_limit > 0)
+      light_ = {far, value(Verb::logpdf, far), hazard, std::abs(hazard - earlier) / length};
   }
 
   [[nodiscard]] double amount(double v) const {
@@ -129,6 +150,13 @@ class Tabulated final : public PointwiseLaw {
 
   [[nodiscard]] Estimate beyond_samples(Verb verb, double x, double v) const {
     const bool top = v > ends_[1].edge;
+    if (top && light_.hazard > 0 && plain(verb) != Verb::cdf) {
+      const double distance = x - light_.from, error = light_.drift * square(distance + 2 / light_.hazard);
+      const double log = light_.log_density - light_.hazard * distance -
+                         (plain(verb) == Verb::sf ? std::log(light_.hazard) : 0);
+      return is_log(verb) ? Estimate{log, std::min(error, 1e100)}
+                          : Estimate{std::exp(log), weighted(std::exp(log), error)};
+    }
     const End& end = ends_[top ? 1 : 0];
     const double fall = end.rate * std::abs(v - end.edge), doubt = end.doubt * (1 + std::min(fall, 1e4));
     double log = std::log(end.mass / total_) - fall;
@@ -158,21 +186,22 @@ class Tabulated final : public PointwiseLaw {
     const auto i =
         static_cast<size_t>(std::ranges::lower_bound(panels_, v, {}, &Panel::right) - panels_.begin());
     const Panel& panel = panels_[i];
-    const double mismatch = std::abs(total_ - 1) > 1e-12 ? std::abs(total_ - 1) : 0;
+
     if (plain(verb) == Verb::pdf) {
       const double density = std::max(chebyshev(panel.density, panel.place(v)), 0.0) * slope(x) / total_;
-      return is_log(verb) ? Estimate{std::log(density)} : Estimate{density, mismatch * density};
+      return {is_log(verb) ? std::log(density) : density};
     }
     const double part = std::clamp(chebyshev(panel.integral, panel.place(v)), 0.0, panel.mass);
     double own = (below_[i] + part) / total_, other = (above_[i + 1] + (panel.mass - part)) / total_;
     if (plain(verb) == Verb::sf) std::swap(own, other);
-    const double error = mismatch * std::min(own, other);
-    return is_log(verb) ? Estimate{log_probability(own, other), weighted(error, 1 / own)}
-                        : Estimate{std::min(own, 1.0), error};
+    return {is_log(verb) ? log_probability(own, other) : std::min(own, 1.0)};
   }
 
   std::vector<Panel> panels_;
   std::array<End, 2> ends_;
+  struct {
+    double from = 0, log_density = 0, hazard = 0, drift = 0;
+  } light_;
   std::vector<double> below_, above_;  // the mass on either side of each edge
   double total_ = 1;
 };

@@ -6,6 +6,7 @@
 #include "claims/laws/count.hpp"
 #include "claims/laws/mixture.hpp"
 #include "claims/simd/bessel.hpp"
+#include "claims/totals/rounded.hpp"
 #include "claims/totals/total.hpp"
 #include "support/numeric.hpp"
 
@@ -31,6 +32,8 @@ class Compound final : public Total {
     const bool exact =
         claim.declared_lattice || (claim.exponentials && count_->kind() == Count::Kind::poisson);
     traits_.tolerance = exact ? std::min(tolerance, exact_tolerance) : tolerance;
+    if (!exact && tolerance >= 3e-7) observed_ = dynamic_cast<const Atoms*>(amount_.get());
+    if (observed_ != nullptr) search_terms_ = 32768;
   }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
@@ -50,11 +53,23 @@ class Compound final : public Total {
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
     return compose(count_->cumulants(order),
-                   order == 1 ? Cumulants{0, amount_->mean()} : amount_->cumulants(order));
+                   order == 1 ? amount_->first_cumulant() : amount_->cumulants(order));
+  }
+
+  [[nodiscard]] Estimate quantile(const Level& level) const override {
+    const Estimate coarse = Total::quantile(level);
+    if (observed_ == nullptr || coarse.error <= traits_.tolerance * coarse.value ||
+        !(coarse.error < coarse.value))
+      return coarse;
+    const Estimate fine =
+        rounded_quantile(*count_, observed_->spikes(), level, coarse.value + coarse.error, traits_.tolerance);
+    return fine.error < coarse.error ? fine : coarse;
   }
 
   [[nodiscard]] double draw(Random& random) const override {
-    if (count_->mean() > 200) return Law::draw(random);
+    const bool nested = dynamic_cast<const Total*>(amount_.get()) != nullptr;
+    if (count_->mean() > (nested ? 4 : 200)) return Law::draw(random);
+    checkpoint();
     Accumulator sum;
     for (auto left = static_cast<size_t>(count_->draw(random)); left > 0; --left) {
       sum.add(amount_->draw(random));
@@ -127,6 +142,10 @@ class Compound final : public Total {
     return log_pgf(amount_->log_modulus_bound(band));
   }
 
+  [[nodiscard]] LawPtr as_count_of(const LawPtr& amount, double tolerance) const override {
+    return make_compound(count_, make_compound(amount_, amount, tolerance), tolerance);
+  }
+
   [[nodiscard]] Table tabulate() const override {
     const Table claims = amount_->tabulate();
     if (count_->kind() != Count::Kind::binomial) {
@@ -152,19 +171,21 @@ class Compound final : public Total {
     return {cells, cells, claim.work + cells * (per_cell + 400)};
   }
 
-  [[nodiscard]] double log_first_density() const override {
+  [[nodiscard]] double log_at_start(Verb verb) const override {
     const Traits& claim = amount_->traits();
-    const double density = amount_->value(Verb::logpdf, claim.first_positive);
+    const double density = amount_->value(verb, claim.first_positive);
     if (traits_.lower == 0) {
       const double single = paying_->value(Verb::logpmf, 1);
       return single == -inf ? single : single - std::log(claim.positive_mass()) + density;
     }
     const double others = amount_->value(Verb::logpmf, claim.lower);
+    if (verb == Verb::logpmf) return count_->size() * others;
     return others == -inf ? others : std::log(count_->size()) + (count_->size() - 1) * others + density;
   }
 
   Count::Ptr count_, paying_;
   LawPtr amount_;
+  const Atoms* observed_ = nullptr;  // the amount, if rounding it can meet the tolerance
 };
 
 // A rare slow exponential rules the far tail, yet is lost in the rounding of the whole transform.
@@ -189,7 +210,8 @@ LawPtr split_at_rare_claims(double mean, const Mixture& claims, double tolerance
 
 LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance) {
   const Traits& number = count->traits();
-  if (number.upper == 0 || amount->traits().upper == 0) return make_constant(0);
+  if (number.upper == 0) return make_constant(0);
+  if (amount->traits().upper == 0) return amount;
   if (!number.discrete || number.unit == 0 || number.unit != std::round(number.unit)) {
     throw std::invalid_argument("count must be a distribution on the whole numbers");
   }
@@ -207,9 +229,19 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   if (const auto* mixture = dynamic_cast<const Mixture*>(count.get())) {
     return mixture->mapped([&](const LawPtr& part) { return make_compound(part, amount, tolerance); });
   }
-  if (count->table_cost().filled > 1e5)
-    throw std::invalid_argument("a count given by its masses may have at most 100,000 values");
-  const Spikes numbers = make_lattice(count->tabulate(), number.unit, true)->spikes();
+  if (const auto* total = dynamic_cast<const Total*>(count.get())) {
+    if (LawPtr split = total->as_count_of(amount, tolerance)) return split;
+  }
+  auto tabled = std::dynamic_pointer_cast<const Atoms>(count);
+  if (!tabled && count->table_cost().affordable())
+    tabled = make_lattice(count->tabulate(), number.unit, true, &number);
+  if (!tabled || tabled->spikes().at.back() - number.lower > 0x1p24) {
+    throw std::invalid_argument("a count given by its masses may span at most 16,777,216 values");
+  }
+  // A mixture of fixed numbers of claims can use tables, and gives empty cells exactly.
+  const Spikes& numbers = tabled->spikes();
+  if (numbers.size() > 32 || std::isinf(tabled->traits().upper))
+    return make_tabled_compound(tabled, amount, tolerance);
   std::vector<LawPtr> sums;
   sums.reserve(numbers.size());
   for (const double claims : numbers.at)

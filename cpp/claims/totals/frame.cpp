@@ -50,7 +50,9 @@ Frame::Frame(const Law& total, const Window& window, size_t terms, std::shared_p
       unit_(total.traits().unit),
       exact_(unit_ > 0 && 4 * static_cast<double>(terms) >= std::round(window.period / unit_)),
       sharp_(std::move(sharp)) {
-  Contour contour{window.damping, window.period, terms, window.form == Form::broad ? window.period / 2 : inf};
+  Contour contour{
+      window.damping, window.period, terms,
+      window.form == Form::broad ? window.period * (window.damping * window.period > 20 ? 0.5 : 0.9) : inf};
   if (exact_) {
     contour.unit = unit_;
     contour.count = static_cast<size_t>(std::llround(window.period / unit_)) / 2 + 1;
@@ -164,12 +166,13 @@ Reading Frame::read(double x) const {
   Reading reading{window_.form, log_scale_ + window_.damping * distance, {}};
   const bool folded = std::abs(reading.log_scale) < 300;
   const double scale = folded ? std::exp(std::exchange(reading.log_scale, 0)) : 1;
+  const double wrapped = window_.form == Form::broad && window_.damping * period < 20 ? 2e-8 : 2e-13;
   const std::array units{scale / period, scale, scale * period};
   for (size_t order = 0; order < 3; ++order) {
     const double band = std::abs(sums.band_re[order]) + std::abs(sums.band_im[order]),
                  value = sums.value[order] * units[order];
     reading.orders[order] = {value, 2 * band * units[order],
-                             rounding_[order] * units[order] + 2e-13 * std::abs(value)};
+                             rounding_[order] * units[order] + wrapped * std::abs(value)};
   }
   auto& [density, tail, integral] = reading.orders;
   const double ripple = (x > ripple_end_ ? 0 : ripple_) * (std::abs(density.value) + density.truncation);

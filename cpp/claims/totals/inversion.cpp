@@ -5,7 +5,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t shortest_series = 256, sharp_from = 1024;
+constexpr size_t shortest_series = 256, sharp_from = 1024, tight_from = 32768;
 
 size_t order_of(Verb verb) {
   if (verb == Verb::stop_loss || verb == Verb::limited_mean) return 2;
@@ -54,7 +54,9 @@ Reading Inversion::best_reading(double x, size_t order, bool logs, const Judge& 
   // fail.
   const auto lengthen = [&](const Window& window, size_t terms, bool hasty) -> size_t {
     for (; terms <= most_terms_; terms *= terms < 2048 ? 2 : 4) {
-      const Frame& series = frame(window, terms);
+      const bool tight = window.form == Form::broad && terms >= tight_from && order < 2 &&
+                         total_.traits().tolerance >= 5e-7 && total_.traits().discrete;
+      const Frame& series = frame(tight ? broad_.tightly_around(x).value_or(window) : window, terms);
       const Reading reading = series.read(x);
       const double excess = judge(reading);
       if (excess <= 1 || log_error(reading) < log_error(best)) {
@@ -86,8 +88,10 @@ Reading Inversion::best_reading(double x, size_t order, bool logs, const Judge& 
 Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const {
   const Traits& traits = total_.traits();
   const Reading::Order& own = reading.orders[order_of(verb)];
-  if (!std::isfinite(own.error()) || std::isnan(own.value))
-    return {std::isinf(own.value) ? own.value : undefined, inf};
+  if (!std::isfinite(own.error()) || std::isnan(own.value)) {
+    const bool certain = order_of(verb) == 1 && (plain(verb) == Verb::cdf) == (x > total_.landmarks().median);
+    return {std::isinf(own.value) ? own.value : certain ? (is_log(verb) ? 0 : 1) : nothing(verb), inf};
+  }
   const double per_cell = plain(verb) == Verb::pmf ? traits.unit : 1;
   const double value =
       own.value > own.rounding || reading.log_scale < -800 ? std::max(own.value, 0.0) * per_cell : 0;

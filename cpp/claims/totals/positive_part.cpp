@@ -12,7 +12,7 @@ class PositivePart final : public Total {
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
     Cumulants raw = moments_about(whole_->cumulants(order), 0);
-    for (double& moment : raw) moment /= mass_;
+    for (int k = 1; k <= highest_cumulant; ++k) raw[k] /= mass_;
     return from_raw_moments(raw);
   }
   [[nodiscard]] double rough_quantile(const Level& level) const override {
@@ -28,8 +28,8 @@ class PositivePart final : public Total {
 
  private:
   [[nodiscard]] TableCost count_table_cost() const override { return no_table; }
-  [[nodiscard]] double log_first_density() const override {
-    return whole_->value(Verb::logpdf, 0) - std::log(mass_);
+  [[nodiscard]] double log_at_start(Verb verb) const override {
+    return verb == Verb::logpdf ? whole_->value(verb, 0) - std::log(mass_) : -inf;
   }
 
   LawPtr whole_;

@@ -23,12 +23,15 @@ class Sum final : public Total {
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
     std::array<Accumulator, highest_cumulant + 1> sums;
+    double error = 0;
     for (const LawPtr& part : parts_) {
       const Cumulants one = part->cumulants(order);
       for (int k = 1; k <= order; ++k) sums[k].add(one[k]);
+      error = std::max(error, one[0]);
     }
     Cumulants result{};
     std::ranges::transform(sums, result.begin(), &Accumulator::value);
+    result[0] = error;
     return result;
   }
 
@@ -109,6 +112,13 @@ class Sum final : public Total {
     return sum;
   }
 
+  [[nodiscard]] LawPtr as_count_of(const LawPtr& amount, double tolerance) const override {
+    std::vector<LawPtr> totals;
+    totals.reserve(parts_.size());
+    for (const LawPtr& part : parts_) totals.push_back(make_compound(part, amount, tolerance));
+    return make_sum(totals, tolerance);
+  }
+
   [[nodiscard]] Table tabulate() const override { return tabulate_range(0, parts_.size()); }
 
  private:
@@ -147,16 +157,16 @@ class Sum final : public Total {
   }
 
   // One part starts its continuous range while all the others are at their lowest.
-  [[nodiscard]] double log_first_density() const override {
+  [[nodiscard]] double log_at_start(Verb verb) const override {
     double all_lowest = 0, one_started = -inf;
     const auto times = [](double a, double b) { return a == -inf || b == -inf ? -inf : a + b; };
     for (const LawPtr& part : parts_) {
       const double lower = part->traits().lower, lowest = part->value(Verb::logpmf, lower);
-      const double started = part->value(Verb::logpdf, lower + (traits_.first_positive - traits_.lower));
+      const double started = part->value(verb, lower + (traits_.first_positive - traits_.lower));
       one_started = log_add(times(one_started, lowest), times(all_lowest, started));
       all_lowest += lowest;
     }
-    return one_started;
+    return verb == Verb::logpmf && traits_.lower > 0 ? all_lowest : one_started;
   }
 
   std::vector<LawPtr> parts_;

@@ -28,20 +28,25 @@ std::optional<Estimate> Total::known_directly(Verb verb, double x) const {
   if (const auto known = outside(verb, x)) return Estimate{*known};
   const auto from_log = [&](double log) { return Estimate{is_log(verb) ? log : std::exp(log)}; };
   const double start = traits_.first_positive;
+  const bool atom_at_start = start > 0 && traits_.log_atoms > traits_.log_zero;
+  const bool at_start = atom_at_start && snapped_up(x) >= start && x <= snapped_up(start);
   if (plain(verb) == Verb::pdf) {
-    return x > start ? std::nullopt : std::optional(from_log(x == start ? log_first_density() : -inf));
+    return x > start ? std::nullopt : std::optional(from_log(x == start ? log_at_start(Verb::logpdf) : -inf));
   }
   if (plain(verb) == Verb::pmf) {
     if (x == 0) return from_log(traits_.log_zero);
+    if (at_start) return from_log(log_at_start(Verb::logpmf));
     const bool between = traits_.unit > 0 && x > snapped_up(cell_of(x, traits_.unit) * traits_.unit);
     if (snapped_up(x) < start || between || traits_.log_atoms == traits_.log_zero) return from_log(-inf);
     return traits_.unit > 0 ? std::nullopt : std::optional(mass_off_lattice(verb, x));
   }
-  const bool atom_at_start = start > 0 && traits_.log_atoms > traits_.log_zero;
-  if (atom_at_start ? snapped_up(x) >= start : x > start) return std::nullopt;
+  if (x > start && !at_start) return std::nullopt;
   if (verb == Verb::limited_mean) return Estimate{x * traits_.positive_mass()};
   if (verb == Verb::stop_loss) return Estimate{mean() - x * traits_.positive_mass()};
-  return from_log(plain(verb) == Verb::cdf ? traits_.log_zero : log_complement(traits_.log_zero));
+  const double below =
+      at_start ? std::min(log_add(traits_.log_zero, log_at_start(Verb::logpmf)), 0.0) : traits_.log_zero;
+  if (plain(verb) == Verb::sf && at_start && below > -1e-3) return std::nullopt;
+  return from_log(plain(verb) == Verb::cdf ? below : log_complement(below));
 }
 
 Estimate Total::mass_off_lattice(Verb verb, double x) const {
@@ -99,7 +104,9 @@ Probe Total::probe(double x, const Level& level, bool alone) const {
   if (const auto known = known_directly(verb, x)) return {*known, {}};
   const Route way = route();
   if (!way.table_first) {
-    const Probe found = Inversion(*this, cache_, way.most_terms).probe(x, level, alone);
+    const Probe found =
+        Inversion(*this, cache_, alone ? std::min(way.most_terms, search_terms_) : way.most_terms)
+            .probe(x, level, alone);
     const auto [probability, error] = found.probability;
     const double enough = traits_.unit > traits_.tolerance * x ? exact_tolerance : 0.2 * traits_.tolerance;
     if (!way.table_possible ||

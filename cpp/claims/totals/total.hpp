@@ -15,10 +15,18 @@ class Total : public Law {
   [[nodiscard]] double atom_near(double x) const override;
   [[nodiscard]] TableCost table_cost() const final;
 
+  // The total of this many claims, if it splits into simpler totals; else null.
+  [[nodiscard]] virtual LawPtr as_count_of(const LawPtr& /*amount*/, double /*tolerance*/) const {
+    return nullptr;
+  }
+
  protected:
   [[nodiscard]] virtual TableCost count_table_cost() const = 0;
-  // At the first positive point of the support, where a series would give half the jump.
-  [[nodiscard]] virtual double log_first_density() const = 0;
+  // `logpdf` or `logpmf` at the first positive point of the support, where a series would give half the jump.
+  [[nodiscard]] virtual double log_at_start(Verb verb) const = 0;
+
+  // The longest series that a search for a quantile may use.
+  size_t search_terms_ = longest_series;
 
  private:
   struct Route {
@@ -39,6 +47,7 @@ class Total : public Law {
 
 // The sum of `count` independent copies of `amount`.
 LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance);
+LawPtr make_tabled_compound(std::shared_ptr<const Atoms> count, const LawPtr& amount, double tolerance);
 LawPtr make_sum(std::span<const LawPtr> parts, double tolerance);
 // A smooth law with an atom at 0, given that it is positive.
 LawPtr make_positive_part(const LawPtr& whole);

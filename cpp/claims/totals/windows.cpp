@@ -120,6 +120,14 @@ std::optional<Window> BroadWindows::around(double x) const {
   return Window{Form::broad, 30 / period, period, anchor_, true};
 }
 
+std::optional<Window> BroadWindows::tightly_around(double x) const {
+  if (narrowest_ > 0 || !around(x)) return std::nullopt;
+  double period = 1.6 * width_ * std::exp2(std::ceil(4 * std::log2((x - anchor_) / width_)) / 4);
+  if (unit_ > 0)
+    period = period > 0x1p23 * unit_ ? std::ceil(period / unit_) * unit_ : doubled_to(unit_, period);
+  return Window{Form::broad, 18 / period, period, anchor_, true};
+}
+
 // Cells halve from the nearer end of the support, until one saddle serves a whole cell.
 std::shared_ptr<const Focus> FocusedWindows::around(const Law& total, double x, double negligible) const {
   const Traits& traits = total.traits();

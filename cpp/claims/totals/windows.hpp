@@ -19,6 +19,8 @@ class BroadWindows {
  public:
   explicit BroadWindows(const Law& total);
   [[nodiscard]] std::optional<Window> around(double x) const;
+  // A shorter period, which resolves more with the same terms and pays with a floor near 1e-8.
+  [[nodiscard]] std::optional<Window> tightly_around(double x) const;
 
  private:
   double unit_, anchor_, narrowest_ = 0, width_;

@@ -75,6 +75,12 @@ class Quadrature {
     log_scale_ = std::max(
         log_scale_, law_.value(log_tail(), f_.origin + inner) + log_weight(inner) + std::log(inner - start));
     const double last = edges.back();
+    // A steep cdf may have all its weight just below the last edge.
+    for (double gap = 0x1p-4; gap > 1e-13 && f_.tail == Verb::cdf && f_.power > 0; gap /= 16) {
+      const double y = last - (last - start) * gap;
+      log_scale_ =
+          std::max(log_scale_, law_.value(log_tail(), f_.origin + y) + log_weight(y) + std::log(last - y));
+    }
     for (const double kink : marks.kinks) {
       if (kink - f_.origin > start && kink - f_.origin < last) edges.push_back(kink - f_.origin);
     }

@@ -13,7 +13,7 @@ _NODES = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2
 _LAST_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, 16))[-3:].T
 _SEED_LEVELS = np.array([1e-4, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
 _UNDERFLOW = 1e-290
-_MOST_PANELS = 40_000
+_MOST_PANELS = 10_000
 _MOST_MASSES = 2**22
 
 
@@ -54,7 +54,7 @@ def density_panels(
     axis = _Axis(low, high)
     edges = axis.edges(ppf(_SEED_LEVELS))
     left, right = edges[:-1], edges[1:]
-    settled, spare = [], []
+    settled, spare, first, last = [], [], -np.inf, np.inf
     for depth in range(46):
         v = left[:, None] + (right - left)[:, None] * _NODES
         x = axis.amount(v)
@@ -84,9 +84,13 @@ def density_panels(
             | (depth == 45)
         )
         if (~done).sum() > _MOST_PANELS:
-            warn(
-                "the SciPy density is too rough to be sampled to 1e-9; results may be less accurate",
-                AccuracyWarning,
+            if (top[~done] > 1e-13).any():
+                warn("the SciPy density is too rough to be sampled to 1e-9", AccuracyWarning)
+            # Where a far tail turns to noise, the samples end.
+            noisy, median = left[~done & (top <= 1e-13)], axis.coordinate(ppf(np.array(0.5)))
+            first, last = (
+                noisy[noisy < median].max(initial=-np.inf),
+                noisy[noisy > median].min(initial=np.inf),
             )
             done[:] = True
         settled.append(np.c_[left, right, values][done])
@@ -97,7 +101,7 @@ def density_panels(
             break
     panels = np.concatenate(settled)
     order = np.argsort(panels[:, 0])
-    useful = np.flatnonzero(~np.concatenate(spare)[order])
+    useful = np.flatnonzero((~np.concatenate(spare) & (panels[:, 0] > first) & (panels[:, 0] < last))[order])
     if not len(useful):
         raise ValueError("the density of the SciPy distribution is 0 wherever it was sampled")
     return panels[order[useful[0] : useful[-1] + 1]]

@@ -24,8 +24,15 @@ _NATIVE: dict[str, Callable[..., ClaimLaw]] = {
     "pareto": lambda b, scale: _amounts.Pareto(b, threshold=scale),
     "poisson": lambda mu: _counts.Poisson(mean=mu),
     "binom": _counts.Binomial,
+    "geom": lambda p: _one_more(_counts.NegativeBinomial((1 - p) / p, 1)),
     "nbinom": lambda n, p: _counts.NegativeBinomial(n * (1 - p) / p, n),
 }
+
+
+def _one_more(count: ClaimLaw) -> ClaimLaw:
+    from actuarium.claims._totals import Sum
+
+    return Sum([1, count])
 
 
 def from_scipy(distribution: object) -> ClaimLaw:
@@ -49,8 +56,10 @@ class ScipyLaw(ClaimLaw):
         low, high = np.broadcast_arrays(*(np.array(end, float) for end in distribution.support()))
         if np.isnan(low).any():
             raise ValueError(f"SciPy finds the parameters of {self!r} invalid")
-        _checks.require(f"the least value of {self!r}", low, low >= 0, "at least 0")
         family, arguments = _family_and_arguments(distribution)
+        # A law truncated at 0 often starts a rounding error below it.
+        low = np.where(abs(low) < 1e-14 * abs(arguments.get("loc", np.array(0.0))), 0, low)
+        _checks.require(f"the least value of {self!r}", low, low >= 0, "at least 0")
         native = _native(family, arguments)
         self._model = native._model if native else _sampled(family, arguments, low, high)
 
@@ -112,7 +121,9 @@ def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Float
         else:
             atoms = [listed_masses(partial(family.pmf, **own), float(a), float(b)) for a, b, own in items]
     return _core.Model(
-        "atoms", [ragged([at for at, _ in atoms], shape), ragged([mass for _, mass in atoms], shape)], []
+        "atoms",
+        [ragged([at for at, _ in atoms], shape), ragged([mass for _, mass in atoms], shape), high],
+        [],
     )
 
 

@@ -1,5 +1,6 @@
 """From a file of risk groups, or of claims, to batches of totals."""
 
+import difflib
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from actuarium import _checks, claims
-from actuarium._errors import ItemError
+from actuarium._errors import ItemError, warn
 from actuarium.claims._amounts import GroupedEmpirical
 from actuarium.claims._counts import expected_count
 from actuarium.files._reading import Table
@@ -41,6 +42,7 @@ class Batch:
 
 
 def risk_groups(table: Table, batch_size: int) -> tuple[pl.Series, list[Batch]]:
+    _notice_misspelt_columns(table)
     labels, names = table.labels("group"), table.labels("severity")
     families = names.str.to_lowercase().str.replace_all(r"[\s_-]", "")
     unknown = (~families.is_in(list(_FAMILIES))).arg_true()
@@ -57,6 +59,13 @@ def risk_groups(table: Table, batch_size: int) -> tuple[pl.Series, list[Batch]]:
             chosen = places[start : start + size]
             batches.append(Batch(chosen, _totals(table.take(chosen), family)))
     return labels, batches
+
+
+def _notice_misspelt_columns(table: Table) -> None:
+    absent = [name for name in ("nb_size", "attachment", "limit") if not table.has(name)]
+    for name in table.names.values():
+        if near := difflib.get_close_matches(name.lower(), absent, 1, 0.75):
+            warn(f"{table.path}: the column {name!r} is not used. Did you mean {near[0]!r}?")
 
 
 def _totals(rows: Table, family: str) -> claims.Compound:
@@ -101,6 +110,7 @@ def observed_claims(
 ) -> tuple[pl.Series, list[Batch]]:
     with _naming_rows(table, {}):
         amounts = _checks.nonnegative(amount, table.numbers(amount))
+    expected_count.scalar("the claims a year", len(table) / years)
     labels = table.labels(by) if by else pl.repeat("all", len(table), eager=True)
     groups = (
         pl.DataFrame({"group": labels, "amount": amounts})
@@ -111,7 +121,7 @@ def observed_claims(
     for start in range(0, groups.height, batch_size):
         lists = groups["amount"][start : start + batch_size]
         sizes = lists.list.len().to_numpy()[:, None]
-        count = claims.Poisson(expected_count("the claims a year", sizes / years))
+        count = claims.Poisson(sizes / years)
         observed = GroupedEmpirical(lists.explode().to_numpy(), sizes)
         batches.append(Batch(start + np.arange(len(lists)), claims.Compound(count, observed)))
     return groups["group"], batches

@@ -17,6 +17,8 @@ def two_panels() -> Any:
 
 
 def plot(law: Distribution, axes: Any, label: str | None) -> Any:
+    if "rtol" in law.params:
+        law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
     curves = math.prod(law.batch_shape)
     if curves > MOST_CURVES:
         raise ValueError(f"a plot takes at most {MOST_CURVES} laws, not {curves}")

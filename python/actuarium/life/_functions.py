@@ -83,7 +83,8 @@ class Sampler:
             found = Samples(np.r_[found.rows, more.rows], more.fault)
         end, last_force = found.rows[-1, 1], found.rows[-1, 2:].sum()
         died_out = found.fault is not None and (
-            last_force > 1e9 or (0 <= found.fault <= _UNDERFLOW if self.is_survival else found.fault == np.inf)
+            last_force > 1e9
+            or (0 <= found.fault <= _UNDERFLOW if self.is_survival else found.fault == np.inf)
         )
         advice = (
             "the function was sampled no further"
@@ -148,7 +149,7 @@ class Sampler:
             if not self.is_survival:
                 resolved = (rest <= 1e-13 * top + noise) & (top <= 100 * values.min(axis=1))
                 return given, valid, series, resolved | (top < 1e-30)
-            noise += 1e-15 * (1 + abs(np.log(given[:, 0]))) 
+            noise += 1e-15 * (1 + abs(np.log(given[:, 0])))
             return (
                 given,
                 valid,
