@@ -8,6 +8,7 @@ namespace actuarium {
 YearTable::YearTable(std::span<const double> q, Fractional fractional) : q_(q.begin(), q.end()) {
   end_age = static_cast<double>(q.size());
   closed = q.back() == 1;
+  linear = fractional == Fractional::uniform;
   advice = "the table ends with q < 1 and does not close; table.closed() adds a last year with q = 1";
   q_.push_back(1);
   double sum = 0, low = 0;

@@ -28,6 +28,7 @@ class Curve {
 
   double first_age = 0, end_age = 0;
   bool closed = false;
+  bool linear = false;   // survival is linear between whole ages
   bool sampled = false;  // the force goes on past `end_age`, unseen
   std::string advice;    // for a question past an open end
 };

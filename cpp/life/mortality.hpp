@@ -48,6 +48,12 @@ class MortalityBatch {
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] Mortality at(size_t index, const Shape& whole) const;
 
+  // One of the arrays, for the elements from `begin` to `end` of `whole`.
+  [[nodiscard]] Parameter lanes(size_t which, size_t begin, size_t end, const Shape& whole,
+                                std::vector<double>& scratch) const {
+    return arrays_[which].lanes(begin, end, whole, scratch);
+  }
+
   // For the elements from `begin` to `end` of `whole`. Null times ask for the force.
   void evaluate(size_t begin, size_t end, const Shape& whole, const double* x, const double* t,
                 double* out) const;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "life/mortality.hpp"
+#include "life/simd/portfolio.hpp"
 
 namespace actuarium {
 
@@ -9,8 +10,6 @@ void survivals(const MortalityBatch& laws, const Array& x, const Array& t, const
 void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Array& deferred,
             const Shape& whole, double* out);
 void forces(const MortalityBatch& laws, const Array& x, const Shape& whole, double* out);
-
-enum class Benefit : std::uint8_t { annuity_due, annuity_in_arrears, insurance };
 
 // The arrays are the fields of a Contract, in order.
 void present_values(const MortalityBatch& laws, Benefit benefit, const std::array<Array, 5>& contracts,

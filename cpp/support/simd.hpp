@@ -88,16 +88,31 @@ ACTUARIUM_INLINE Vec polynomial(Vec x, const double (&rising)[Count]) {
   return polynomial<Count>(x, &rising[0]);
 }
 
-// For |x| <= 708. Adding the shifter leaves the biased power of two in the low bits.
-ACTUARIUM_INLINE Vec moderate_exp(Vec x) {
+// For |r| <= ln 2 / 2.
+ACTUARIUM_INLINE Vec small_expm1(Vec r) {
   static constexpr double taylor[] = {1.0 / 2,       1.0 / 6,        1.0 / 24,        1.0 / 120,
                                       1.0 / 720,     1.0 / 5040,     1.0 / 40320,     1.0 / 362880,
                                       1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
-  constexpr double shifter = 0x1.8p52 + 1023;
-  const Vec shifted = fma(x, Vec(1 / ln2), Vec(shifter)), power = shifted - shifter;
-  const Vec r = fma(power, Vec(-1.90821492927058770002e-10), fma(power, Vec(-6.93147180369123816490e-01), x));
-  const Vec scale = xsimd::bitwise_cast<double>(xsimd::bitwise_cast<std::uint64_t>(shifted) << 52);
-  return (1.0 + fma(r * r, polynomial(r, taylor), r)) * scale;
+  return fma(r * r, polynomial(r, taylor), r);
+}
+
+// e^x = scale * (1 + rest), for |x| <= 708. Adding the shifter leaves the biased power of two in the low
+// bits.
+struct SplitExp {
+  Vec scale, rest;
+
+  ACTUARIUM_INLINE explicit SplitExp(Vec x) {
+    constexpr double shifter = 0x1.8p52 + 1023;
+    const Vec shifted = fma(x, Vec(1 / ln2), Vec(shifter)), power = shifted - shifter;
+    scale = xsimd::bitwise_cast<double>(xsimd::bitwise_cast<std::uint64_t>(shifted) << 52);
+    rest = small_expm1(
+        fma(power, Vec(-1.90821492927058770002e-10), fma(power, Vec(-6.93147180369123816490e-01), x)));
+  }
+};
+
+ACTUARIUM_INLINE Vec moderate_exp(Vec x) {
+  const SplitExp split(x);
+  return fma(split.rest, split.scale, split.scale);
 }
 
 // xsimd's exp divides, and gives up short of both ends of the range of a double.
@@ -116,7 +131,15 @@ inline Vec log(Vec x) {
   return xsimd::log(where(subnormal, x * 0x1p64, x)) - where(subnormal, 64 * ln2, 0.0);
 }
 
-inline Vec expm1(Vec x) { return xsimd::expm1(x); }
+// The short cut gives the same bits as the long way.
+ACTUARIUM_INLINE Vec expm1(Vec x) {
+  if (all(abs(x) < 0.34)) return small_expm1(x);
+  const auto huge = x > 700.0;
+  const SplitExp split(where(huge, 0.0, where(x < -50.0, -50.0, x)));
+  const Vec value = fma(split.rest, split.scale, split.scale - 1.0);
+  return any(huge) ? where(huge, exp(x), value) : value;
+}
+
 inline Vec log1p(Vec x) { return where(abs(x) < 1e-17, x, xsimd::log1p(x)); }
 inline Vec atan2(Vec y, Vec x) {
   const auto steep = abs(y) > abs(x);

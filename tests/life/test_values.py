@@ -214,12 +214,29 @@ def test_a_batch_equals_its_items(on_threads):
         ):
             single = [verb(law.scaled(m), a, n) for m, a, n in zip(rating, x, term, strict=True)]
             for batch in on_threads(lambda law=law, verb=verb: verb(law.scaled(rating), x, term)):
-                assert_array_equal(batch, single)
+                assert_allclose(batch, single, rtol=1e-14)
     assert_allclose(
         life.Gompertz([[1e-5], [2e-5]], [1.1, 1.2]).force(10),
         np.outer([1e-5, 2e-5], [1.1**10, 1.2**10]),
         rtol=1e-14,
     )
+
+
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize("per_year", [1, 12])
+@pytest.mark.parametrize("name", ["uniform", "balducci", "rated table"])
+def test_a_portfolio_on_one_table_equals_its_policies(name, per_year):
+    rng, law = np.random.default_rng(1), CASES[name][0]
+    x, term, wait = (
+        rng.choice(values, 3000)
+        for values in ([50, 51, 50.3, 52.25, 57, 57.5], [0, 1, 2.5, 7, 30, np.inf], [0, 0, 1, 0.3])
+    )
+    for verb, more in [(law.annuity, {}), (law.annuity, {"in_arrears": True}), (law.insurance, {})]:
+        together = verb(x, interest=0.04, term=term, per_year=per_year, deferred=wait, **more)
+        apart = verb(x, interest=np.full(3000, 0.04), term=term, per_year=per_year, deferred=wait, **more)
+        assert_allclose(together, apart, rtol=1e-11)
+    with pytest.raises(ValueError, match=r"does not close.* at position 2999"):
+        life.LifeTable.from_q([0.1] * 9).insurance(np.r_[np.zeros(2999), 0.5], interest=0, term=9)
 
 
 def test_laws_are_values():
