@@ -11,16 +11,26 @@ namespace {
 
 using CurvePtr = std::shared_ptr<Curve>;
 
-template <size_t Count>
-std::array<Array, Count> views(const std::array<Numbers, Count>& numbers) {
+// Whole ages and terms are read as they are: a converted copy would cost more than the valuation.
+using Integers = py::array_t<std::int64_t, py::array::c_style>;
+using Argument = std::variant<Numbers, Integers>;
+
+Array view_of(const Argument& argument) {
+  const auto* whole = std::get_if<Integers>(&argument);
+  if (whole == nullptr) return view(std::get<Numbers>(argument));
+  return {nullptr, Shape(whole->shape(), whole->shape() + whole->ndim()), 1, nullptr, whole->data()};
+}
+
+template <class Kind, size_t Count>
+std::array<Array, Count> views(const std::array<Kind, Count>& numbers) {
   std::array<Array, Count> arrays;
-  std::ranges::transform(numbers, arrays.begin(), view);
+  std::ranges::transform(numbers, arrays.begin(), view_of);
   return arrays;
 }
 
 // Calls work(arrays, whole, out) for the broadcast of the laws and the arguments.
 template <size_t Count, class Work>
-Numbers ask(const BoundMortality& self, const std::array<Numbers, Count>& arguments, const Work& work) {
+Numbers ask(const BoundMortality& self, const std::array<Argument, Count>& arguments, const Work& work) {
   const std::array<Array, Count> arrays = views(arguments);
   Shape whole = self.batch.shape();
   for (const Array& array : arrays) whole = broadcast(whole, array.shape);
@@ -88,7 +98,7 @@ void bind_mortality(py::module_& module) {
              });
            })
       .def("value",
-           [](const BoundMortality& self, int benefit, const std::array<Numbers, 5>& contracts) {
+           [](const BoundMortality& self, int benefit, const std::array<Argument, 5>& contracts) {
              return ask(self, contracts, [&](const auto& in, const Shape& whole, double* out) {
                present_values(self.batch, static_cast<Benefit>(benefit), in, whole, out);
              });

@@ -72,6 +72,13 @@ std::span<const double> Array::row(size_t index, const Shape& whole) const {
 const double* Array::values(size_t begin, size_t end, const Shape& whole,
                             std::vector<double>& scratch) const {
   const size_t count = element_count(shape);
+  if (integers != nullptr) {
+    scratch.resize(end - begin);
+    const bool in_order = count == element_count(whole);
+    for (size_t i = begin; i < end; ++i)
+      scratch[i - begin] = static_cast<double>(integers[in_order ? i : project(i, whole, shape)]);
+    return scratch.data();
+  }
   if (count == element_count(whole)) return data + begin;
   scratch.assign(end - begin, data[0]);
   for (size_t i = begin; i < end && count > 1; ++i) scratch[i - begin] = value(i, whole);

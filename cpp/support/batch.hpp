@@ -1,6 +1,7 @@
 // How a call covers a batch: broadcasting, threads, and which item failed or fell short.
 #pragma once
 
+#include <cstdint>
 #include <mutex>
 #include <span>
 #include <stdexcept>
@@ -34,6 +35,7 @@ struct Array {
   Shape shape;
   size_t row_length = 1;
   const size_t* offsets = nullptr;
+  const std::int64_t* integers = nullptr;  // in place of `data`, for `values` and `lanes` alone
 
   [[nodiscard]] std::span<const double> row(size_t index, const Shape& whole) const;
   [[nodiscard]] double value(size_t index, const Shape& whole) const {

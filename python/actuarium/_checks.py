@@ -64,6 +64,13 @@ class Domain:
             require(name, array, self.holds(array), self.description)
         return array
 
+    def unconverted(self, name: str, values: ArrayLike) -> NDArray[Any]:
+        """For a kernel that reads long arrays of integers as they are."""
+        if type(values) is not np.ndarray or values.dtype != np.int64 or values.size < 2:
+            return self(name, values)
+        valid = self.is_interval and self.holds(values.min()) and self.holds(values.max())
+        return values if valid and values.flags.c_contiguous else self(name, values)
+
     def kept(self, name: str, values: ArrayLike) -> Floats:
         """A read-only copy, for a model to hold."""
         array = np.array(self(name, values), order="C")

@@ -128,9 +128,9 @@ class Mortality(Immutable):
         deferred: ArrayLike,
     ) -> Values:
         contracts = (
-            nonnegative("x", x),
+            nonnegative.unconverted("x", x),
             _checks.force_of_interest(interest),
-            nonnegative_or_infinite("term", term),
+            nonnegative_or_infinite.unconverted("term", term),
             _frequency("per_year", per_year),
             nonnegative("deferred", deferred),
         )
