@@ -33,5 +33,6 @@ py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owner
 void bind_support(py::module_& module);
 void bind_claims(py::module_& module);
 void bind_life(py::module_& module);
+void bind_experience(py::module_& module);
 
 }  // namespace actuarium

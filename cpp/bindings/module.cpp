@@ -4,4 +4,5 @@ PYBIND11_MODULE(_core, module) {
   actuarium::bind_support(module);
   actuarium::bind_claims(module);
   actuarium::bind_life(module);
+  actuarium::bind_experience(module);
 }

@@ -16,6 +16,7 @@ void bind_support(py::module_& module) {
 
   module.def("set_threads", set_threads);
   module.def("threads", threads);
+  module.def("confine_this_thread", confine_this_thread);
   module.def("best_instruction_set", [] { return static_cast<int>(best_instruction_set()); });
   module.def("instruction_set", [] { return static_cast<int>(instruction_set()); });
   module.def("use_instruction_set", [](int set) { use_instruction_set(static_cast<InstructionSet>(set)); });

@@ -1,7 +1,7 @@
 #include "life/values.hpp"
 
-#include "life/panels.hpp"
 #include "support/numeric.hpp"
+#include "support/panels.hpp"
 
 namespace actuarium {
 namespace {

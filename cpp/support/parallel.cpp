@@ -112,10 +112,12 @@ class Loop {
 
 void set_threads(size_t count) { thread_count = std::max<size_t>(count, 1); }
 
-size_t threads() { return thread_count; }
+size_t threads() { return inside_loop ? 1 : thread_count.load(); }
+
+void confine_this_thread(bool confined) { inside_loop = confined; }
 
 void parallel_for(size_t tasks, const std::function<void(size_t)>& body) {
-  const size_t team = inside_loop ? 1 : std::min(tasks, threads());
+  const size_t team = std::min(tasks, threads());
   if (team > 1) {
     Loop(tasks, body).run(team - 1);
     return;

@@ -10,6 +10,8 @@ namespace actuarium {
 
 void set_threads(size_t count);
 size_t threads();
+// While confined, loops started on this thread run on it alone.
+void confine_this_thread(bool confined);
 
 // Runs body(0) ... body(tasks - 1) on threads that live for this call only, which makes fork safe.
 // Inside another parallel loop it runs in order. Of several failures, the lowest task's is rethrown.

@@ -1,5 +1,6 @@
 """Claim counts, claim amounts, and the distribution of their total."""
 
+from actuarium.claims._aggregate import aggregate
 from actuarium.claims._amounts import (
     Empirical,
     Exponential,
@@ -43,6 +44,7 @@ __all__ = [
     "Sum",
     "Uniform",
     "Weibull",
+    "aggregate",
     "convolution_power",
     "convolve",
     "from_scipy",

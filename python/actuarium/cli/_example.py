@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 import polars as pl
 
-from actuarium import claims, life
+from actuarium import claims, experience, life
 from actuarium.files._writing import readable
 
 # Deaths at ages 0 to 78 among 100,000 births, from the lecture notes.
@@ -18,7 +18,11 @@ _PRACTICAL_DEATHS = """
 
 
 def run(_: Namespace) -> None:
-    print("\n\n".join(section() for section in (_motor_portfolio, _life_table)))
+    print(
+        "\n\n".join(
+            section() for section in (_motor_portfolio, _life_table, _seals_illustration, _seals_simulation)
+        )
+    )
 
 
 def _motor_portfolio() -> str:
@@ -51,4 +55,32 @@ def _life_table() -> str:
     return (
         f"The lecture notes' life table, completed from its deaths\n\n{readable(rows)}\n\n"
         f"It does not close. A birth lives {table.expectation(0, term=79):.2f} years before 79, on average."
+    )
+
+
+def _seals_illustration() -> str:
+    years = {
+        40: ([1000, 999, 994], {"death": [0, 0, 0], "disability": [0, 4, 1]}),
+        41: ([992, 986, 982, 980], {"death": [3, 0, 1, 0], "disability": [2, 3, 0, 1]}),
+    }
+    rows = pl.concat(
+        experience.from_intervals(*counts).select(pl.lit(age).alias("age"), pl.all())
+        for age, counts in years.items()
+    )
+    per_thousand = rows.with_columns((pl.col("^(q|se)_.*$") * 1000).round(3))
+    return f"Seal's illustration, per thousand\n\n{readable(per_thousand)}"
+
+
+def _seals_simulation() -> str:
+    laws = {"death": life.Gompertz(2.6e-5, 10**0.043), "disability": life.Gompertz(9.32e-5, 10**0.043)}
+    rng, lives = np.random.default_rng(1981), 200_000
+    entry, planned = rng.uniform(39, 41.5, lives).clip(40), rng.uniform(0.1, 3, lives)
+    times = np.array([planned, *(law.lifetime(entry).rvs(rng=rng) for law in laws.values())])
+    cause = np.array(["", *laws])[times.argmin(axis=0)]
+    found = experience.product_limit(entry, entry + times.min(axis=0), cause, spans=[40, 41, 42])
+    rows = found.select("age", "cause", "decrements", "q_dependent", "lower_dependent", "upper_dependent")
+    rows = rows.with_columns(true=life.dependent_probabilities(laws.values(), [40, 41]).ravel())
+    per_thousand = rows.with_columns((pl.col("^.*_dependent|true$") * 1000).round(3))
+    return (
+        f"{lives:,} lives simulated from Seal's two Gompertz forces, per thousand\n\n{readable(per_thousand)}"
     )

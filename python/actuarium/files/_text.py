@@ -5,13 +5,11 @@ import csv
 import gzip
 import io
 import re
-import shutil
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
-
-from actuarium._errors import warn
+from typing import IO, cast
 
 _HEAD_BYTES = 1 << 18
 _SEPARATORS = ",;\t|"
@@ -24,82 +22,124 @@ _BYTE_ORDER_MARKS = {
 
 
 @dataclass(frozen=True)
+class Text:
+    """A text file, or the bytes that came through a pipe."""
+
+    content: Path | bytes
+    compressed: bool
+    encoding: str
+    lone_returns: bool
+
+    @staticmethod
+    def of(content: Path | bytes) -> "Text":
+        with _open_bytes(content, False) as file:
+            compressed = file.read(2) == b"\x1f\x8b"
+        with _open_bytes(content, compressed) as file:
+            head = file.read(_HEAD_BYTES)
+            return Text(content, compressed, _encoding(head, file), re.search(rb"\r[^\n]", head) is not None)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether Polars can parse the bytes on disk as they are."""
+        return self.encoding == "utf-8-sig" and not self.compressed and not self.lone_returns
+
+    def read(self, characters: int) -> str:
+        with io.TextIOWrapper(_open_bytes(self.content, self.compressed), self.encoding) as file:
+            return file.read(characters)
+
+    def chunks(self, skipped_lines: int, size: int) -> Iterator[tuple[int, bytes]]:
+        """Whole records in UTF-8, with their offset in a plain file."""
+        with _open_bytes(self.content, self.compressed) as raw:
+            file = raw if self.is_plain else io.TextIOWrapper(raw, self.encoding)
+            offset, rest = sum(len(file.readline()) for _ in range(skipped_lines)), b""
+            while more := file.read(size):
+                data = rest + (more.encode() if isinstance(more, str) else more)
+                end = _end_of_records(data)
+                if end:
+                    yield offset, data[:end]
+                offset, rest = offset + end, data[end:]
+            if rest:
+                yield offset, rest
+
+
+def _open_bytes(content: Path | bytes, compressed: bool) -> IO[bytes]:
+    if compressed:
+        return cast(IO[bytes], gzip.open(content if isinstance(content, Path) else io.BytesIO(content)))
+    return content.open("rb") if isinstance(content, Path) else io.BytesIO(content)
+
+
+def _encoding(chunk: bytes, rest: IO[bytes]) -> str:
+    """Text that is not valid UTF-8 from end to end is taken as Windows-1252."""
+    for mark, name in _BYTE_ORDER_MARKS.items():
+        if chunk.startswith(mark):
+            return name
+    if chunk.count(0) > len(chunk) // 4:
+        return "utf-16-le" if chunk[1::2].count(0) > chunk[::2].count(0) else "utf-16-be"
+    if b"\0" in chunk:
+        raise OSError("this is not a text table, a Parquet file or an xlsx workbook")
+    decoder, marked = codecs.getincrementaldecoder("utf-8")(), chunk.startswith(codecs.BOM_UTF8)
+    try:
+        while chunk:
+            if not chunk.isascii() or decoder.getstate()[0]:
+                decoder.decode(chunk)
+            chunk = rest.read(_HEAD_BYTES)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        if marked:
+            raise
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def _end_of_records(data: bytes) -> int:
+    """The last line end outside quotes. If none is near, a quote is a stray one, and any line end will do."""
+    last = end = data.rfind(b"\n") + 1
+    quotes = data.count(b'"', 0, end) if b'"' in data else 0
+    for _ in range(1000):
+        if quotes % 2 == 0:
+            return end
+        earlier = data.rfind(b"\n", 0, end - 1) + 1
+        quotes, end = quotes - data.count(b'"', earlier, end), earlier
+    return last
+
+
+@dataclass(frozen=True)
 class Layout:
     separator: str
     header: list[str]
     lines_before_data: int
 
 
-def open_bytes(path: Path) -> io.BufferedIOBase:
-    return gzip.open(path) if _is_gzip(path) else path.open("rb")
-
-
-def _is_gzip(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(2) == b"\x1f\x8b"
-
-
-def encoding_of(path: Path) -> str:
-    """Text that is not valid UTF-8 from end to end is taken as Windows-1252."""
-    with open_bytes(path) as file:
-        chunk = file.read(_HEAD_BYTES)
-        for mark, name in _BYTE_ORDER_MARKS.items():
-            if chunk.startswith(mark):
-                return name
-        if chunk.count(0) > len(chunk) // 4:
-            return "utf-16-le" if chunk[1::2].count(0) > chunk[::2].count(0) else "utf-16-be"
-        if b"\0" in chunk:
-            raise ValueError(f"{path}: this is not a text table")
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            while chunk:
-                if not chunk.isascii() or decoder.getstate()[0]:
-                    decoder.decode(chunk)
-                chunk = file.read(_HEAD_BYTES)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return "cp1252"
-    return "utf-8-sig"
-
-
-def open_text(path: Path, encoding: str) -> IO[str]:
-    return io.TextIOWrapper(open_bytes(path), encoding)  # type: ignore[type-var]
-
-
-def as_utf8(path: Path, scratch: Path) -> Path:
-    """The file itself if Polars can scan it, or else a converted copy at `scratch`."""
-    encoding = encoding_of(path)
-    if encoding == "cp1252":
-        warn(f"{path} is not UTF-8, and is read as Windows-1252; if labels look wrong, save it as UTF-8")
-    with path.open("rb") as file:
-        lone_returns = re.search(rb"\r[^\n]", file.read(_HEAD_BYTES))
-    if encoding == "utf-8-sig" and not lone_returns and not _is_gzip(path):
-        return path
-    with open_text(path, encoding) as source, scratch.open("w", encoding="utf-8", newline="") as copy:
-        shutil.copyfileobj(source, copy)
-    return scratch
-
-
-def layout_of(path: Path, wanted: frozenset[str]) -> Layout | None:
-    """The header is the first row that holds the most of the `wanted` names. None for an empty file."""
-    with path.open(encoding="utf-8-sig", newline="\n") as file:
-        lines = file.readlines(_HEAD_BYTES)[:200]
+def layout_of(text: Text, wanted: frozenset[str]) -> Layout | None:
+    """None for an empty file."""
+    lines = io.StringIO(text.read(_HEAD_BYTES)).readlines()[:200]
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
-    best, best_score = None, (0, 0, False)
+    found = []
     for separator in stated[1] if stated else _SEPARATORS:
-        reader = csv.reader(["\n", *lines[1:]] if stated else lines, delimiter=separator)
         try:
-            rows = [(row, reader.line_num) for row in reader if any(cell.strip() for cell in row)]
-        except csv.Error:
+            reader = csv.reader(["\n", *lines[1:]] if stated else lines, delimiter=separator)
+            rows = [(reader.line_num, row) for row in reader]
+        except (csv.Error, ValueError):
             continue
-        usual_width = Counter(len(row) for row, _ in rows).most_common(1)
-        for row, line in rows:
-            known = len(wanted.intersection(map(plain_name, row)))
-            filled = sum(bool(cell.strip()) for cell in row)
-            score = (known, filled if len(row) >= usual_width[0][0] else 0, True)
-            if score > best_score:
-                best, best_score = Layout(separator, row, line), score
-    return best
+        if header := best_header(rows, wanted):
+            found.append((header[0], Layout(separator, header[2], header[1])))
+    return max(found, key=lambda option: option[0])[1] if found else None
+
+
+def best_header(
+    rows: list[tuple[int, list[str]]], wanted: frozenset[str]
+) -> tuple[tuple[int, int], int, list[str]] | None:
+    """The first row with the most `wanted` names, or else the fullest: its score, its number and its cells."""
+    rows = [(number, row) for number, row in rows if any(cell.strip() for cell in row)]
+    if not rows:
+        return None
+    usual_width = Counter(len(row) for _, row in rows).most_common(1)[0][0]
+
+    def score(row: list[str]) -> tuple[int, int]:
+        known = len(wanted.intersection(map(plain_name, row)))
+        return known, sum(bool(cell.strip()) for cell in row) if len(row) == usual_width else 0
+
+    return max(((score(row), number, row) for number, row in rows), key=lambda option: option[0])
 
 
 def plain_name(name: str) -> str:

@@ -1,6 +1,7 @@
 """Tables with named columns: plain ones, and the Human Mortality Database's."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +9,20 @@ import polars as pl
 
 from actuarium._checks import Floats
 from actuarium._errors import ItemError
-from actuarium.files import _reading
-from actuarium.files._reading import ROW, Table
+from actuarium.files._notation import Notation
+from actuarium.files._parts import ROW
+from actuarium.files._source import open_source
+from actuarium.files._table import Table
 from actuarium.life._table import LifeTable
 
 _AGE, _Q, _L = ("age", "x"), ("q", "qx", "q_x", "q(x)"), ("l", "lx", "l_x", "l(x)")
 _SEXES = ("female", "male", "total")
 
 
-def life_table(path: Path, text: str, fractional: str, year: int | str | None) -> LifeTable:
-    table, title = _spaced(path, text) or (_reading.read(path, _AGE + _Q + _L), "")
+def life_table(
+    path: Path, text: str, fractional: str, year: int | str | None, sheet: str | None, decimal: str | None
+) -> LifeTable:
+    table, title = _columns(path, text, _AGE + _Q + _L, sheet, decimal)
     age, q, alive = (next(filter(table.has, names), None) for names in (_AGE, _Q, _L))
     # A full table has both l and L.
     alive = next((name for name in _L if name in table.names.values()), alive)
@@ -55,6 +60,15 @@ def life_table(path: Path, text: str, fractional: str, year: int | str | None) -
     return result._with(name=f"{name}, {period}" if period else name)
 
 
+def _columns(
+    path: Path, text: str, wanted: tuple[str, ...], sheet: str | None, decimal: str | None
+) -> tuple[Table, str]:
+    table, title = _spaced(path, text) or (open_source(path, wanted, Notation(), sheet).whole(), "")
+    notation = replace(table.notation, decimal=decimal)
+    evidence = table.evidence([name for name in wanted if name in table.names.values() or name not in _L], ())
+    return replace(table, notation=notation.settled(evidence)), title
+
+
 def _is_spaced_header(line: str) -> bool:
     names = set(line.lower().split())
     return bool(names & set(_AGE) and names & {*_Q, *_L, *_SEXES} and not re.search(r"[,;|\t]", line))
@@ -73,7 +87,7 @@ def _spaced(path: Path, text: str) -> tuple[Table, str] | None:
             raise ValueError(f"{path}, row {row}: there are {len(cells)} cells for {len(names)} columns")
     keys = {f"column_{i}": name for i, name in enumerate(names)}
     frame = pl.DataFrame(list(rows.values()), dict.fromkeys(keys, pl.String), orient="row")
-    return Table(path, keys, frame.with_columns(pl.Series(ROW, list(rows)))), lines[0] if number else ""
+    return Table(str(path), keys, frame.with_columns(pl.Series(ROW, list(rows)))), lines[0] if number else ""
 
 
 def _one_year(table: Table, year: int | str | None) -> tuple[Table, str | None]:
@@ -84,7 +98,7 @@ def _one_year(table: Table, year: int | str | None) -> tuple[Table, str | None]:
     chosen = str(year) if year is not None else years[0] if len(years) == 1 else None
     if chosen not in years:
         listed = ", ".join(years if len(years) < 6 else [*years[:2], "...", years[-1]])
-        raise ValueError(f"{table.path}: year= must pick one of the years {listed}")
+        raise ValueError(f"{table.origin}: year= must pick one of the years {listed}")
     return table.take((labels == chosen).arg_true()), chosen
 
 
@@ -106,7 +120,7 @@ def deaths_and_exposures(deaths: tuple[Path, str], exposures: tuple[Path, str]) 
 
 
 def _counts(path: Path, text: str, kind: str) -> pl.DataFrame:
-    table, title = _spaced(path, text) or (_reading.read(path, ("year", "age", *_SEXES)), "")
+    table, title = _columns(path, text, ("year", "age", *_SEXES), None, None)
     stated = re.search(
         r",\s*(deaths|exposure|death rates|population size|life tables)\b", title, re.IGNORECASE
     )
@@ -119,7 +133,7 @@ def _counts(path: Path, text: str, kind: str) -> pl.DataFrame:
     years = periods.str.slice(0, 4).cast(pl.Int64, strict=False)
     if years.has_nulls():
         raise table.fault(years.is_null().arg_true()[0], "year", "this is not a year")
-    table = Table(path, table.names, table.frame.with_columns(pl.col(pl.String).replace(".", None)))
+    table = replace(table, frame=table.frame.with_columns(pl.col(pl.String).replace(".", None)))
     frame = pl.DataFrame(
         {
             "year": years,

@@ -21,6 +21,8 @@ def read_table(
     part: int | None = None,
     year: int | str | None = None,
     select_by: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> Any:
     """A `LifeTable` or `SelectTable` from an SOA, Human Mortality Database or plain file.
 
@@ -36,7 +38,7 @@ def read_table(
     if not is_xml and not re.search(r"^\W*Table (Name:|#)", text, re.MULTILINE | re.IGNORECASE):
         if part is not None or select_by is not None:
             raise ValueError(f"{path}: part and select_by are for the SOA's files, and this is not one")
-        return _columnar.life_table(path, text, fractional, year)
+        return _columnar.life_table(path, text, fractional, year, sheet, decimal)
     try:
         if year is not None:
             raise ValueError("year is for files with a column of years, and this is an SOA file")
@@ -56,15 +58,17 @@ def read_hmd(deaths: str | os.PathLike[str], exposures: str | os.PathLike[str]) 
 
 
 def _text_of(path: Path) -> str:
-    """Empty for a Parquet file."""
-    from actuarium.files import _reading, _text
+    """Empty for Parquet and for a workbook."""
+    from actuarium.files._parts import faults_of
+    from actuarium.files._text import Text
 
-    with _reading.faults_of(path):
+    with faults_of(path):
+        if not path.is_file():
+            return ""
         with path.open("rb") as file:
-            if file.read(4) == b"PAR1":
+            if file.read(4) in (b"PAR1", b"PK\x03\x04"):
                 return ""
-        with _text.open_text(path, _text.encoding_of(path)) as source:
-            text = source.read(MOST_CHARACTERS + 1)
+        text = Text.of(path).read(MOST_CHARACTERS + 1)
     if len(text) > MOST_CHARACTERS:
         raise ValueError(f"{path}: a table file may have up to {MOST_CHARACTERS:,} characters")
     return text

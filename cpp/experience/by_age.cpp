@@ -1,0 +1,259 @@
+// Only the decrements are sorted. Entries and exits are ranked among them, which gives the lives at risk.
+#include "experience/by_age.hpp"
+
+#include <array>
+#include <mutex>
+#include <numeric>
+
+#include "experience/coverage.hpp"
+#include "experience/ranks.hpp"
+#include "support/parallel.hpp"
+
+namespace actuarium {
+namespace {
+
+constexpr size_t block = 1U << 17U;
+
+struct Exit {
+  double age;
+  std::uint32_t cause, record;
+
+  auto operator<=>(const Exit&) const = default;
+};
+
+// Into a few hundred buckets that fit the cache, and each of those into buckets of about one.
+void sort_exits(std::span<Exit> exits, std::vector<Exit>& scratch, int depth) {  // NOLINT(misc-no-recursion)
+  const auto [least, most] = std::ranges::minmax(exits, {}, &Exit::age);
+  if (exits.size() < 32 || depth == 2 || least.age == most.age) {
+    std::ranges::sort(exits);
+    return;
+  }
+  const Buckets buckets(least.age, most.age, exits.size() > 16384 && depth == 0 ? 256 : exits.size());
+  std::vector<std::uint32_t> ends(buckets.count + 1);
+  for (const Exit& exit : exits) ++ends[buckets.of(exit.age) + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  scratch.assign(exits.begin(), exits.end());
+  for (const Exit& exit : scratch) exits[ends[buckets.of(exit.age)]++] = exit;
+  parallel_blocks(buckets.count, buckets.count == 257 ? 8 : buckets.count, [&](size_t first, size_t last) {
+    std::vector<Exit> own;
+    for (size_t k = first; k < last; ++k) {
+      const size_t begin = k == 0 ? 0 : ends[k - 1];
+      if (ends[k] - begin > 1) sort_exits(exits.subspan(begin, ends[k] - begin), own, depth + 1);
+    }
+  });
+}
+
+class Study {
+ public:
+  Study(const Records& records, const Spans& spans, std::span<const std::uint32_t> cause_numbers)
+      : records_(records), spans_(spans), cause_numbers_(cause_numbers), tally_(spans) {}
+
+  void run(size_t group, Estimator& estimator, Estimates& out) {
+    collect();
+    std::vector<double> ages;
+    ages.reserve(exits_.size() + 3);
+    for (const Exit& exit : exits_) {
+      if (ages.empty() || exit.age != ages.back()) ages.push_back(exit.age);
+    }
+    const Ranks ranks(std::move(ages), spans_.youngest, spans_.oldest);
+    if (records_.weight == nullptr) {
+      sweep(group, ranks, changes<std::int32_t>(ranks, std::min<size_t>(threads(), 8)), estimator, out);
+    } else {
+      sweep(group, ranks, changes<Lives>(ranks, 2), estimator, out);
+    }
+  }
+
+ private:
+  [[nodiscard]] double weight(size_t i) const { return records_.weight == nullptr ? 1 : records_.weight[i]; }
+
+  void collect() {
+    const size_t blocks = (records_.size + block - 1) / block;
+    std::vector<std::vector<Exit>> found(blocks);
+    std::vector<SpanTally> tallies(blocks, tally_);
+    parallel_blocks(records_.size, block, [&](size_t begin, size_t end) {
+      tallies[begin / block].add(records_, begin, end);
+      std::array<std::uint32_t, 1024> picked{};
+      for (size_t start = begin; start < end; start += picked.size()) {
+        size_t count = 0;
+        for (size_t i = start; i < std::min(end, start + picked.size()); ++i) {
+          picked[count] = static_cast<std::uint32_t>(i);
+          count += static_cast<size_t>(records_.cause[i] != 0);
+        }
+        for (const std::uint32_t i : std::span(picked.data(), count)) {
+          if (records_.exit[i] > records_.entry[i])
+            found[begin / block].push_back({records_.exit[i], cause_numbers_[records_.cause[i]], i});
+        }
+      }
+    });
+    exits_.reserve(
+        std::transform_reduce(found.begin(), found.end(), size_t{0}, std::plus(), std::ranges::size));
+    for (size_t k = 0; k < blocks; ++k) {
+      tally_.merge(tallies[k]);
+      exits_.insert(exits_.end(), found[k].begin(), found[k].end());
+    }
+    found = {};
+    std::vector<Exit> scratch;
+    if (!exits_.empty()) sort_exits(exits_, scratch, 0);
+  }
+
+  // The net entries just before each mark. Weighted sums have a fixed number of parts, so their rounding is
+  // fixed.
+  template <class Change>
+  std::vector<std::vector<Change>> changes(const Ranks& ranks, size_t most_parts) const {
+    const size_t parts = std::min(most_parts, 1 + records_.size / block),
+                 share = (records_.size + parts - 1) / parts;
+    std::vector<std::vector<Change>> net(parts);
+    parallel_for(parts, [&](size_t part) {
+      net[part].resize(ranks.marks().size() + 1);
+      Change* const own = net[part].data();
+      std::array<std::uint32_t, Ranks::block> in{}, out{};
+      for (size_t start = part * share, end = std::min(records_.size, start + share); start < end;
+           start += Ranks::block) {
+        const size_t count = std::min(Ranks::block, end - start);
+        ranks.find(records_.entry + start, count, in.data());
+        ranks.find(records_.exit + start, count, out.data());
+        for (size_t i = 0; i < count; ++i) {
+          if constexpr (std::is_same_v<Change, Lives>) {
+            if (in[i] == out[i]) continue;
+            own[in[i]].add(Lives::one(weight(start + i)));
+            own[out[i]].add(Lives::one(weight(start + i)), -1);
+          } else {
+            ++own[in[i]];
+            --own[out[i]];
+          }
+        }
+        if (start % block < Ranks::block) checkpoint();
+      }
+    });
+    return net;
+  }
+
+  template <class Change>
+  void sweep(size_t group, const Ranks& ranks, const std::vector<std::vector<Change>>& net,
+             Estimator& estimator, Estimates& out) {
+    const std::vector<Coverage> coverage = tally_.coverage(records_);
+    std::vector<Decrement> decrements;
+    Lives at_risk;
+    size_t mark = 0, next = 0;
+    for (size_t span = 0; span < spans_.count(); ++span) {
+      const double end = spans_.edges[span + 1];
+      for (; next < exits_.size() && exits_[next].age <= end; ++mark) {
+        for (const std::vector<Change>& part : net) {
+          if constexpr (std::is_same_v<Change, Lives>) {
+            at_risk.add(part[mark]);
+          } else {
+            at_risk.add(Lives::one(1), part[mark]);
+          }
+        }
+        decrements.clear();
+        for (; next < exits_.size() && exits_[next].age == ranks.marks()[mark]; ++next) {
+          if (decrements.empty() || decrements.back().cause != exits_[next].cause)
+            decrements.push_back({exits_[next].cause, {}});
+          decrements.back().lives.add(Lives::one(weight(exits_[next].record)));
+        }
+        estimator.observe(at_risk, decrements, end - ranks.marks()[mark]);
+      }
+      estimator.finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(), out);
+    }
+  }
+
+  const Records& records_;
+  const Spans& spans_;
+  std::span<const std::uint32_t> cause_numbers_;
+  SpanTally tally_;
+  std::vector<Exit> exits_;
+};
+
+// One group's records, copied together.
+struct Gathered {
+  std::vector<double> entry, exit, weight;
+  std::vector<std::int64_t> cause;
+
+  Records from(const Records& all, std::span<const std::uint32_t> members) {
+    const auto gather = [&](const auto* source, auto& target) {
+      target.resize(source == nullptr ? 0 : members.size());
+      for (size_t i = 0; i < target.size(); ++i) target[i] = source[members[i]];
+      return source == nullptr ? nullptr : target.data();
+    };
+    return {gather(all.entry, entry),
+            gather(all.exit, exit),
+            gather(all.cause, cause),
+            gather(all.weight, weight),
+            nullptr,
+            members.size()};
+  }
+};
+
+}  // namespace
+
+Survey survey(const Records& records) {
+  Survey all;
+  std::array<bool, most_causes> seen{};
+  std::mutex mutex;
+  parallel_blocks(records.size, block, [&](size_t begin, size_t end) {
+    Survey own;
+    std::array<bool, most_causes> own_seen{};
+    for (size_t i = begin; i < end; ++i) {
+      const double entry = records.entry[i], exit = records.exit[i];
+      const auto cause = static_cast<std::uint64_t>(records.cause[i]);
+      own.causes_in_range &= cause < most_causes;
+      if (entry >= 0 && exit > entry && exit <= oldest_age) [[likely]] {
+        own.youngest = std::min(own.youngest, entry);
+        own.oldest = std::max(own.oldest, exit);
+        own_seen[cause % most_causes] = true;
+      } else if (entry >= 0 && exit == entry && exit <= oldest_age) {
+        own.youngest = std::min(own.youngest, entry);
+        own.oldest = std::max(own.oldest, exit);
+        ++own.instants;
+        own.instant_decrements += static_cast<size_t>(cause != 0);
+      } else {
+        own.first_fault = std::min(own.first_fault, i);
+      }
+    }
+    const std::scoped_lock lock(mutex);
+    all = {std::min(all.first_fault, own.first_fault),
+           all.instants + own.instants,
+           all.instant_decrements + own.instant_decrements,
+           std::min(all.youngest, own.youngest),
+           std::max(all.oldest, own.oldest),
+           {},
+           all.causes_in_range && own.causes_in_range};
+    std::ranges::transform(seen, own_seen, seen.begin(), std::logical_or());
+  });
+  for (std::int64_t cause = 1; cause < most_causes && all.causes_in_range; ++cause) {
+    if (seen[cause]) all.causes.push_back(cause);
+  }
+  return all;
+}
+
+Estimates estimate_by_age(const Records& records, const Survey& found, size_t groups,
+                          std::span<const double> edges) {
+  if (records.size == 0) return {};
+  std::vector<std::uint32_t> cause_numbers(most_causes);
+  for (size_t k = 0; k < found.causes.size(); ++k)
+    cause_numbers[found.causes[k]] = static_cast<std::uint32_t>(k);
+  const size_t causes = std::max<size_t>(found.causes.size(), 1);
+  if (records.group == nullptr) {
+    Estimates all;
+    Estimator estimator(causes);
+    Study(records, Spans(edges, found.youngest, found.oldest), cause_numbers).run(0, estimator, all);
+    return all;
+  }
+
+  std::vector<size_t> starts(groups + 2);
+  for (size_t i = 0; i < records.size; ++i) ++starts[records.group[i] + 2];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<std::uint32_t> members(records.size);
+  for (size_t i = 0; i < records.size; ++i)
+    members[starts[records.group[i] + 1]++] = static_cast<std::uint32_t>(i);
+  return estimate_groups(groups, causes, [&](size_t group, Estimator& estimator, Estimates& out) {
+    Gathered gathered;
+    const Records own =
+        gathered.from(records, std::span(members).subspan(starts[group], starts[group + 1] - starts[group]));
+    if (own.size == 0) return;
+    Study(own, Spans(edges, std::ranges::min(gathered.entry), std::ranges::max(gathered.exit)), cause_numbers)
+        .run(group, estimator, out);
+  });
+}
+
+}  // namespace actuarium

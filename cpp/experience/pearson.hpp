@@ -1,0 +1,9 @@
+#pragma once
+
+#include "claims/law.hpp"
+
+namespace actuarium {
+
+LawPtr make_pearson(double mean, double variance, double skewness, double excess_kurtosis);
+
+}  // namespace actuarium

@@ -1,0 +1,151 @@
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats
+from actuarium._cluster import Runner
+from actuarium._errors import AccuracyWarning, warn
+from actuarium.claims import _observed, _risk_groups
+from actuarium.claims._counts import expected_count
+from actuarium.claims._totals import Compound
+from actuarium.files._frames import as_pandas
+from actuarium.files._notation import Notation
+from actuarium.files._progress import progress_bar
+from actuarium.files._source import Piece, Source, open_source
+
+_FIGURES = ("mean", "std", "value_at_risk", "tvar", "error")
+_TOLERANCE = 1e-6
+# Enough to keep the threads busy, and few enough to show progress and to share among workers.
+GROUPS_IN_A_PART = 4096
+_level = _checks.Domain("above 0 and below 1, such as 0.995", lambda x: (x > 0) & (x < 1))
+
+
+class Portfolio:
+    """A table of risk groups or of claims, read a part at a time."""
+
+    def __init__(
+        self,
+        groups: Any,
+        claims: Any,
+        amount: str | None,
+        years: float | None,
+        by: str | None,
+        sheet: str | None,
+        decimal: str | None,
+        client: Any,
+    ) -> None:
+        if (groups is None) == (claims is None):
+            raise ValueError("give either groups or claims")
+        if claims is None and (amount or by or years is not None):
+            raise ValueError("--amount, --years and --by go with --claims")
+        if claims is not None and (not amount or years is None):
+            raise ValueError("--claims needs --amount and --years")
+        self._amount, self._by, self._runner = amount, by, Runner(client)
+        self._years = _checks.positive.scalar("years", 1 if years is None else years)
+        columns = (amount, by or amount) if amount else _risk_groups.REQUIRED
+        self._source = open_source(claims if amount else groups, columns, Notation(decimal), sheet)
+        self._source.header.require(columns)
+        self._numbers = (amount,) if amount else _risk_groups.NUMBERS
+        if not amount:
+            _risk_groups.notice_misspelt_columns(self._source.header)
+
+    def measure(self, levels: ArrayLike, progress: bool) -> Any:
+        work = partial(self._measure, np.ravel(_level("each level", levels)), progress)
+        table = self._source.settling(work, self._runner, self._numbers)
+        missed = table.filter(pl.col("error") > _TOLERANCE).sort("error", descending=True)
+        for worst in missed.head(1).iter_rows(named=True):
+            warn(
+                f"{missed.height} of {table.height} results miss the tolerance {_TOLERANCE:g}; "
+                f"the worst is group {worst['group']!r} at level {worst['level']}, "
+                f"with an estimated relative error of {worst['error']:.2g}",
+                AccuracyWarning,
+            )
+        return as_pandas(table) if self._source.is_pandas else table
+
+    def single_totals(self) -> list[tuple[str, Compound]]:
+        """Each group's label and total, in this process."""
+
+        def work(source: Source) -> list[tuple[str, Compound]]:
+            if self._amount:
+                groups, parts, left_out = self._claims(source, Runner())
+                return [(group, _observed.totals([group], parts, self._years, left_out)) for group in groups]
+            table = source.whole()
+            totals = {int(places[0]): total for places, total in _risk_groups.batches(table, singly=True)}
+            return [(label, totals[place]) for place, label in enumerate(table.labels("group"))]
+
+        with warnings.catch_warnings(action="ignore"):
+            return self._source.settling(work, Runner(), self._numbers)
+
+    def _measure(self, levels: Floats, progress: bool, source: Source) -> pl.DataFrame:
+        total: int | None = source.rows
+        results: Iterator[pl.DataFrame]
+        if self._amount:
+            groups, parts, left_out = self._claims(source, self._runner)
+            size, total = 8 if self._runner.is_remote else 16 * _core.threads(), len(groups)
+            size = max(size, total // 1000)
+            chunks = (groups[start : start + size].to_list() for start in range(0, total, size))
+            results = self._runner.map(partial(_measure_claims, self._years, left_out, levels), chunks, parts)
+        else:
+            pieces = source.pieces(None, self._runner, GROUPS_IN_A_PART)
+            results = self._runner.map(partial(_measure_groups, levels), pieces)
+        frames = []
+        with progress_bar(total, "groups", progress) as bar:
+            for frame in results:
+                frames.append(frame)
+                bar.update(frame.height // max(len(levels), 1))
+        if not frames or (len(levels) and not sum(map(len, frames))):
+            raise ValueError(f"{source.header.origin}: there are no rows below the header")
+        return pl.concat(frames)
+
+    def _claims(self, source: Source, runner: Runner) -> tuple[pl.Series, list[Any], list[int]]:
+        # Other columns of a text file may label a row as a total.
+        columns = None if source.is_text else [name for name in (self._amount, self._by) if name]
+        parts = runner.hold(
+            partial(_observed.read_claims, str(self._amount), self._by), source.pieces(columns, runner)
+        )
+        summaries = list(runner.map(_observed.Summary.of, parts))
+        if not any(summary.groups.height for summary in summaries):
+            raise ValueError(f"{source.header.origin}: there are no rows below the header")
+        groups, left_out, count = _observed.groups_and_total_rows(source.header.origin, summaries)
+        expected_count.scalar("the claims a year", count / self._years)
+        return groups, parts, left_out
+
+
+def _figures(totals: Compound, levels: Floats) -> Floats:
+    """Shortfalls are reported from the `error` column, which can name their groups."""
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        risk = totals.risk(levels)
+        return np.array(
+            np.broadcast_arrays(totals.mean(), totals.std(), risk.value_at_risk, risk.tvar, risk.error)
+        )
+
+
+def _frame(labels: pl.Series, levels: Floats, figures: Floats) -> pl.DataFrame:
+    keys = {
+        "group": labels.gather(np.repeat(np.arange(len(labels)), len(levels))),
+        "level": np.tile(levels, len(labels)),
+    }
+    return pl.DataFrame(keys | {name: values.ravel() for name, values in zip(_FIGURES, figures, strict=True)})
+
+
+def _measure_groups(levels: Floats, piece: Piece) -> pl.DataFrame:
+    table = piece.table()
+    figures = np.empty((len(_FIGURES), len(table), len(levels)))
+    for places, totals in list(_risk_groups.batches(table)):
+        with _risk_groups.naming_rows(table.take(places)):
+            figures[:, places] = _figures(totals, levels)
+    return _frame(table.labels("group"), levels, figures)
+
+
+def _measure_claims(
+    years: float, left_out: list[int], levels: Floats, groups: list[str], claims: list[pl.DataFrame]
+) -> pl.DataFrame:
+    return _frame(
+        pl.Series(groups), levels, _figures(_observed.totals(groups, claims, years, left_out), levels)
+    )

@@ -1,0 +1,106 @@
+"""From rows of risk groups to batches of totals."""
+
+import difflib
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actuarium._checks import Floats
+from actuarium._errors import ItemError, warn
+from actuarium.claims import _amounts
+from actuarium.claims._counts import NegativeBinomial
+from actuarium.claims._mixed_exponential import MixedExponential
+from actuarium.claims._totals import Compound
+from actuarium.files._table import Header, Table
+
+_FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
+    "exponential": (_amounts.Exponential, ("rate",)),
+    "gamma": (_amounts.Gamma, ("shape", "rate")),
+    "lognormal": (_amounts.Lognormal, ("mu", "sigma")),
+    "weibull": (_amounts.Weibull, ("shape", "scale")),
+    "uniform": (_amounts.Uniform, ("low", "high")),
+    "lomax": (_amounts.Lomax, ("shape", "scale")),
+    "pareto": (_amounts.Pareto, ("shape", "threshold")),
+    "mixedexponential": (MixedExponential, ("weights", "rates")),
+    "empirical": (_amounts.Empirical, ("amounts",)),
+    "lattice": (_amounts.Lattice, ("pmf", "step")),
+}
+_VECTORS = ("weights", "rates", "amounts", "pmf")
+_OPTIONAL = ("nb_size", "attachment", "limit")
+REQUIRED = ("group", "expected_claims", "severity")
+NUMBERS = (
+    "expected_claims",
+    *_OPTIONAL,
+    *sorted({name for _, names in _FAMILIES.values() for name in names} - set(_VECTORS)),
+)
+
+
+def notice_misspelt_columns(header: Header) -> None:
+    absent = [name for name in _OPTIONAL if not header.has(name)]
+    for name in header.names.values():
+        if near := difflib.get_close_matches(name.lower(), absent, 1, 0.75):
+            warn(f"{header.origin}: the column {name!r} is not used. Did you mean {near[0]!r}?")
+
+
+def batches(table: Table, singly: bool = False) -> Iterator[tuple[NDArray[np.intp], Compound]]:
+    """Some rows' places, and their totals as a column."""
+    names = table.labels("severity")
+    families = names.str.to_lowercase().str.replace_all(r"[\s_-]", "")
+    for index in (~families.is_in(list(_FAMILIES))).arg_true():
+        raise table.fault(index, "severity", f"{names[index]!r} is not one of {', '.join(_FAMILIES)}")
+    for family in families.unique(maintain_order=True):
+        places = np.flatnonzero((families == family).to_numpy())
+        # Vectors differ in length from row to row.
+        for chosen in places[:, None] if singly or set(_FAMILIES[family][1]) & set(_VECTORS) else [places]:
+            yield chosen, _totals(table.take(chosen), family)
+
+
+def _totals(rows: Table, family: str) -> Compound:
+    def column(name: str, default: float | None = None) -> Floats:
+        return _vector(rows, name) if name in _VECTORS else rows.numbers(name, default)[:, None]
+
+    make, parameters = _FAMILIES[family]
+    for name in parameters:
+        if not rows.has(name):
+            raise rows.fault(0, None, f"{family} claims need a column {name!r}")
+    counts = column("expected_claims"), column("nb_size", np.inf)
+    values, layer = (
+        {name: column(name) for name in parameters},
+        (column("attachment", 0.0), column("limit", np.inf)),
+    )
+    with naming_rows(rows):
+        return Compound(NegativeBinomial(*counts), make(**values).layer(*layer))
+
+
+def _vector(row: Table, name: str) -> Floats:
+    text = row.labels(name)[0]
+    cells = re.split(r"\s*;\s*|,\s+|\s+", text.strip("[] "))
+    try:
+        return np.array(
+            [cell.replace(",", ".") if row.notation.decimal == "," else cell for cell in cells], float
+        )
+    except ValueError:
+        raise row.fault(0, name, f"{text!r} is not a list of numbers with spaces between them") from None
+
+
+@contextmanager
+def naming_rows(rows: Table) -> Iterator[None]:
+    """Turns a fault in a batch into one in its row."""
+    try:
+        yield
+    except ItemError as error:
+        argument = (error.argument or "").removeprefix("the sum of ")
+        column = (
+            argument
+            if rows.has(argument) and argument not in ("mean", "size")
+            else {"mean": "expected_claims", "size": "nb_size"}.get(argument)
+        )
+        raise rows.fault(
+            min(error.index, len(rows) - 1), column, error.reason.replace(argument, column or argument, 1)
+        ) from None
+    except ValueError as error:
+        raise rows.fault(0, None, str(error)) from None

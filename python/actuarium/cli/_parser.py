@@ -1,0 +1,81 @@
+from argparse import ArgumentParser
+from pathlib import Path
+
+from actuarium import __version__
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(prog="actuarium", description="Actuarial risk theory.", allow_abbrev=False)
+    top.add_argument("--version", action="version", version=f"actuarium {__version__}")
+    commands = top.add_subparsers(dest="command", required=True)
+    commands.add_parser("example", help="run the classic texts' own data; needs no file")
+    for name, summary, add_arguments in (
+        ("aggregate", "VaR and TVaR of a year's total claims, from risk groups or claims", _aggregate),
+        ("study", "decrement probabilities by age, from dated records", _study),
+    ):
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        add_arguments(command)
+        _files(command)
+    return top
+
+
+def _aggregate(command: ArgumentParser) -> None:
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "groups",
+        metavar="GROUPS",
+        nargs="?",
+        type=Path,
+        help="a row for each group: group, expected_claims, severity and its parameters; "
+        "optionally nb_size, attachment and limit",
+    )
+    source.add_argument("--claims", metavar="FILE", type=Path, help="a row for each observed claim")
+    add = command.add_argument
+    add("--amount", metavar="COL", help="the column of claim amounts")
+    add("--years", metavar="Y", type=float, help="the years over which the claims arose")
+    add("--by", metavar="COL", help="give a total for each value of this column of claims")
+    add("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
+    add("--plot", metavar="FILE", type=Path, help="draw the totals of up to 12 groups (.png, .svg or .pdf)")
+
+
+def _study(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("census", metavar="CENSUS", type=Path, help="a row for each member or policy")
+    for name in ("birth", "entry", "exit"):
+        add(f"--{name}", metavar="COL", default=name, help=f"the column of {name} dates (default: {name})")
+    add("--cause", metavar="COL", default="cause", help="the cause of exit; empty or 0 is no decrement")
+    add("--by", metavar="COL", action="append", default=[], help="group by this column; may be repeated")
+    add("--start", metavar="DATE", help="the first day of the study, as 2020-01-01")
+    add("--end", metavar="DATE", help="its last day; needed if any record is still in force")
+    add("--table", metavar="FILE", type=Path, help="a life table, for expected decrements")
+    add("--table-cause", metavar="LABEL", help="the cause that the table is for (default: every cause)")
+    add("--weight", metavar="COL", help="weigh each record by this amount")
+    add("--policy-year", action="store_true", help="study by years since issue, instead of by age")
+    add("--issue", metavar="COL", help="the column of issue dates (default: the entry dates)")
+    add("--spans", metavar="A,B,...", type=_numbers, help="the edges of spans of age (default: whole years)")
+    add("--confidence", metavar="P", type=float, default=0.95, help="of the limits (default 0.95)")
+    add("--set-aside", metavar="FILE", type=Path, help="write faulty records here, instead of stopping")
+    order = command.add_mutually_exclusive_group()
+    order.add_argument("--day-first", action="store_const", const=True, help="01/02/2020 is 1 February")
+    order.add_argument(
+        "--month-first", action="store_const", const=False, dest="day_first", help="01/02/2020 is 2 January"
+    )
+    order.add_argument("--date-format", metavar="FORMAT", help="as for strptime, such as %%d/%%m/%%y")
+
+
+def _files(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add(
+        "--decimal",
+        metavar="MARK",
+        choices=[".", ","],
+        help="the decimal mark, where the file leaves it open",
+    )
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--raw-labels", action="store_true", help="do not escape labels that look like formulas in CSV")
+    add("-o", "--output", metavar="OUT", type=Path, help="write .csv, .parquet, .json or .xlsx here")
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(part) for part in text.split(",")]

@@ -1,0 +1,70 @@
+import sys
+from argparse import Namespace
+
+import polars as pl
+
+from actuarium import experience, life
+from actuarium.cli._shared import check_outputs, cluster
+from actuarium.experience._dated import needs_issue_ages
+from actuarium.files import _writing
+
+# A terminal is too narrow for the limits and the rarer columns.
+_SHOWN = (
+    "age",
+    "policy_year",
+    "cause",
+    "decrements",
+    "exposure",
+    "q_dependent",
+    "se_dependent",
+    "q_independent",
+    "se_independent",
+    "unobserved",
+    "expected",
+    "actual_over_expected",
+)
+
+
+def run(arguments: Namespace) -> None:
+    check_outputs(arguments, [path for path in (arguments.census, arguments.table) if path])
+    table = life.read_table(arguments.table) if arguments.table else None
+    if arguments.table_cause and table is None:
+        raise ValueError("--table-cause goes with --table")
+    basis = {arguments.table_cause: table} if arguments.table_cause else table
+    axis = "policy_year" if arguments.policy_year else "age"
+    with cluster(arguments.scheduler) as client:
+        counts = experience.count_records(
+            arguments.census,
+            arguments.birth,
+            arguments.entry,
+            arguments.exit,
+            arguments.cause,
+            arguments.by,
+            arguments.start,
+            arguments.end,
+            weight=arguments.weight,
+            axis=axis,
+            issue=arguments.issue,
+            issue_ages=needs_issue_ages(axis, basis),
+            set_aside=arguments.set_aside,
+            sheet=arguments.sheet,
+            decimal=arguments.decimal,
+            day_first=arguments.day_first,
+            date_format=arguments.date_format,
+            client=client,
+            progress=True,
+        )
+    estimate: pl.DataFrame = counts.estimate(
+        table=basis, spans=arguments.spans, confidence=arguments.confidence
+    )
+    print(counts, file=sys.stderr)
+    if table is not None:
+        print(
+            _writing.readable(experience.actual_over_expected(estimate, confidence=arguments.confidence)),
+            file=sys.stderr,
+        )
+    if arguments.output is None and sys.stdout.isatty():
+        estimate = estimate.select(
+            estimate[name] for name in estimate.columns if name in (*_SHOWN, *arguments.by)
+        )
+    _writing.write(estimate, arguments.output, arguments.raw_labels)

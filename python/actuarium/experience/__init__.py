@@ -1,0 +1,25 @@
+"""Decrement probabilities from records, by Seal's product-limit estimate."""
+
+from actuarium.experience._by_age import product_limit
+from actuarium.experience._counts import Counts
+from actuarium.experience._dated import count_records, study
+from actuarium.experience._grouped import LexisTest, from_census, from_intervals, lexis_test
+from actuarium.experience._moments import Moments, PearsonCurve, product_limit_moments
+from actuarium.experience._results import actual_over_expected, plot, to_life_table
+
+__all__ = [
+    "Counts",
+    "LexisTest",
+    "Moments",
+    "PearsonCurve",
+    "actual_over_expected",
+    "count_records",
+    "from_census",
+    "from_intervals",
+    "lexis_test",
+    "plot",
+    "product_limit",
+    "product_limit_moments",
+    "study",
+    "to_life_table",
+]

@@ -1,0 +1,159 @@
+"""The table of estimates, from the core's rows."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, claims
+from actuarium._checks import Floats
+
+OLDEST = 1000
+MOST_CAUSES = 1023
+# As in cpp/experience/estimator.hpp.
+SPAN_COLUMNS = ("group", "span", "exposure", "life_years", "unobserved", "first", "last", "q", "variance")
+CAUSE_COLUMNS = (
+    "count",
+    "weight",
+    "square",
+    "left",
+    "dependent",
+    "dependent_variance",
+    "independent",
+    "independent_variance",
+    "force",
+    "force_variance",
+)
+age = _checks.Domain(f"an age from 0 to {OLDEST}", lambda x: (x >= 0) & (x <= OLDEST))
+confidence_level = _checks.Domain("above 0 and below 1", lambda x: (x > 0) & (x < 1))
+
+
+def edges_of(spans: ArrayLike | None) -> Floats:
+    """Empty for whole years."""
+    if spans is None:
+        return np.empty(0)
+    edges = age.rows("spans", spans)
+    if edges.ndim != 1 or len(edges) < 2:
+        raise ValueError("spans must be a sequence of two or more edges")
+    _checks.require("each edge of spans", edges, np.diff(edges, prepend=-1) > 0, "above the one before")
+    return edges
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Columns with an entry for each group and span; those of `by_cause` have the causes along a last axis."""
+
+    by_span: dict[str, Floats]
+    by_cause: dict[str, Floats]
+
+    @staticmethod
+    def of(rows: tuple[Floats, Floats], causes: int, edges: Floats) -> "Estimates":
+        by_span = dict(zip(SPAN_COLUMNS, rows[0].T, strict=True))
+        span = by_span["span"].astype(int)
+        by_span["start"], by_span["end"] = (edges[span], edges[span + 1]) if len(edges) else (span, span + 1)
+        columns = np.moveaxis(rows[1].reshape(-1, max(causes, 1), len(CAUSE_COLUMNS)), -1, 0)
+        return Estimates(by_span, dict(zip(CAUSE_COLUMNS, columns, strict=True)))
+
+    def reordered(
+        self, groups: Any, causes: Any, expected: Floats | None
+    ) -> tuple["Estimates", Floats | None]:
+        """With group i renumbered as groups[i] and sorted, and the causes in the given order."""
+        numbers = groups[self.by_span["group"].astype(int)]
+        rows = np.argsort(numbers, kind="stable")
+        cells = np.ix_(rows, causes if len(causes) else [0])
+        by_span = {name: values[rows] for name, values in (self.by_span | {"group": numbers}).items()}
+        by_cause = {name: values[cells] for name, values in self.by_cause.items()}
+        return Estimates(by_span, by_cause), None if expected is None else expected[cells]
+
+    def frame(
+        self,
+        keys: pl.DataFrame,
+        causes: pl.Series,
+        axis: str,
+        weighted: bool,
+        confidence: float,
+        expected: Floats | None,
+    ) -> pl.DataFrame:
+        span, own = {name: values[:, None] for name, values in self.by_span.items()}, self.by_cause
+        width, tail = span["end"] - span["start"], (1 - confidence) / 2
+        trials = np.maximum(span["life_years"] / width, own["count"])
+        columns = {
+            axis: span["start"] + (axis == "policy_year"),
+            "cause": np.arange(own["count"].shape[1]),
+            "decrements": own["weight"] if weighted else own["count"].astype(np.int64),
+            "exposure": span["exposure"],
+        }
+        for kind in ("dependent", "independent"):
+            columns |= {f"q_{kind}": own[kind], f"se_{kind}": np.sqrt(own[f"{kind}_variance"])}
+        for kind in ("dependent", "independent"):
+            columns[f"lower_{kind}"], columns[f"upper_{kind}"] = _wilson_limits(
+                own[kind], own[f"{kind}_variance"], trials, tail
+            )
+        limits = poisson_limits(own["weight"], own["square"], span["exposure"] / span["life_years"], tail)
+        columns |= {
+            "rate": own["weight"] / span["exposure"],
+            "lower_rate": limits[0] / span["exposure"],
+            "upper_rate": limits[1] / span["exposure"],
+            "q_actuarial": own["weight"] * width / (span["exposure"] + own["left"]),
+            "q_total": span["q"],
+            "se_total": np.sqrt(span["variance"]),
+            "cumulative_force": own["force"],
+            "se_cumulative_force": np.sqrt(own["force_variance"]),
+            "span": width,
+            "unobserved": span["unobserved"] / width,
+            "observed_from": span["first"],
+            "observed_to": span["last"],
+        }
+        if weighted:
+            columns |= {
+                "lives": own["count"].astype(np.int64),
+                "life_years": span["life_years"],
+                "squared_decrements": own["square"],
+            }
+        if expected is not None:
+            columns |= {"expected": expected, **ratio_columns(own["weight"], limits, expected)}
+        if clash := set(columns) & set(keys.columns):
+            raise ValueError(
+                f"a grouping column cannot be named {clash.pop()!r}, which is a column of the result"
+            )
+        shape = own["count"].shape
+        table = pl.DataFrame(
+            {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()},
+            nan_to_null=True,
+        )
+        labels = causes if len(causes) else causes.extend_constant(None, 1)
+        groups = keys[np.broadcast_to(span["group"], shape).ravel().astype(int)] if keys.width else []
+        return pl.DataFrame([*groups, *table.with_columns(labels.alias("cause").gather(table["cause"]))])
+
+
+def ratio_columns(actual: Floats, limits: tuple[Floats, Floats], expected: Floats) -> dict[str, Floats]:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {
+            "actual_over_expected": actual / expected,
+            "lower_ratio": limits[0] / expected,
+            "upper_ratio": limits[1] / expected,
+        }
+
+
+def _wilson_limits(q: Floats, variance: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
+    """For the number of binomial trials that would give this variance, or else for `trials`."""
+    n = np.divide(q * (1 - q), variance, out=trials.copy(), where=(variance > 0) & (q < 1))
+    z = NormalDist().inv_cdf(tail) ** 2 / n
+
+    def lower(share: Floats) -> Floats:
+        return np.asarray(share**2 / (share + z / 2 + np.sqrt(z * share * (1 - share) + z**2 / 4)))
+
+    return lower(q), np.clip((q + z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)) / (1 + z), q, 1)
+
+
+def poisson_limits(
+    total: Floats, squares: Floats, usual_weight: Floats, tail: float
+) -> tuple[Floats, Floats]:
+    """Exact limits for a count. A weighted sum is taken as a multiple of a count with its mean and variance."""
+    unit = np.divide(squares, total, out=np.broadcast_to(usual_weight, total.shape).copy(), where=total > 0)
+    counts, places = np.unique(total / unit, return_inverse=True)
+    lower = np.where(counts > 0, claims.Gamma(np.where(counts > 0, counts, 1), 1).ppf(tail), 0)
+    return unit * lower[places], unit * claims.Gamma(counts + 1, 1).isf(tail)[places]

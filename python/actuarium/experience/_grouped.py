@@ -1,0 +1,96 @@
+"""Estimates and tests from counts that are already grouped."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core, claims
+from actuarium._checks import Floats, Values, nonnegative
+from actuarium.experience._estimates import Estimates
+
+
+def from_intervals(exposed: ArrayLike, decrements: Mapping[Any, ArrayLike] | ArrayLike) -> pl.DataFrame:
+    """Seal's own input: the lives at the start of each interval of a year, and each cause's decrements in it.
+
+    A row for each cause gives his product, the dependent probability and Sprague's rate.
+    """
+    lives = nonnegative.rows("exposed", exposed)
+    by_cause = decrements if isinstance(decrements, Mapping) else {1: decrements}
+    columns = [nonnegative.rows(f"decrements[{cause!r}]", counts) for cause, counts in by_cause.items()]
+    if lives.ndim != 1 or not columns or any(column.shape != lives.shape for column in columns):
+        raise ValueError("exposed, and the decrements of each cause, must be sequences of one length")
+    counts = np.stack(columns, axis=1)
+    _checks.require(
+        "the decrements of an interval",
+        counts.sum(axis=1),
+        counts.sum(axis=1) <= lives,
+        "at most its exposed",
+    )
+    _checks.positive("the exposed of the first interval", lives[0])
+    found = Estimates.of(_core.estimate_intervals(lives, counts), len(columns), np.empty(0))
+    own, totals = {name: values[0] for name, values in found.by_cause.items()}, counts.sum(axis=0)
+    return pl.DataFrame(
+        {
+            "cause": pl.Series(list(by_cause), strict=False),
+            "decrements": totals,
+            "q_product": own["independent"],
+            "se_product": np.sqrt(own["independent_variance"]),
+            "q_dependent": own["dependent"],
+            "se_dependent": np.sqrt(own["dependent_variance"]),
+            "q_sprague": totals / (lives[0] - (totals.sum() - totals) / 2),
+        }
+    )
+
+
+def from_census(start: ArrayLike, end: ArrayLike, decrements: ArrayLike) -> Floats:
+    """Van Klinken's dependent probabilities, from the numbers at a year's start and end.
+
+    The causes of `decrements` lie along its last axis.
+    """
+    counts = nonnegative("decrements", decrements)
+    first, last, exits = (
+        nonnegative("start", start),
+        nonnegative("end", end),
+        np.atleast_1d(counts).sum(axis=-1),
+    )
+    _checks.common_shape(start=first.shape, end=last.shape, decrements=exits.shape)
+    exposed = _checks.positive("(start + end + decrements) / 2", (first + last + exits) / 2)
+    _checks.require("the sum of decrements", exits, exits <= exposed, "at most start + end")
+    return counts / (exposed[..., None] if counts.ndim else exposed)
+
+
+@dataclass(frozen=True)
+class LexisTest:
+    """`coefficient` is Lexis's measure of dispersion, which is near 1 if the experiences share the probability `q`."""
+
+    statistic: Values
+    pvalue: Values
+    degrees_of_freedom: int
+    coefficient: Values
+    q: Values
+
+
+def lexis_test(decrements: ArrayLike, exposed: ArrayLike) -> LexisTest:
+    """The chi-square test that the experiences along the last axis share one probability."""
+    counts, lives = nonnegative.rows("decrements", decrements), _checks.positive("exposed", exposed)
+    shape = _checks.common_shape(decrements=counts.shape, exposed=lives.shape)
+    counts, lives, freedom = np.broadcast_to(counts, shape), np.broadcast_to(lives, shape), shape[-1] - 1
+    if not freedom:
+        raise ValueError("the test needs at least two experiences")
+    _checks.require("decrements", counts, counts <= lives, "at most the exposed")
+    q = counts.sum(axis=-1, keepdims=True) / lives.sum(axis=-1, keepdims=True)
+    _checks.require(
+        "the pooled probability", q[..., 0], (q[..., 0] > 0) & (q[..., 0] < 1), "above 0 and below 1"
+    )
+    statistic = ((counts - lives * q) ** 2 / (lives * q * (1 - q))).sum(axis=-1)
+    return LexisTest(
+        statistic,
+        claims.Gamma(freedom / 2, 0.5).sf(statistic),
+        freedom,
+        np.sqrt(statistic / freedom),
+        q[..., 0][()],
+    )

@@ -1,0 +1,68 @@
+"""Causes and groups as numbers."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from actuarium.experience._estimates import MOST_CAUSES
+from actuarium.files._notation import MISSING
+
+_NUMBER = "#number"
+
+
+def causes_or_null(cells: pl.Series) -> pl.Series:
+    """Null where there is no decrement."""
+    distinct = cells.unique()
+    if cells.dtype.is_numeric() or cells.dtype in (pl.Boolean, pl.Null):
+        labels = (
+            distinct.set((distinct.cast(pl.Float64).fill_nan(0) == 0).fill_null(False), None)
+            if cells.dtype != pl.Null
+            else distinct
+        )
+    else:
+        cells, distinct = cells.cast(pl.String), distinct.cast(pl.String)
+        labels = distinct.str.strip_chars()
+        blank = labels.str.to_lowercase().is_in([*MISSING, "false"]) | (
+            labels.cast(pl.Float64, strict=False) == 0
+        )
+        labels = labels.set(blank.fill_null(False), None)
+    return (
+        cells
+        if labels.equals(distinct)
+        else cells.replace_strict(distinct, labels, return_dtype=labels.dtype)
+    )
+
+
+def numbered_causes(cells: pl.Series) -> tuple[pl.Series, Any]:
+    """The causes in order, and each record's number among them: from 1, or 0 for null."""
+    labels = cells.drop_nulls().unique().sort()
+    check_cause_count(len(labels))
+    if not len(labels):
+        return labels, np.zeros(len(cells), np.int32)
+    return labels, cells.replace_strict(
+        labels, np.arange(1, len(labels) + 1), default=0, return_dtype=pl.Int32
+    ).to_numpy()
+
+
+def check_cause_count(count: int) -> None:
+    if count > MOST_CAUSES:
+        raise ValueError(
+            f"there are {count:,} different causes, and the limit is {MOST_CAUSES:,}; is that the right column?"
+        )
+
+
+def distinct_rows(keys: pl.DataFrame) -> pl.DataFrame:
+    return keys.unique().sort(pl.all(), nulls_last=True) if keys.width else keys
+
+
+def numbers_in(known: pl.DataFrame, keys: pl.DataFrame, count: int) -> Any:
+    """The place in `known` of each of the `count` rows of `keys`. Without columns, there is one group."""
+    if not known.width:
+        return np.zeros(count, np.int32)
+    numbered = known.with_row_index(_NUMBER)
+    return (
+        keys.cast(known.schema)
+        .join(numbered, known.columns, "left", nulls_equal=True, maintain_order="left")[_NUMBER]
+        .to_numpy()
+    )

@@ -1,0 +1,168 @@
+"""From one part of a file of dated records to its counts, and its faulty rows."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from actuarium import _core
+from actuarium.experience import _labels
+from actuarium.experience._counts import ISSUE_AGE, Counts, Kind
+from actuarium.files._parts import ROW
+from actuarium.files._source import Piece
+from actuarium.files._table import Table
+
+_LONGEST_LIFE = 200
+_SHOWN_FAULTS = 5
+
+
+@dataclass(frozen=True)
+class Design:
+    kind: Kind
+    dates: dict[str, str]  # the column of each of birth, entry, exit and issue that is used
+    cause: str
+    weight: str | None
+    start: date | None
+    end: date | None
+    keeps_faults: bool
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.dates.values(), self.cause, *self.kind.by, *filter(None, [self.weight])]
+
+
+def count_piece(design: Design, piece: Piece) -> tuple[Counts, pl.DataFrame]:
+    """Faulty rows come with their number and reason; only the first few, unless the design keeps them."""
+    table = piece.table()
+    records = _parsed(design, table)
+    reasons = records.select(_reason(design, table, records)).to_series()
+    faulty = reasons.is_not_null()
+    records = records.filter(~faulty) if faulty.any() else records
+    if design.end is None and records["exit"].has_nulls():
+        index = (~faulty).arg_true()[records["exit"].is_null().arg_true()[0]]
+        raise table.fault(
+            index,
+            design.dates["exit"],
+            "this record is still in force, so the study needs an end date (--end, or end=)",
+        )
+
+    first, last = pl.col("entry"), pl.col("exit")
+    windowed = records.with_columns(
+        first=first.clip(lower_bound=design.start) if design.start else first,
+        last=last.fill_null(design.end).clip(upper_bound=design.end) if design.end else last,
+        cause=pl.when(last <= design.end).then("cause") if design.end else "cause",
+    ).filter(pl.col("first") <= pl.col("last"))
+    counts = _counted(design, windowed)
+    counts._records[:] = windowed.height, records.height - windowed.height, faulty.sum()
+
+    rows = table.frame.filter(faulty)
+    faults = pl.DataFrame([rows[ROW].alias("row"), reasons.drop_nulls().alias("reason")])
+    return counts, faults.hstack(_as_written(table, rows)) if design.keeps_faults else faults.head(
+        _SHOWN_FAULTS
+    )
+
+
+def _as_written(table: Table, rows: pl.DataFrame) -> list[pl.Series]:
+    taken, columns = {"row", "reason"}, []
+    for key, written in table.names.items():
+        name = written or key
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        columns.append(rows[key].alias(name))
+    return columns
+
+
+def _parsed(design: Design, table: Table) -> pl.DataFrame:
+    columns = {role: table.dates_or_null(name) for role, name in design.dates.items()}
+    columns["cause"] = _labels.causes_or_null(table.column(design.cause))
+    if design.weight:
+        columns["weight"] = table.numbers_or_null(design.weight)
+    for number, name in enumerate(design.kind.by):
+        cells = table.labels(name) if table.is_text else table.column(name)
+        columns[f"by_{number}"] = cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum) else cells
+    # An exit that is not a date must not pass for an empty one.
+    unread = columns["exit"].is_null()
+    if unread.sum() > table.column(design.dates["exit"]).null_count():
+        unread &= ~table.is_missing(design.dates["exit"])
+    else:
+        unread &= False
+    records = pl.DataFrame(columns).with_columns(
+        pl.when(pl.col("exit") < date(9999, 1, 1)).then("exit"), unread=unread
+    )
+    if "birth" in columns and "%y" in (table.notation.date_format or ""):
+        birth = pl.col("birth")
+        records = records.with_columns(
+            birth=pl.when(birth > pl.col("entry")).then(birth.dt.offset_by("-100y")).otherwise(birth)
+        )
+    return records
+
+
+def _reason(design: Design, table: Table, records: pl.DataFrame) -> pl.Expr:
+    """Each record's first fault, or null."""
+    column, rules = pl.col, []
+
+    def unreadable(name: str, what: str) -> pl.Expr:
+        missing = pl.lit(table.is_missing(name))
+        return (
+            pl.when(missing)
+            .then(pl.lit(f"{name} is missing"))
+            .otherwise(pl.lit(f"{name} is not {what}: ") + pl.lit(table.labels(name)))
+        )
+
+    for role, name in design.dates.items():
+        faulty = records["unread"] if role == "exit" else records[role].is_null()
+        if faulty.any():
+            rules.append((pl.lit(faulty), unreadable(name, "a date")))
+    if design.weight and not ((records["weight"] > 0) & records["weight"].is_finite()).fill_null(False).all():
+        rules.append(
+            (
+                ~((column("weight") > 0) & column("weight").is_finite()).fill_null(False),
+                unreadable(design.weight, "a positive number"),
+            )
+        )
+    for later, earlier in (("entry", "birth"), ("exit", "entry"), ("entry", "issue"), ("issue", "birth")):
+        if later in design.dates and earlier in design.dates:
+            rules.append((column(later) < column(earlier), pl.lit(f"the {later} is before the {earlier}")))
+    rules.append(
+        (
+            column("exit").is_null() & column("cause").is_not_null(),
+            pl.lit("there is a cause but no exit date"),
+        )
+    )
+    origin = column(next(role for role in ("birth", "issue", "entry") if role in design.dates))
+    last = pl.min_horizontal("exit", pl.lit(design.end, pl.Date))
+    rules.append(
+        (
+            (last.cast(pl.Int64) - origin.cast(pl.Int64) > _LONGEST_LIFE * 365.25)
+            | (origin < date(1000, 1, 1)),
+            pl.lit(f"the record spans more than {_LONGEST_LIFE} years"),
+        )
+    )
+    if not records.select(pl.any_horizontal(holds for holds, _ in rules).any()).item():
+        return pl.repeat(None, records.height, dtype=pl.String)
+    return pl.coalesce(pl.when(holds).then(reason) for holds, reason in rules)
+
+
+def _counted(design: Design, records: pl.DataFrame) -> Counts:
+    kind, counts = design.kind, Counts(design.kind)
+    days = {
+        name: records[name].to_physical().to_numpy()
+        for name in (*design.dates.keys() - {"exit"}, "first", "last")
+    }
+    issue = days.get("issue", days["entry"])
+    keys = pl.DataFrame([records[f"by_{number}"].alias(name) for number, name in enumerate(kind.by)])
+    if kind.issue_ages:
+        keys = pl.DataFrame([*keys, pl.Series(ISSUE_AGE, _core.whole_years(days["birth"], issue))])
+    counts._keys = _labels.distinct_rows(keys)
+    causes, codes = _labels.numbered_causes(records["cause"])
+    counts._causes = causes.to_frame()
+    counts._core.add_records(
+        days["birth"] if kind.axis == "age" else issue,
+        days["first"],
+        days["last"],
+        codes,
+        _labels.numbers_in(counts._keys, keys, records.height),
+        records["weight"].to_numpy() if kind.weighted else None,
+    )
+    return counts
