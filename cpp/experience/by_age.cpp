@@ -2,17 +2,18 @@
 #include "experience/by_age.hpp"
 
 #include <array>
+#include <cmath>
 #include <mutex>
 #include <numeric>
 
 #include "experience/coverage.hpp"
-#include "experience/ranks.hpp"
+#include "experience/rank_counter.hpp"
 #include "support/parallel.hpp"
 
 namespace actuarium {
 namespace {
 
-constexpr size_t block = 1U << 17U;
+constexpr size_t block = 1U << 17U, cached_marks = 1U << 15U;
 
 struct Exit {
   double age;
@@ -51,12 +52,14 @@ class Study {
   void run(size_t group, Estimator& estimator, Estimates& out) {
     collect();
     std::vector<double> ages;
-    ages.reserve(exits_.size() + 3);
+    ages.reserve(exits_.size() + 4);
     for (const Exit& exit : exits_) {
       if (ages.empty() || exit.age != ages.back()) ages.push_back(exit.age);
     }
     const Ranks ranks(std::move(ages), spans_.youngest, spans_.oldest);
-    if (records_.weight == nullptr) {
+    if (records_.weight == nullptr && ranks.marks().size() > cached_marks) {
+      sweep(group, ranks, many_changes(ranks), estimator, out);
+    } else if (records_.weight == nullptr) {
       sweep(group, ranks, changes<std::int32_t>(ranks, std::min<size_t>(threads(), 8)), estimator, out);
     } else {
       sweep(group, ranks, changes<Lives>(ranks, 2), estimator, out);
@@ -69,6 +72,7 @@ class Study {
   void collect() {
     const size_t blocks = (records_.size + block - 1) / block;
     std::vector<std::vector<Exit>> found(blocks);
+    std::vector<std::vector<double>> instants(blocks);
     std::vector<SpanTally> tallies(blocks, tally_);
     parallel_blocks(records_.size, block, [&](size_t begin, size_t end) {
       tallies[begin / block].add(records_, begin, end);
@@ -80,8 +84,11 @@ class Study {
           count += static_cast<size_t>(records_.cause[i] != 0);
         }
         for (const std::uint32_t i : std::span(picked.data(), count)) {
-          if (records_.exit[i] > records_.entry[i])
+          if (records_.exit[i] > records_.entry[i]) {
             found[begin / block].push_back({records_.exit[i], cause_numbers_[records_.cause[i]], i});
+          } else {
+            instants[begin / block].push_back(records_.exit[i]);
+          }
         }
       }
     });
@@ -89,6 +96,7 @@ class Study {
         std::transform_reduce(found.begin(), found.end(), size_t{0}, std::plus(), std::ranges::size));
     for (size_t k = 0; k < blocks; ++k) {
       tally_.merge(tallies[k]);
+      instants_.insert(instants_.end(), instants[k].begin(), instants[k].end());
       exits_.insert(exits_.end(), found[k].begin(), found[k].end());
     }
     found = {};
@@ -96,35 +104,61 @@ class Study {
     if (!exits_.empty()) sort_exits(exits_, scratch, 0);
   }
 
-  // The net entries just before each mark. Weighted sums have a fixed number of parts, so their rounding is
-  // fixed.
+  // The net entries just before each mark, without the decrements. Weighted sums have a fixed number of
+  // parts, so their rounding is fixed.
   template <class Change>
-  std::vector<std::vector<Change>> changes(const Ranks& ranks, size_t most_parts) const {
+  [[nodiscard]] std::vector<std::vector<Change>> changes(const Ranks& ranks, size_t most_parts) const {
     const size_t parts = std::min(most_parts, 1 + records_.size / block),
                  share = (records_.size + parts - 1) / parts;
     std::vector<std::vector<Change>> net(parts);
     parallel_for(parts, [&](size_t part) {
-      net[part].resize(ranks.marks().size() + 1);
-      Change* const own = net[part].data();
-      std::array<std::uint32_t, Ranks::block> in{}, out{};
-      for (size_t start = part * share, end = std::min(records_.size, start + share); start < end;
-           start += Ranks::block) {
-        const size_t count = std::min(Ranks::block, end - start);
-        ranks.find(records_.entry + start, count, in.data());
-        ranks.find(records_.exit + start, count, out.data());
-        for (size_t i = 0; i < count; ++i) {
-          if constexpr (std::is_same_v<Change, Lives>) {
-            if (in[i] == out[i]) continue;
-            own[in[i]].add(Lives::one(weight(start + i)));
-            own[out[i]].add(Lives::one(weight(start + i)), -1);
-          } else {
-            ++own[in[i]];
-            --own[out[i]];
-          }
-        }
-        if (start % block < Ranks::block) checkpoint();
-      }
+      net[part] = changes_of<Change>(ranks, part * share, std::min(records_.size, (part + 1) * share));
     });
+    return net;
+  }
+
+  template <class Change>
+  [[nodiscard]] std::vector<Change> changes_of(const Ranks& ranks, size_t begin, size_t end) const {
+    constexpr bool weighted = std::is_same_v<Change, Lives>;
+    std::vector<Change> net(ranks.marks().size() + 1);
+    for (size_t i = begin; i < end; ++i) {
+      if (i % block == block - 1) checkpoint();
+      if (records_.entry[i] == records_.exit[i]) continue;
+      const size_t in = ranks.of(records_.entry[i]), out = ranks.of(records_.exit[i]);
+      const int leaves = records_.cause[i] == 0 ? 1 : 0;
+      if constexpr (weighted) {
+        net[in].add(Lives::one(records_.weight[i]));
+        net[out].add(Lives::one(records_.weight[i]), -leaves);
+      } else {
+        ++net[in];
+        net[out] -= leaves;
+      }
+    }
+    return net;
+  }
+
+  // Each thread reads all the records for its own range of ages, so the tables are shared out, not copied.
+  [[nodiscard]] std::vector<std::vector<std::int32_t>> many_changes(const Ranks& ranks) const {
+    const std::span<const double> marks = ranks.marks();
+    const size_t parts = std::clamp<size_t>(threads(), marks.size() > 600000 ? 2 : 1, 8);
+    const auto edge = [&](size_t k) {
+      return k == 0       ? spans_.youngest
+             : k == parts ? std::nextafter(spans_.oldest, inf)
+                          : marks[k * marks.size() / parts];
+    };
+    std::vector<std::vector<std::int32_t>> net(1);
+    net[0].resize(marks.size() + 1);
+    parallel_for(parts, [&](size_t part) {
+      RankCounter counter(ranks, edge(part), edge(part + 1), net[0]);
+      for (size_t start = 0; start < records_.size; start += block) {
+        counter.add(records_.entry + start, nullptr, std::min(block, records_.size - start), 1);
+        counter.add(records_.exit + start, records_.cause + start, std::min(block, records_.size - start),
+                    -1);
+        checkpoint();
+      }
+      counter.finish();
+    });
+    for (const double age : instants_) --net[0][ranks.of(age)];
     return net;
   }
 
@@ -132,29 +166,66 @@ class Study {
   void sweep(size_t group, const Ranks& ranks, const std::vector<std::vector<Change>>& net,
              Estimator& estimator, Estimates& out) {
     const std::vector<Coverage> coverage = tally_.coverage(records_);
-    std::vector<Decrement> decrements;
-    Lives at_risk;
-    size_t mark = 0, next = 0;
-    for (size_t span = 0; span < spans_.count(); ++span) {
-      const double end = spans_.edges[span + 1];
-      for (; next < exits_.size() && exits_[next].age <= end; ++mark) {
-        for (const std::vector<Change>& part : net) {
-          if constexpr (std::is_same_v<Change, Lives>) {
-            at_risk.add(part[mark]);
-          } else {
-            at_risk.add(Lives::one(1), part[mark]);
-          }
-        }
-        decrements.clear();
-        for (; next < exits_.size() && exits_[next].age == ranks.marks()[mark]; ++next) {
-          if (decrements.empty() || decrements.back().cause != exits_[next].cause)
-            decrements.push_back({exits_[next].cause, {}});
-          decrements.back().lives.add(Lives::one(weight(exits_[next].record)));
-        }
-        estimator.observe(at_risk, decrements, end - ranks.marks()[mark]);
+    Cursor cursor;
+    if (exits_.size() < block) {
+      for (size_t span = 0; span < spans_.count(); ++span) {
+        cross(span, ranks, net, cursor, &estimator);
+        estimator.finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(), out);
       }
-      estimator.finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(), out);
+      return;
     }
+    // A quick pass finds the lives at the start of each span; then the spans are estimated side by side.
+    std::vector<Cursor> starts;
+    for (size_t span = 0; span < spans_.count(); ++span) {
+      starts.push_back(cursor);
+      cross(span, ranks, net, cursor, nullptr);
+    }
+    std::vector<Estimator> estimators(starts.size(), estimator);
+    parallel_for(starts.size(), [&](size_t span) {
+      Estimator own = estimator;
+      Cursor place = starts[span];
+      cross(span, ranks, net, place, &own);
+      estimators[span] = own;
+    });
+    for (size_t span = 0; span < spans_.count(); ++span) {
+      estimators[span].finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(),
+                              out);
+    }
+  }
+
+  struct Cursor {
+    Lives at_risk;
+    size_t mark = 0, exit = 0;
+  };
+
+  template <class Change>
+  void cross(size_t span, const Ranks& ranks, const std::vector<std::vector<Change>>& net, Cursor& cursor,
+             Estimator* estimator) const {
+    const double end = spans_.edges[span + 1];
+    std::vector<Decrement> decrements;
+    auto [at_risk, mark, next] = cursor;
+    for (; next < exits_.size() && exits_[next].age <= end; ++mark) {
+      for (const std::vector<Change>& part : net) {
+        if constexpr (std::is_same_v<Change, Lives>) {
+          at_risk.add(part[mark]);
+        } else {
+          at_risk.add(Lives::one(1), part[mark]);
+        }
+      }
+      Lives leaving;
+      for (decrements.clear(); next < exits_.size() && exits_[next].age == ranks.marks()[mark]; ++next) {
+        const Lives life = Lives::one(weight(exits_[next].record));
+        leaving.add(life);
+        if (estimator == nullptr) continue;
+        if (decrements.empty() || decrements.back().cause != exits_[next].cause)
+          decrements.push_back({exits_[next].cause, {}});
+        decrements.back().lives.add(life);
+      }
+      if (estimator != nullptr) estimator->observe(at_risk, decrements, end - ranks.marks()[mark]);
+      at_risk.add(leaving, -1);
+      if (at_risk.count == 0) at_risk = {};
+    }
+    cursor = {at_risk, mark, next};
   }
 
   const Records& records_;
@@ -162,6 +233,7 @@ class Study {
   std::span<const std::uint32_t> cause_numbers_;
   SpanTally tally_;
   std::vector<Exit> exits_;
+  std::vector<double> instants_;  // decrements with no time at risk
 };
 
 // One group's records, copied together.

@@ -1,6 +1,7 @@
 #include "experience/coverage.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <mutex>
 
@@ -26,12 +27,13 @@ template <class Visit>
 void SpanTally::for_each_record(const Records& records, size_t begin, size_t end, const Visit& visit) const {
   const std::vector<double>& edges = spans_->edges;
   const auto offset = static_cast<int>(edges[0]);
+  const bool whole_years = spans_->whole_years;
   for (size_t i = begin; i < end; ++i) {
     const double entry = records.entry[i], exit = records.exit[i];
     if (!(exit > entry)) continue;
-    if (spans_->whole_years) {
-      const auto year = static_cast<int>(exit);
-      visit(i, static_cast<int>(entry) - offset, year - static_cast<int>(year == exit) - offset);
+    if (whole_years) {
+      const double just_before = std::bit_cast<double>(std::bit_cast<std::uint64_t>(exit) - 1);
+      visit(i, static_cast<int>(entry) - offset, static_cast<int>(just_before) - offset);
     } else {
       visit(i, std::ranges::upper_bound(edges, entry) - edges.begin() - 1,
             std::ranges::lower_bound(edges, exit) - edges.begin() - 1);
@@ -41,27 +43,30 @@ void SpanTally::for_each_record(const Records& records, size_t begin, size_t end
 
 void SpanTally::add(const Records& records, size_t begin, size_t end) {
   const double* const edges = spans_->edges.data();
-  for_each_record(records, begin, end, [&](size_t i, size_t first, size_t last) {
+  Cell* const cells = cells_.data();
+  for_each_record(records, begin, end, [=](size_t i, size_t first, size_t last) {
     const double entry = records.entry[i], exit = records.exit[i],
                  weight = records.weight == nullptr ? 1 : records.weight[i];
-    Cell &in = cells_[first], &out = cells_[last];
+    Cell &in = cells[first], &out = cells[last];
     if (first == last) {
       in.years += exit - entry;
       in.weighted_years += weight * (exit - entry);
-      in.inner_start = std::min(in.inner_start, entry);
-      in.inner_end = std::max(in.inner_end, exit);
+      in.first_inner = std::min(in.first_inner, {entry, exit});
+      in.last_inner = std::min(in.last_inner, {-exit, -entry});
       return;
     }
     const double tail = edges[first + 1] - entry, head = exit - edges[last];
     in.years += tail;
-    in.weighted_years += weight * tail;
     in.tail_start = std::min(in.tail_start, entry);
     out.years += head;
-    out.weighted_years += weight * head;
+
     out.head_end = std::max(out.head_end, exit);
-    cells_[first + 1].passing += 1;
-    cells_[first + 1].passing_weight += weight;
+    cells[first + 1].passing += 1;
     out.passing -= 1;
+    if (records.weight == nullptr) return;
+    in.weighted_years += weight * tail;
+    out.weighted_years += weight * head;
+    cells[first + 1].passing_weight += weight;
     out.passing_weight -= weight;
   });
 }
@@ -75,8 +80,8 @@ void SpanTally::merge(const SpanTally& other) {
                  a.passing_weight + b.passing_weight,
                  std::max(a.head_end, b.head_end),
                  std::min(a.tail_start, b.tail_start),
-                 std::min(a.inner_start, b.inner_start),
-                 std::max(a.inner_end, b.inner_end)};
+                 std::min(a.first_inner, b.first_inner),
+                 std::min(a.last_inner, b.last_inner)};
   }
 }
 
@@ -95,12 +100,18 @@ std::vector<Coverage> SpanTally::coverage(const Records& records) const {
     weight = passing > 0 ? weight + cell.passing_weight : 0;
     spans[k] = {cell.weighted_years + weight * (end - start), cell.years + passing * (end - start), 0, start,
                 end};
+    if (records.weight == nullptr) spans[k].exposure = spans[k].life_years;
     if (passing > 0) continue;
-    if (cell.head_end < start) spans[k].first = std::min(cell.inner_start, cell.tail_start);
-    if (cell.tail_start > end) spans[k].last = std::max(cell.inner_end, cell.head_end);
+    const double inner_start = cell.first_inner.first, inner_end = -cell.last_inner.first;
+    if (cell.head_end < start) spans[k].first = std::min(inner_start, cell.tail_start);
+    if (cell.tail_start > end) spans[k].last = std::max(inner_end, cell.head_end);
     const Piece gap(std::max(cell.head_end, start), std::min(cell.tail_start, end));
     spans[k].unobserved = std::max(gap.second - gap.first, 0.0);
-    if (spans[k].unobserved == 0 || cell.inner_start >= gap.second || cell.inner_end <= gap.first) continue;
+    if (spans[k].unobserved == 0 || inner_start >= gap.second || inner_end <= gap.first) continue;
+    if (cell.first_inner.second >= gap.second || -cell.last_inner.second <= gap.first) {
+      spans[k].unobserved = std::max(inner_start - gap.first, 0.0) + std::max(gap.second - inner_end, 0.0);
+      continue;
+    }
     gaps[k] = gap;
     doubtful.push_back(k);
   }

@@ -31,9 +31,10 @@ class SpanTally {
   // A record leaves a piece in its first and its last span, and passes through those between.
   struct Cell {
     double years = 0, weighted_years = 0;
-    double passing = 0, passing_weight = 0;      // the change from the span before
-    double head_end = -inf, tail_start = inf;    // of the pieces that touch the span's start, and its end
-    double inner_start = inf, inner_end = -inf;  // of the records that touch neither
+    double passing = 0, passing_weight = 0;    // the change from the span before
+    double head_end = -inf, tail_start = inf;  // of the pieces that touch the span's start, and its end
+    // Of the records that touch neither: the first to start, and the last to end, with its ages negated.
+    std::pair<double, double> first_inner{inf, inf}, last_inner{inf, inf};
   };
 
   template <class Visit>

@@ -111,7 +111,7 @@ def test_an_invalid_row_is_named_and_leaves_no_output(command, old, new, message
     ("line", "message"),
     [
         ("aggregate absent.csv", "absent.csv: No such file"),
-        ("aggregate groups.csv --level 99.5", "--level must be above 0 and below 1"),
+        ("aggregate groups.csv --level 99.5", "level must be above 0 and below 1"),
         ("aggregate groups.csv -o groups.csv", "would be overwritten"),
         ("aggregate groups.csv -o nowhere/out.csv", "there is no folder"),
         ("aggregate groups.csv --years 3", "go with --claims"),

@@ -20,3 +20,9 @@ def test_the_lecture_notes_life_table(command):
     for age, (alive, deaths, q) in printed.items():
         row = next(row for row in rows if row[:3] == [age, f"{alive:,.2f}", f"{deaths:,.2f}"])
         assert abs(float(row[3]) - q) < 5e-5
+
+
+def test_seals_sections(command):
+    words = " ".join(command("example")[1].split())
+    assert "41 death 4 4.039 2.016 4.034" in words
+    assert words.split("Gompertz forces")[1].count("5.656") == 1

@@ -1,0 +1,89 @@
+from pathlib import Path
+
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose
+
+CENSUS = """\
+id,plan,birth,entry,exit,cause
+1,01,1960-01-01,2020-01-01,2020-12-31,death
+2,01,1960-01-01,2020-01-01,,
+3,NA,1960-01-01,2015-06-01,2020-12-31,lapse
+4,NA,1950-05-05,2001-01-01,2010-01-01,death
+"""
+FAULTS = {
+    "5,01,1960-01-01,2020-01-01,2019-01-01,\n": "the exit is before the entry",
+    "6,01,1960-01-01,1950-01-01,,\n": "the entry is before the birth",
+    "7,01,,2020-01-01,,\n": "birth is missing",
+    "8,01,1960-01-01,2020-01-01,,death\n": "there is a cause but no exit date",
+    "9,01,1960-01-01,2020-01-01,2020-02-30,\n": "exit is not a date: 2020-02-30",
+}
+STUDY = "study census.csv --start 2020-01-01 --end 2020-12-31"
+
+
+def test_a_study_by_group_with_a_table(command):
+    Path("census.csv").write_text(CENSUS)
+    Path("table.csv").write_text("age,q\n60,0.4\n61,1\n")
+    status, _, errors = command(f"{STUDY} --by plan --table table.csv --table-cause death -o out.parquet")
+    assert (status, errors.splitlines()[0]) == (
+        0,
+        "4 records read = 3 used + 1 outside the window + 0 set aside",
+    )
+    table = pl.read_parquet("out.parquet")
+    assert table.columns[:9] == [
+        "plan",
+        "age",
+        "cause",
+        "decrements",
+        "exposure",
+        "q_dependent",
+        "se_dependent",
+        "q_independent",
+        "se_independent",
+    ]
+    assert table.select("plan", "cause", "q_dependent").rows() == [
+        ("01", "death", 0.5),
+        ("01", "lapse", 0),
+        ("NA", "death", 0),
+        ("NA", "lapse", 1),
+    ]
+    assert_allclose(table["expected"].to_numpy(), [1, float("nan"), 0.5, float("nan")], rtol=1e-12)
+
+
+def test_faulty_records_stop_the_run(command):
+    Path("census.csv").write_text(CENSUS + "".join(FAULTS))
+    status, output, errors = command(f"{STUDY} -o out.csv")
+    assert (status, output, Path("out.csv").exists()) == (2, "", False)
+    assert "5 of 9 records are faulty" in errors
+    assert errors.splitlines()[1:] == [
+        f"  row {row}: {reason}" for row, reason in enumerate(FAULTS.values(), 6)
+    ]
+
+
+def test_faulty_records_can_be_set_aside(command):
+    Path("census.csv").write_text(CENSUS)
+    clean = command(STUDY)[1]
+    Path("census.csv").write_text(CENSUS + "".join(FAULTS))
+    assert command(f"{STUDY} --set-aside bad.csv") == (
+        0,
+        clean,
+        "9 records read = 3 used + 1 outside the window + 5 set aside\n",
+    )
+    aside = pl.read_csv("bad.csv", infer_schema=False)
+    assert aside.columns == ["row", "reason", *CENSUS.split()[0].split(",")]
+    assert aside.select("id", "reason").rows() == [(line[0], reason) for line, reason in FAULTS.items()]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("study census.csv", "row 3, column 'exit': this record is still in force"),
+        ("study census.csv --end 31/12/2020", "end must be a date such as"),
+        (f"{STUDY} --birth brith", "Did you mean 'birth'?"),
+        (f"{STUDY} --set-aside census.csv", "would be overwritten"),
+    ],
+)
+def test_bad_arguments(command, line, message):
+    Path("census.csv").write_text(CENSUS)
+    status, _, errors = command(line)
+    assert (status, message in errors) == (2, True), errors

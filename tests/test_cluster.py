@@ -1,0 +1,126 @@
+"""Runs on a cluster of separate processes give the local result exactly."""
+
+import os
+import signal
+from datetime import date
+
+import numpy as np
+import polars as pl
+import pytest
+from distributed import Client, LocalCluster
+
+import actuarium
+from actuarium import claims, experience
+from actuarium._cluster import Runner
+from actuarium.claims import _portfolio
+from actuarium.cli import main
+from actuarium.experience._counts import Counts
+from actuarium.files import _source
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
+STUDY = {"by": "plan", "weight": "amount", "end": "2024-12-31"}
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": 50,
+    }
+    with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as connected:
+        yield connected
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(_source, "ROWS_IN_A_PART", 1000)
+    monkeypatch.setattr(_portfolio, "GROUPS_IN_A_PART", 20)
+    rng, size = np.random.default_rng(0), 20_000
+    entry = rng.integers(15_000, 19_000, size)
+    days = {
+        "birth": rng.integers(-5000, 5000, size),
+        "entry": entry,
+        "exit": entry + rng.integers(0, 2000, size),
+    }
+    census = (
+        pl.DataFrame(days)
+        .cast(pl.Date)
+        .with_columns(
+            cause=rng.integers(0, 3, size), plan=rng.integers(0, 12, size), amount=rng.lognormal(9, 1, size)
+        )
+    )
+    census.write_parquet(tmp_path / "census.parquet", row_group_size=1000)
+    census.write_csv(tmp_path / "census.csv", date_format="%d/%m/%Y")
+    pl.DataFrame(
+        {
+            "group": range(150),
+            "expected_claims": rng.uniform(1, 99, 150),
+            "severity": "lognormal",
+            "mu": 0,
+            "sigma": 1,
+        }
+    ).write_csv(tmp_path / "groups.csv")
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", ["census.parquet", "census.csv"])
+def test_study(client, folder, name):
+    assert experience.study(folder / name, client=client, **STUDY).equals(
+        experience.study(folder / name, **STUDY)
+    )
+
+
+def test_aggregate(client, folder):
+    for options in (
+        {"groups": folder / "groups.csv"},
+        {"claims": folder / "census.parquet", "amount": "amount", "years": 5, "by": "plan"},
+    ):
+        assert claims.aggregate(client=client, **options).equals(claims.aggregate(**options))
+
+
+def test_the_command_line(client, folder, capsys):
+    outputs = []
+    for more in ([], ["--scheduler", client.scheduler.address]):
+        assert main(["study", str(folder / "census.csv"), "--end", str(date(2024, 12, 31)), *more]) == 0
+        outputs.append(capsys.readouterr().out)
+    assert outputs[0] == outputs[1]
+
+
+def test_a_fault_on_a_worker_names_its_row(client, folder):
+    with (folder / "groups.csv").open("a") as file:
+        file.write("x,-1,lognormal,0,1\n")
+    with pytest.raises(ValueError, match="row 152, column 'expected_claims'"):
+        claims.aggregate(folder / "groups.csv", client=client)
+
+
+def test_workers_read_their_own_parts(client, folder):
+    source = _source.open_source(folder / "census.csv", ["birth"], _source.Notation())
+    assert all(isinstance(piece.part.content, tuple) for piece in source.pieces(None, Runner(client)))
+
+
+def test_workers_keep_to_their_cores(client):
+    def threads(_):
+        import polars
+
+        return actuarium.build_info()["threads"], polars.thread_pool_size()
+
+    assert set(Runner(client).map(threads, range(6))) == {(1, 1)}
+
+
+def test_a_worker_is_killed_midway(client, folder, monkeypatch):
+    expected, absorb = experience.study(folder / "census.parquet", **STUDY), Counts._absorb
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def absorb_and_kill(total, counts):
+        absorb(total, counts)
+        if total.read > 4000 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    monkeypatch.setattr(Counts, "_absorb", absorb_and_kill)
+    assert experience.study(folder / "census.parquet", client=client, **STUDY).equals(expected)
+    assert not victims
