@@ -101,7 +101,9 @@ class Search {
     return unit_ > 0 ? std::ceil(x / unit_ - 0.5) * unit_ : x;
   }
 
-  [[nodiscard]] double gap() const { return std::max({unit_, epsilon * std::abs(low_), smallest_normal}); }
+  [[nodiscard]] double gap() const {
+    return std::max({unit_, epsilon * std::abs(low_), epsilon * std::abs(floor_), smallest_normal});
+  }
 
   [[nodiscard]] double inside(double x) const {
     return on_lattice(std::min(std::max(x, low_ + gap()), high_ - gap()));

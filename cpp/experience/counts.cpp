@@ -139,6 +139,10 @@ std::vector<Tally> EpochCounts::tallies(size_t group) const {
       all.push_back(entry);
     }
   }
+  // Whether an empty tally survives depends on how the counts were added, and it would change the rounding.
+  std::erase_if(all, [](const Tally& tally) {
+    return tally.lives.count == 0 && tally.lives.weight == 0 && tally.lives.square == 0;
+  });
   return all;
 }
 

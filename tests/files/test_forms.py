@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 from datetime import date
 
 import polars as pl
@@ -235,4 +236,6 @@ def test_a_damaged_file_is_read_or_refused_by_name(study, tmp_path, form, place,
             outcome = read(path)
         except ValueError as error:
             outcome = str(error)
-        assert "spoilt" in outcome if isinstance(outcome, str) else outcome.width > 6
+        assert (
+            re.search("spoilt|the weights differ", outcome) if isinstance(outcome, str) else outcome.width > 6
+        )

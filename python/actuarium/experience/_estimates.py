@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, claims
 from actuarium._checks import Floats
+from actuarium._errors import AccuracyWarning, warn
 
 OLDEST = 1000
 MOST_CAUSES = 1023
@@ -28,6 +29,7 @@ CAUSE_COLUMNS = (
     "force_variance",
 )
 age = _checks.Domain(f"an age from 0 to {OLDEST}", lambda x: (x >= 0) & (x <= OLDEST))
+amount = _checks.Domain("a positive number, from 1e-50 to 1e50", lambda x: (x >= 1e-50) & (x <= 1e50))
 confidence_level = _checks.Domain("above 0 and below 1", lambda x: (x > 0) & (x < 1))
 
 
@@ -79,6 +81,8 @@ class Estimates:
     ) -> pl.DataFrame:
         span, own = {name: values[:, None] for name, values in self.by_span.items()}, self.by_cause
         width, tail = span["end"] - span["start"], (1 - confidence) / 2
+        if weighted:
+            _check_range(self.by_span["group"], self.by_span["exposure"] / self.by_span["life_years"])
         trials = np.maximum(span["life_years"] / width, own["count"])
         columns = {
             axis: span["start"] + (axis == "policy_year"),
@@ -127,6 +131,19 @@ class Estimates:
         labels = causes if len(causes) else causes.extend_constant(None, 1)
         groups = keys[np.broadcast_to(span["group"], shape).ravel().astype(int)] if keys.width else []
         return pl.DataFrame([*groups, *table.with_columns(labels.alias("cause").gather(table["cause"]))])
+
+
+def _check_range(groups: Floats, mean_weights: Floats) -> None:
+    """Sums at risk come from additions and subtractions, so a huge weight leaves its rounding behind."""
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    with np.errstate(all="ignore"):
+        ratio = (np.minimum.reduceat(mean_weights, starts) / np.maximum.reduceat(mean_weights, starts)).min(
+            initial=1
+        )
+    if not ratio > 1e-13:
+        raise ValueError("the weights differ too much in size for their sums to keep any digit")
+    if ratio < 1e-6:
+        warn("some ages have weights under a millionth of others', and may have lost digits", AccuracyWarning)
 
 
 def ratio_columns(actual: Floats, limits: tuple[Floats, Floats], expected: Floats) -> dict[str, Floats]:

@@ -8,6 +8,7 @@ import polars as pl
 from actuarium import _core
 from actuarium.experience import _labels
 from actuarium.experience._counts import ISSUE_AGE, Counts, Kind
+from actuarium.experience._estimates import amount
 from actuarium.files._parts import ROW
 from actuarium.files._source import Piece
 from actuarium.files._table import Table
@@ -114,10 +115,10 @@ def _reason(design: Design, table: Table, records: pl.DataFrame) -> pl.Expr:
         faulty = records["unread"] if role == "exit" else records[role].is_null()
         if faulty.any():
             rules.append((pl.lit(faulty), unreadable(name, "a date")))
-    if design.weight and not ((records["weight"] > 0) & records["weight"].is_finite()).fill_null(False).all():
+    if design.weight and not amount.holds(records["weight"]).fill_null(False).all():
         rules.append(
             (
-                ~((column("weight") > 0) & column("weight").is_finite()).fill_null(False),
+                ~amount.holds(column("weight")).fill_null(False),
                 unreadable(design.weight, "a positive number"),
             )
         )
