@@ -16,12 +16,31 @@ using Numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
 Array view(const Numbers& numbers);
 Array view_rows(const Numbers& numbers);
 
+template <class Number>
+std::span<const Number> span_of(
+    const py::array_t<Number, py::array::c_style | py::array::forcecast>& column) {
+  return {column.data(), static_cast<size_t>(column.size())};
+}
+
 Numbers empty(const Shape& shape);
 // With one more axis at the end.
 Numbers empty_rows(Shape shape, size_t row_length);
 
 // Runs `work` without the GIL, until it ends or Ctrl-C stops it.
 void run(const std::function<void()>& work);
+
+// Calls work(index, row of the result) for each element of `whole`.
+template <class Work>
+Numbers by_rows(const Shape& whole, size_t length, const Work& work) {
+  Numbers result = empty_rows(whole, length);
+  run([&, out = result.mutable_data()] {
+    parallel_blocks(element_count(whole), 1 + 256 / length, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i)
+        for_item(i, whole, [&] { work(i, std::span(out + i * length, length)); });
+    });
+  });
+  return result;
+}
 
 // Raises an AccuracyWarning if any result fell short.
 void warn_of(const Shortfall& shortfall, const Shape& shape);
@@ -34,5 +53,7 @@ void bind_support(py::module_& module);
 void bind_claims(py::module_& module);
 void bind_life(py::module_& module);
 void bind_experience(py::module_& module);
+void bind_multistate(py::module_& module);
+void bind_arrivals(py::module_& module);
 
 }  // namespace actuarium

@@ -6,6 +6,7 @@
 #include "claims/fitting.hpp"
 #include "claims/lattice/convolution.hpp"
 #include "claims/queries.hpp"
+#include "claims/totals/total.hpp"
 
 namespace actuarium {
 namespace {
@@ -31,15 +32,21 @@ class BoundModel {
 
   // The last few totals stay alive, so that the next question finds their series. The GIL guards the list.
   void ask(const std::function<void()>& work) const {
-    static auto& recent = *new std::deque<LawPtr>;
+    // A law may refer to its model's arrays, so the two are kept together.
+    static auto& recent = *new std::deque<std::pair<LawPtr, py::list>>;
     std::vector<LawPtr> held;
     run([&] {
       model_->hold_shared(held);
       work();
     });
-    if (!model_->heavy() || held.size() != 1 || std::ranges::find(recent, held[0]) != recent.end()) return;
-    recent.push_back(held[0]);
-    if (recent.size() > 4) recent.pop_front();
+    if (!model_->heavy() || held.size() != 1 ||
+        std::ranges::count(recent, held[0], &std::pair<LawPtr, py::list>::first) > 0)
+      return;
+    recent.emplace_back(held[0], owners_);
+    if (recent.size() <= 4) return;
+    // Freeing Python objects can run code that comes back here.
+    const auto oldest = std::move(recent.front());
+    recent.pop_front();
   }
 
   template <size_t Count, class Work>
@@ -154,6 +161,19 @@ py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owner
 
 void bind_claims(py::module_& module) {
   bind_model(module);
+
+  module.def("sum_over_last_axis", [](const py::object& owner, double tolerance) {
+    const Model& risks = owner.cast<const BoundModel&>().model();
+    const auto make = [&risks, tolerance](size_t index) {
+      std::vector<LawPtr> held, parts(risks.shape().back());
+      risks.hold_shared(held);
+      for (size_t k = 0; k < parts.size(); ++k) parts[k] = risks.law(index * parts.size() + k, risks.shape());
+      return make_sum(parts, tolerance);
+    };
+    return wrap_model(
+        std::make_shared<const Model>(Shape(risks.shape().begin(), risks.shape().end() - 1), make, true),
+        py::make_tuple(owner));
+  });
 
   module.def("convolve", [](const Numbers& a, const Numbers& b) {
     const Array first = view_rows(a), second = view_rows(b);

@@ -20,11 +20,6 @@ const Number* data_or_null(const std::optional<Column<Number>>& column) {
   return column ? column->data() : nullptr;
 }
 
-template <class Number>
-std::span<const Number> span_of(const Column<Number>& column) {
-  return {column.data(), static_cast<size_t>(column.size())};
-}
-
 // Hands the numbers to NumPy without a copy.
 Numbers rows_of(std::vector<double> numbers, size_t columns) {
   auto owned = std::make_unique<std::vector<double>>(std::move(numbers));

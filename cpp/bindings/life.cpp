@@ -39,19 +39,6 @@ Numbers ask(const BoundMortality& self, const std::array<Argument, Count>& argum
   return result;
 }
 
-// Calls work(index, row of the result) for each element of `whole`.
-template <class Work>
-Numbers by_rows(const Shape& whole, size_t length, const Work& work) {
-  Numbers result = empty_rows(whole, length);
-  run([&, out = result.mutable_data()] {
-    parallel_blocks(element_count(whole), 1 + 256 / length, [&](size_t begin, size_t end) {
-      for (size_t i = begin; i < end; ++i)
-        for_item(i, whole, [&] { work(i, std::span(out + i * length, length)); });
-    });
-  });
-  return result;
-}
-
 py::object lifetime(const py::object& owner, const Numbers& ages, bool curtate) {
   const MortalityBatch& laws = owner.cast<const BoundMortality&>().batch;
   const Array x = view(ages);

@@ -5,4 +5,6 @@ PYBIND11_MODULE(_core, module) {
   actuarium::bind_claims(module);
   actuarium::bind_life(module);
   actuarium::bind_experience(module);
+  actuarium::bind_multistate(module);
+  actuarium::bind_arrivals(module);
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <random>
 #include <span>
 
 #include "claims/cumulants.hpp"
@@ -10,11 +9,10 @@
 #include "claims/spikes.hpp"
 #include "claims/verb.hpp"
 #include "support/memo.hpp"
+#include "support/random.hpp"
 #include "support/special.hpp"
 
 namespace actuarium {
-
-using Random = std::mt19937_64;
 
 constexpr double closed_form_tolerance = 1e-11;
 constexpr double exact_tolerance = 1e-9;

@@ -1,5 +1,6 @@
 #include "claims/model.hpp"
 
+#include "arrivals/superposition.hpp"
 #include "claims/laws/amounts.hpp"
 #include "claims/laws/count.hpp"
 #include "claims/laws/mixture.hpp"
@@ -93,6 +94,12 @@ constexpr std::array recipes{
         "compound", Cost::total,
         [](const Item& item) { return make_compound(item.parts[0], item.parts[1], item.value(0)); }},
     Model::Recipe{"sum", Cost::total, [](const Item& item) { return make_sum(item.parts, item.value(0)); }},
+    Model::Recipe{"individual", Cost::total,
+                  [](const Item& item) {
+                    return make_individual(item.row(0), item.row(1), item.row(2), item.value(3));
+                  }},
+    Model::Recipe{"superposition", Cost::formula,
+                  [](const Item& item) { return make_superposition(item.parts, item.value(0) != 0); }},
     Model::Recipe{
         "hankel_series", Cost::formula,
         [](const Item& item) { return make_hankel_series(*item.parts[0], static_cast<int>(item.value(0))); }},

@@ -140,21 +140,20 @@ void outlines(const Model& model, double* out) {
   });
 }
 
-// Each block has its own stream, named by its first index. Seeding costs microseconds, so small items share
+// Seeding costs microseconds, so small items share
 // one.
 void draws(const Model& model, const Shape& whole, std::uint64_t seed, double* out) {
-  const auto stream = [&](size_t index) { return Random(seed + 0x9E3779B97F4A7C15U * (index + 1)); };
   if (Points(model.shape(), whole).per_item() > 1) {
     for_each_law(model, whole,
                  [&](const Law& law, const Points& points, size_t item, size_t begin, size_t end) {
-                   Random random = stream(points.index(item, begin));
+                   Random random = random_stream(seed, points.index(item, begin));
                    for (size_t point = begin; point < end; ++point)
                      out[points.index(item, point)] = law.draw(random);
                  });
     return;
   }
   parallel_blocks(element_count(whole), 64, [&](size_t begin, size_t end) {
-    Random random = stream(begin);
+    Random random = random_stream(seed, begin);
     for (size_t i = begin; i < end; ++i)
       for_item(i, whole, [&] { out[i] = model.law(i, whole)->draw(random); });
   });

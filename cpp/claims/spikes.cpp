@@ -1,5 +1,7 @@
 #include "claims/spikes.hpp"
 
+#include <array>
+#include <complex>
 #include <numeric>
 
 #include "claims/transform/point_transform.hpp"
@@ -9,6 +11,11 @@ namespace actuarium {
 namespace {
 
 constexpr double negligible_mass = 1e-40;
+
+Spikes slice(const Spikes& spikes, size_t begin, size_t end) {
+  return {{spikes.at.data() + begin, spikes.at.data() + end},
+          {spikes.mass.data() + begin, spikes.mass.data() + end}};
+}
 
 std::vector<size_t> heaviest_first(const Spikes& spikes) {
   std::vector<size_t> order(spikes.size());
@@ -48,6 +55,45 @@ Spectrum Spikes::transform(const Contour& contour, double origin, double log_sca
   Spectrum spectrum = sum.finish();
   spectrum.noise = epsilon * spectrum.re[0];
   return spectrum;
+}
+
+// A large count magnifies its error, so at the low frequencies the
+// spikes with |s x| <= 1 enter by their Taylor series, whose error shrinks with s.
+Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour) {
+  const size_t low = std::min<size_t>(contour.count, 256);
+  const double cut = 1 / std::hypot(contour.damping, contour.frequency(low - 1));
+  const size_t first = spikes.count_to(0), split = spikes.count_to(cut);
+  const auto directly = [&](size_t begin, size_t end) {
+    const Spikes part = slice(spikes, begin, end);
+    if (part.size() == 0) return Spectrum(contour.count);
+    Spectrum spectrum = part.transform(contour);
+    spectrum.add(-part.total()).noise = epsilon * std::max(part.total(), spectrum.re[0]);
+    return spectrum;
+  };
+  Spectrum sum = directly(split, spikes.size());
+  if (split == first) return sum;
+
+  constexpr size_t terms = 19;
+  std::array<double, terms> moments{};
+  Accumulator mean;
+  for (size_t i = first; i < split; ++i) {
+    const double ratio = spikes.at[i] / cut;
+    double power = spikes.mass[i] * ratio;
+    mean.add(power);
+    for (size_t j = 2; j < terms; ++j) moments[j] += power *= ratio;
+  }
+  moments[1] = mean.value();
+  Spectrum small = contour.count > low ? directly(first, split) : Spectrum(contour.count);
+  for (size_t k = 0; k < low; ++k) {
+    const std::complex<double> z(-contour.damping * cut, -contour.frequency(k) * cut);
+    std::complex<double> series = 0;
+    for (size_t j = terms - 1; j >= 1; --j) series = z * (1 / static_cast<double>(j)) * (moments[j] + series);
+    small.re[k] = series.real();
+    small.im[k] = series.imag();
+  }
+  small.noise = 0;
+  sum.add(small);
+  return sum;
 }
 
 void Spikes::append(const Spikes& other, double weight) {

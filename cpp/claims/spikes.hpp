@@ -33,6 +33,9 @@ struct Spikes {
   void tidy();
 };
 
+// The sum of mass * (e^(-s x) - 1).
+Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour);
+
 // A leaf's continuous part, which is the leaf less `leaf_atoms`, moved by each of `shifts`.
 struct ShiftedLeaf {
   Spikes shifts;

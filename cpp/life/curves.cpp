@@ -35,6 +35,19 @@ void YearTable::forces(const double* x, double* out, size_t count) const {
 
 double YearTable::next_kink(double x) const { return std::floor(x + age_snap) + 1; }
 
+LocalForce YearTable::local(double x) const {
+  const auto year = static_cast<size_t>(std::clamp(x + age_snap, 0.0, end_age));
+  const double q = q_[year], part = x - static_cast<double>(year), rest = 1 - part;
+  if (year + 1 == q_.size()) return {LocalForce::Shape::infinite, 0, 0, 0, inf, -1 - part};
+  if (q == 1)
+    return linear ? LocalForce::before_pole(1, rest, rest, -part)
+                  : LocalForce{LocalForce::Shape::infinite, 0, 0, 0, rest, -part};
+  if (view_.fractional == Fractional::constant_force)
+    return {LocalForce::Shape::exponential, hazard_[year], 0, 0, rest};
+  const double force = q / ((1 - q) + q * (linear ? rest : std::max(part, 0.0)));
+  return {LocalForce::Shape::power, force, -1, linear ? -force : force, rest};
+}
+
 double YearTable::listed_q(double x) const {
   const auto year = static_cast<size_t>(std::clamp(x, 0.0, end_age));
   return static_cast<double>(year) == x ? q_[year] : undefined;
@@ -98,6 +111,19 @@ void SampledForce::hazards(Parameter x, const double* t, double* out, size_t cou
 
 void SampledForce::forces(const double* x, double* out, size_t count) const {
   for (size_t i = 0; i < count; ++i) out[i] = mean_force(panel_of(x[i]), x[i], x[i]);
+}
+
+LocalForce SampledForce::local(double x) const {
+  if (x + age_snap >= end_age && closed) return {LocalForce::Shape::infinite, 0, 0, 0, inf, end_age - 1 - x};
+  const size_t panel = panel_of(x + age_snap);
+  const double scale = 2 / (edges_[panel + 1] - edges_[panel]);
+  return {LocalForce::Shape::polynomial,
+          1,
+          std::max((x - edges_[panel]) * scale - 1, -1.0),
+          scale,
+          std::max(edges_[panel + 1] - x, age_snap),
+          inf,
+          &integrals_[panel * terms]};
 }
 
 double SampledForce::next_kink(double x) const {

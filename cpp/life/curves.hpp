@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "life/local_force.hpp"
 #include "life/simd/hazards.hpp"
 
 namespace actuarium {
@@ -20,6 +21,7 @@ class Curve {
   virtual void forces(const double* x, double* out, size_t count) const = 0;
   // The first age above x at which the force may not be smooth.
   [[nodiscard]] virtual double next_kink(double x) const = 0;
+  [[nodiscard]] virtual LocalForce local(double x) const = 0;
   // The age by which a life aged x has surely died, or infinity.
   [[nodiscard]] virtual double limit(double x) const = 0;
 
@@ -40,6 +42,7 @@ class YearTable final : public Curve {
   void hazards(Parameter x, const double* t, double* out, size_t count) const override;
   void forces(const double* x, double* out, size_t count) const override;
   [[nodiscard]] double next_kink(double x) const override;
+  [[nodiscard]] LocalForce local(double x) const override;
   [[nodiscard]] double limit(double x) const override;
   [[nodiscard]] double listed_q(double x) const override;
 
@@ -57,6 +60,7 @@ class SampledForce final : public Curve {
   void hazards(Parameter x, const double* t, double* out, size_t count) const override;
   void forces(const double* x, double* out, size_t count) const override;
   [[nodiscard]] double next_kink(double x) const override;
+  [[nodiscard]] LocalForce local(double x) const override;
   [[nodiscard]] double limit(double /*x*/) const override { return closed ? end_age : inf; }
 
  private:

@@ -26,21 +26,10 @@ class Lifetime final : public PointwiseLaw {
     return order == 1 ? Cumulants{0, years_lived(0, inf)} : Law::cumulants(order);
   }
 
-  // Newton's method on the hazard, inside a bracket.
   [[nodiscard]] Estimate quantile(const Level& level) const override {
     const double target = -log_probability(level.above, level.below);
     if (target == 0 || target >= -traits_.log_atoms) return {target == 0 ? 0 : traits_.upper};
-    double low = 0, high = traits_.upper, t = std::min({high / 2, 30.0, target / law_.force(x_)});
-    for (int i = 0; i < 3000; ++i) {
-      if (!(t > low && t < high)) t = std::isinf(high) ? 2 * low + 1 : low + (high - low) / 2;
-      if (t <= low || t >= high) break;
-      const double hazard = law_.hazard(x_, t), force = law_.force(x_ + t);
-      (hazard < target ? low : high) = t;
-      const double step = std::log(target / hazard) * hazard / force;
-      if (std::abs(step) < 4 * epsilon * t) return {t + step};
-      t = i < 12 || i % 2 == 0 ? t + step : low;
-    }
-    return {high};
+    return {law_.time_to(x_, target, traits_.upper)};
   }
 
  private:

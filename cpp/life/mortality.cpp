@@ -48,6 +48,39 @@ double Mortality::force(double x) const {
   return result;
 }
 
+LocalForce Mortality::local(double x) const {
+  using Shape = LocalForce::Shape;
+  const double age = x + shift;
+  LocalForce found{Shape::exponential, a, b == 0 ? 0 : multiple * b * std::exp(c * age), c};
+  if (curve != nullptr) {
+    found = curve->local(age);
+  } else if (formula == Formula::de_moivre) {
+    found = LocalForce::before_pole(1, a - age, inf, a - age < 1 ? a - 1 - age : inf);
+  } else if (formula == Formula::weibull) {
+    // At age 0 the power has no series, so a first instant takes its mean.
+    constexpr double instant = 1e-12;
+    found = age < instant / 2
+                ? LocalForce{Shape::exponential, a * std::pow(instant, b) / (b + 1), 0, 0, instant}
+                : LocalForce{Shape::power, a * std::pow(age, b), b, 1 / age};
+  }
+  found.a *= multiple;
+  return found;
+}
+
+// Newton's method on the log of the hazard, inside a bracket.
+double Mortality::time_to(double x, double target, double latest) const {
+  double low = 0, high = latest, t = std::min({high / 2, 30.0, target / force(x)});
+  for (int i = 0; i < 3000; ++i) {
+    if (!(t > low && t < high)) t = std::isinf(high) ? 2 * low + 1 : low + (high - low) / 2;
+    if (t <= low || t >= high) break;
+    const double reached = hazard(x, t), step = std::log(target / reached) * reached / force(x + t);
+    (reached < target ? low : high) = t;
+    if (std::abs(step) < 4 * epsilon * t) return t + step;
+    t = i < 12 || i % 2 == 0 ? t + step : low;
+  }
+  return high;
+}
+
 // A negative constant in Makeham's law holds only from the age at which the force is positive.
 double Mortality::first_age() const {
   if (curve != nullptr) return curve->first_age - shift;

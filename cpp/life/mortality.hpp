@@ -19,6 +19,9 @@ struct Mortality {
   void forces(double x, const double* t, double* out, size_t count) const;
   [[nodiscard]] double hazard(double x, double t) const;
   [[nodiscard]] double force(double x) const;
+  [[nodiscard]] LocalForce local(double x) const;
+  // The time at which the hazard from age x reaches `target`, which it does by the time `latest`.
+  [[nodiscard]] double time_to(double x, double target, double latest) const;
 
   [[nodiscard]] double first_age() const;
   [[nodiscard]] double end_age() const;

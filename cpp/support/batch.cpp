@@ -39,6 +39,12 @@ Shape broadcast(const Shape& first, const Shape& second) {
   return shape;
 }
 
+Shape broadcast(std::initializer_list<Shape> shapes) {
+  Shape whole;
+  for (const Shape& shape : shapes) whole = broadcast(whole, shape);
+  return whole;
+}
+
 size_t project(size_t index, const Shape& whole, const Shape& part) {
   if (part.size() == whole.size() && (part.size() == 1 ? part[0] == whole[0] : part == whole)) return index;
   size_t offset = 0, stride = 1;

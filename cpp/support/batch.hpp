@@ -20,6 +20,8 @@ size_t element_count(const Shape& shape);
 // NumPy's rule. Shapes that do not fit throw std::invalid_argument.
 Shape broadcast(const Shape& first, const Shape& second);
 
+Shape broadcast(std::initializer_list<Shape> shapes);
+
 // The element of an array of shape `part` that stands at `index` once it is broadcast to `whole`.
 size_t project(size_t index, const Shape& whole, const Shape& part);
 

@@ -54,6 +54,19 @@ class Panels {
   size_t proposals_ = 0;
 };
 
+// The integral of what sample(times, values) gives. kink(t) is the next time that a panel must not cross.
+template <class Kink, class Sample>
+double integrate_panels(double from, double to, const Kink& kink, const Sample& sample) {
+  double total = 0;
+  for (Panels panels(to, from, to); !panels.done(); panels.advance()) {
+    Panels::Samples values{};
+    for (bool kept = false; !kept; kept = panels.settle(panels.resolves(values, total)))
+      sample(panels.propose(kink(panels.left())), values);
+    total += panels.width() * gauss.mean(values);
+  }
+  return total;
+}
+
 // No panel loses more than this in log survival, so a steep fall cannot hide between nodes.
 constexpr double steepest_panel = 12;
 

@@ -24,6 +24,11 @@ void parallel_blocks(size_t count, size_t block, const Body& body) {
                [&](size_t task) { body(task * block, std::min(count, (task + 1) * block)); });
 }
 
+// A block for a long result. Threads that share a huge page wait on each other while it is zeroed.
+constexpr size_t block_for(size_t count, size_t least) {
+  return count >= (size_t{1} << 22U) ? size_t{1} << 18U : least;
+}
+
 struct Interrupted : std::exception {};
 
 // Runs `work`. Its checkpoints ask `should_stop` a few times a second, always on this thread.

@@ -1,6 +1,5 @@
 #include "claims/laws/atoms.hpp"
 
-#include <complex>
 #include <numeric>
 
 #include "support/numeric.hpp"
@@ -15,11 +14,6 @@ Spikes normalised(Spikes spikes) {
   return spikes;
 }
 
-Spikes slice(const Spikes& spikes, size_t begin, size_t end) {
-  return {{spikes.at.data() + begin, spikes.at.data() + end},
-          {spikes.mass.data() + begin, spikes.mass.data() + end}};
-}
-
 Spectrum log_of_transform(const Spikes& spikes, const Contour& contour) {
   if (spikes.size() == 0) return Spectrum(contour.count, -inf);
   const double origin = contour.damping > 0 ? spikes.at.front() : spikes.at.back();
@@ -30,45 +24,6 @@ Spectrum log_of_transform(const Spikes& spikes, const Contour& contour) {
   Spectrum spectrum = spikes.transform(contour, origin, level);
   spectrum.apply(ComplexMap::log).add(level).add_multiple_of_s(contour, -origin);
   return spectrum;
-}
-
-// The sum of mass * (e^(-s x) - 1). A large count magnifies its error, so at the low frequencies the
-// spikes with |s x| <= 1 enter by their Taylor series, whose error shrinks with s.
-Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour) {
-  const size_t low = std::min<size_t>(contour.count, 256);
-  const double cut = 1 / std::hypot(contour.damping, contour.frequency(low - 1));
-  const size_t first = spikes.count_to(0), split = spikes.count_to(cut);
-  const auto directly = [&](size_t begin, size_t end) {
-    const Spikes part = slice(spikes, begin, end);
-    if (part.size() == 0) return Spectrum(contour.count);
-    Spectrum spectrum = part.transform(contour);
-    spectrum.add(-part.total()).noise = epsilon * std::max(part.total(), spectrum.re[0]);
-    return spectrum;
-  };
-  Spectrum sum = directly(split, spikes.size());
-  if (split == first) return sum;
-
-  constexpr size_t terms = 19;
-  std::array<double, terms> moments{};
-  Accumulator mean;
-  for (size_t i = first; i < split; ++i) {
-    const double ratio = spikes.at[i] / cut;
-    double power = spikes.mass[i] * ratio;
-    mean.add(power);
-    for (size_t j = 2; j < terms; ++j) moments[j] += power *= ratio;
-  }
-  moments[1] = mean.value();
-  Spectrum small = contour.count > low ? directly(first, split) : Spectrum(contour.count);
-  for (size_t k = 0; k < low; ++k) {
-    const std::complex<double> z(-contour.damping * cut, -contour.frequency(k) * cut);
-    std::complex<double> series = 0;
-    for (size_t j = terms - 1; j >= 1; --j) series = z * (1 / static_cast<double>(j)) * (moments[j] + series);
-    small.re[k] = series.real();
-    small.im[k] = series.imag();
-  }
-  small.noise = 0;
-  sum.add(small);
-  return sum;
 }
 
 }  // namespace

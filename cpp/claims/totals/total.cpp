@@ -72,10 +72,12 @@ std::optional<Estimate> Total::from_table(Verb verb, double x) const {
 void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                      std::span<double> error) const {
   Route way = route();
+  // Most masses of a wide lattice lie outside its table.
+  const Spikes* tabled = verb == Verb::pmf && way.table_first && x.size() > 64 ? &table().spikes() : nullptr;
   std::optional<Inversion> inversion;
   const auto inside = [&](double point) {
     if (way.table_first) {
-      if (const auto tabled = from_table(verb, point)) return *tabled;
+      if (const auto listed = from_table(verb, point)) return *listed;
     }
     if (!inversion) inversion.emplace(*this, cache_, way.table_first ? 32768 : way.most_terms);
     const Estimate result = inversion->at(verb, point);
@@ -85,6 +87,11 @@ void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out
     return from_table(verb, point).value_or(empty ? Estimate{-inf} : result);
   };
   for (size_t i = 0; i < x.size(); ++i) {
+    if (tabled != nullptr &&
+        (x[i] > tabled->at.back() + traits_.unit || x[i] < tabled->at.front() - traits_.unit)) {
+      out[i] = 0;
+      continue;
+    }
     const std::optional<Estimate> known = known_directly(verb, x[i]);
     const Estimate result = known ? *known : inside(x[i]);
     out[i] = result.value;

@@ -49,6 +49,10 @@ class Total : public Law {
 LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance);
 LawPtr make_tabled_compound(std::shared_ptr<const Atoms> count, const LawPtr& amount, double tolerance);
 LawPtr make_sum(std::span<const LawPtr> parts, double tolerance);
+// copies[i] risks claim amounts[i] with probability q[i]. One amount serves all, and no copies means 1 each.
+// The arrays must outlive the law.
+LawPtr make_individual(std::span<const double> q, std::span<const double> amounts,
+                       std::span<const double> copies, double tolerance);
 // A smooth law with an atom at 0, given that it is positive.
 LawPtr make_positive_part(const LawPtr& whole);
 

@@ -1,0 +1,60 @@
+// Kovbassa's a(N) = a(N - 1) - x^(N-1) e^-x / (N - 1)! and b(N) = t (1 - a(N)) + N a(N + 1) / rate.
+// Run upward the recursion cancels once a(N + 1) is small, and then it runs down from infinity instead.
+#include "arrivals/simd/erlang.hpp"
+
+#include "support/simd.hpp"
+
+namespace actuarium::ACTUARIUM_SET {
+namespace {
+
+struct Reciprocals {
+  double of[512]{};
+  constexpr Reciprocals() {
+    for (int k = 1; k < 512; ++k) of[k] = 1.0 / k;
+  }
+};
+
+constexpr Reciprocals reciprocals;
+
+template <bool OneShape>
+void sweep(const double* times, Parameter shapes, Parameter rates, double* a, double* b, size_t count) {
+  const Vec inverse_rate = 1.0 / Vec(*rates.values);
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec t = load(times + i, count - i), given = load(shapes, i, count), rate = load(rates, i, count);
+    const Vec shape = where(given > longest_recursion, 1.0, given), x = min(rate * t, Vec(700.0));
+    const int longest = static_cast<int>(OneShape ? shape.get(0) : xsimd::reduce_max(shape));
+    Vec term(1.0), before(0.0);
+    for (int k = 1; k <= longest; ++k) {
+      const auto goes_on = shape >= static_cast<double>(k);
+      before = OneShape ? before + term : where(goes_on, before + term, before);
+      term = OneShape ? term * (x * reciprocals.of[k]) : where(goes_on, term * (x * reciprocals.of[k]), term);
+    }
+    const Vec decay = moderate_exp(-x), above = where(x < 700.0, before * decay, 0.0);
+    term *= decay;
+    Vec next = 1.0 - above - term;
+    if (const auto cancels = next < 1e-3; any(cancels)) {
+      const Vec small = where(cancels, x, 0.0);
+      Vec part(1.0), sum(0.0);
+      for (int j = 1; any(part > 1e-17 * sum);) {
+        for (const int end = j + 4; j < end; ++j) {
+          part *= OneShape ? small * reciprocals.of[longest + j] : small / (shape + static_cast<double>(j));
+          sum += part;
+        }
+      }
+      next = where(cancels, term * sum, next);
+    }
+    const Vec mean = rates.varies ? shape / rate : shape * inverse_rate;
+    store(a + i, where(given > longest_recursion, undefined, min(next + term, Vec(1.0))), count - i);
+    store(b + i, fma(min(t, Vec(largest)), above, mean * next), count - i);
+  }
+}
+
+void integrals(const double* t, Parameter shape, Parameter rate, double* a, double* b, size_t count) {
+  (shape.varies ? sweep<false> : sweep<true>)(t, shape, rate, a, b, count);
+}
+
+}  // namespace
+
+const ErlangKernels erlang_kernels{integrals};
+
+}  // namespace actuarium::ACTUARIUM_SET

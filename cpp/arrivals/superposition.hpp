@@ -1,0 +1,10 @@
+#pragma once
+
+#include "claims/law.hpp"
+
+namespace actuarium {
+
+// The intervals of the train that merges independent stationary ones; or the wait for its first event.
+LawPtr make_superposition(std::vector<LawPtr> intervals, bool first_wait);
+
+}  // namespace actuarium

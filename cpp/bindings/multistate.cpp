@@ -1,0 +1,95 @@
+#include <pybind11/stl.h>
+
+#include "bindings/mortality.hpp"
+#include "claims/model.hpp"
+#include "multistate/inflow.hpp"
+#include "multistate/queries.hpp"
+
+namespace actuarium {
+namespace {
+
+// Python holds the forces for the length of the call.
+using Arrows = std::vector<std::tuple<size_t, size_t, const BoundMortality*, std::string>>;
+
+Process process_of(size_t states, const Arrows& arrows) {
+  Process process{states, {}};
+  for (const auto& [from, to, force, name] : arrows)
+    process.transitions.push_back({from, to, &force->batch, name});
+  return process;
+}
+
+Numbers with_axes(Shape whole, size_t rows, size_t columns) {
+  whole.push_back(rows);
+  return empty_rows(std::move(whole), columns);
+}
+
+void bind_inflow(py::module_& module) {
+  module.def("inflow_staying", [](const BoundMortality& inflow, const BoundMortality& outflow,
+                                  bool by_duration, const Numbers& times) {
+    const Array t = view(times);
+    const Shape whole = broadcast({inflow.batch.shape(), outflow.batch.shape(), t.shape});
+    return by_rows(whole, 1, [&](size_t i, std::span<double> out) {
+      out[0] = Inflow{inflow.batch.at(i, whole), outflow.batch.at(i, whole), by_duration}.staying(
+          t.value(i, whole));
+    });
+  });
+
+  module.def("inflow_value", [](const py::object& inflow, const py::object& outflow, bool by_duration,
+                                const Numbers& terms, const Numbers& deltas, double tolerance) {
+    const MortalityBatch &entrants = inflow.cast<const BoundMortality&>().batch,
+                         &leaving = outflow.cast<const BoundMortality&>().batch;
+    const Array term = view(terms), delta = view(deltas);
+    const Shape whole = broadcast({entrants.shape(), leaving.shape(), term.shape, delta.shape});
+    const auto make = [=, &entrants, &leaving](size_t i) {
+      return Inflow{entrants.at(i, whole), leaving.at(i, whole), by_duration}.present_value(
+          term.value(i, whole), delta.value(i, whole), tolerance);
+    };
+    return wrap_model(std::make_shared<const Model>(whole, make, true),
+                      py::make_tuple(inflow, outflow, terms, deltas));
+  });
+}
+
+}  // namespace
+
+void bind_multistate(py::module_& module) {
+  bind_inflow(module);
+
+  module.def("transition_probabilities", [](size_t states, const Arrows& arrows, const Numbers& ages,
+                                            const Numbers& times) {
+    const Process process = process_of(states, arrows);
+    const Array age = view(ages), t = view(times);
+    const Shape whole = broadcast({process.shape(), age.shape, t.shape});
+    Numbers result = with_axes(whole, states, states);
+    run([&, out = result.mutable_data()] { transition_probabilities(process, age, t, whole, out); });
+    return result;
+  });
+
+  module.def("accumulated_moments",
+             [](size_t states, const Arrows& arrows, const std::array<Numbers, 6>& given, size_t order) {
+               const Process process = process_of(states, arrows);
+               const Benefits b{view(given[0]), view(given[1]),      view(given[2]),
+                                view(given[3]), view_rows(given[4]), view_rows(given[5])};
+               const Shape whole = broadcast({process.shape(), b.state.shape, b.age.shape, b.term.shape,
+                                              b.delta.shape, b.annuities.shape, b.lump_sums.shape});
+               Numbers result = with_axes(whole, order + 1, states);
+               run([&, out = result.mutable_data()] { accumulated_moments(process, b, order, whole, out); });
+               return result;
+             });
+
+  module.def("simulate_paths", [](size_t states, const Arrows& arrows, const std::array<Numbers, 3>& given,
+                                  const Shape& whole, std::uint64_t seed) {
+    const Process process = process_of(states, arrows);
+    const Array state = view(given[0]), age = view(given[1]), term = view(given[2]);
+    std::vector<Jump> jumps;
+    run([&] { jumps = simulate(process, state, age, term, whole, seed); });
+    const auto column = [&](auto field) {
+      py::array_t<std::remove_cvref_t<decltype(Jump().*field)>> values(
+          static_cast<py::ssize_t>(jumps.size()));
+      std::ranges::transform(jumps, values.mutable_data(), field);
+      return values;
+    };
+    return py::make_tuple(column(&Jump::path), column(&Jump::time), column(&Jump::state));
+  });
+}
+
+}  // namespace actuarium

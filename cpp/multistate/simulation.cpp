@@ -1,0 +1,72 @@
+// Each exit draws its own waiting time by inverting its hazard, and the earliest wins.
+#include <cmath>
+
+#include "multistate/queries.hpp"
+#include "support/random.hpp"
+
+namespace actuarium {
+namespace {
+
+constexpr size_t block = 256, most_jumps_in_a_block = size_t{1} << 24U;
+
+// Of exits that are both certain at once, that whose table closed first has the lowest `closing`.
+struct Wait {
+  double time, closing;
+
+  auto operator<=>(const Wait&) const = default;
+};
+
+Wait wait_for(const Mortality& law, double age, double left, Random& random) {
+  const double target = -std::log(open_uniform(random)), horizon = std::max(law.horizon(age), 0.0);
+  if (law.closed() && age > law.end_age() - age_snap) return {0, law.end_age()};
+  if (horizon < left - age_snap && law.hazard(age, horizon) < target) return {horizon, age + horizon + 1};
+  if (law.hazard(age, left) < target) return {inf, inf};
+  const double constant = law.constant_force();
+  return {std::isnan(constant) ? law.time_to(age, target, std::min(left, horizon)) : target / constant, inf};
+}
+
+}  // namespace
+
+std::vector<Jump> simulate(const Process& process, const Array& state, const Array& age, const Array& term,
+                           const Shape& whole, std::uint64_t seed) {
+  const size_t paths = element_count(whole);
+  std::vector<std::vector<Jump>> parts((paths + block - 1) / block);
+  parallel_blocks(paths, block, [&](size_t begin, size_t end) {
+    Random random = random_stream(seed, begin);
+    std::vector<Jump>& jumps = parts[begin / block];
+    std::vector<Mortality> laws;
+    for (size_t path = begin; path < end; ++path) {
+      for_item(path, whole, [&] {
+        const double start = age.value(path, whole), last = term.value(path, whole);
+        laws.clear();
+        for (size_t i = 0; i < process.transitions.size(); ++i)
+          laws.push_back(process.checked_force(i, path, whole, start, last));
+        for (Jump now{static_cast<std::int64_t>(path), static_cast<std::int64_t>(state.value(path, whole)),
+                      0};
+             now.time <= last;) {
+          jumps.push_back(now);
+          if (jumps.size() % 4096 == 0) checkpoint();
+          if (jumps.size() > most_jumps_in_a_block)
+            throw std::invalid_argument("the paths have too many transitions to be listed");
+          Wait first{inf, inf};
+          const auto from = static_cast<size_t>(now.state);
+          for (size_t i = 0; i < laws.size() && now.time < last; ++i) {
+            if (process.transitions[i].from != from) continue;
+            const Wait wait = wait_for(laws[i], start + now.time, last - now.time, random);
+            if (wait == first && wait.closing < inf)
+              throw std::invalid_argument(process.transitions[i].name +
+                                          " closes with another exit, so their split is undefined");
+            if (wait < first) now.state = static_cast<std::int64_t>(process.transitions[i].to);
+            first = std::min(first, wait);
+          }
+          now.time += first.time;
+        }
+      });
+    }
+  });
+  std::vector<Jump> all;
+  for (const std::vector<Jump>& part : parts) all.insert(all.end(), part.begin(), part.end());
+  return all;
+}
+
+}  // namespace actuarium
