@@ -49,9 +49,9 @@ double Mortality::force(double x) const {
 }
 
 LocalForce Mortality::local(double x) const {
-  using Shape = LocalForce::Shape;
+  using Form = LocalForce::Shape;
   const double age = x + shift;
-  LocalForce found{Shape::exponential, a, b == 0 ? 0 : multiple * b * std::exp(c * age), c};
+  LocalForce found{Form::exponential, a, b == 0 ? 0 : multiple * b * std::exp(c * age), c};
   if (curve != nullptr) {
     found = curve->local(age);
   } else if (formula == Formula::de_moivre) {
@@ -60,8 +60,8 @@ LocalForce Mortality::local(double x) const {
     // At age 0 the power has no series, so a first instant takes its mean.
     constexpr double instant = 1e-12;
     found = age < instant / 2
-                ? LocalForce{Shape::exponential, a * std::pow(instant, b) / (b + 1), 0, 0, instant}
-                : LocalForce{Shape::power, a * std::pow(age, b), b, 1 / age};
+                ? LocalForce{Form::exponential, a * std::pow(instant, b) / (b + 1), 0, 0, instant}
+                : LocalForce{Form::power, a * std::pow(age, b), b, 1 / age};
   }
   found.a *= multiple;
   return found;

@@ -3,6 +3,7 @@
 #include "multistate/integrator.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "multistate/series.hpp"
 
