@@ -5,6 +5,7 @@
 #include "bindings/bridge.hpp"
 #include "claims/fitting.hpp"
 #include "claims/lattice/convolution.hpp"
+#include "claims/laws/mixture.hpp"
 #include "claims/queries.hpp"
 #include "claims/totals/total.hpp"
 
@@ -109,6 +110,20 @@ Numbers tables(Shape whole, size_t length, const Make& make) {
   return result;
 }
 
+// Each row of a batch of laws becomes one law.
+template <class Join>
+py::object over_last_axis(const py::object& model, const py::object& owner, const Join& join) {
+  const Model& laws = model.cast<const BoundModel&>().model();
+  const Shape whole(laws.shape().begin(), laws.shape().end() - 1);
+  const auto make = [&laws, whole, join](size_t index) {
+    std::vector<LawPtr> held, parts(laws.shape().back());
+    laws.hold_shared(held);
+    for (size_t k = 0; k < parts.size(); ++k) parts[k] = laws.law(index * parts.size() + k, laws.shape());
+    return join(parts, index, whole);
+  };
+  return wrap_model(std::make_shared<const Model>(whole, make, true), py::make_tuple(model, owner));
+}
+
 void bind_model(py::module_& module) {
   py::class_<BoundModel>(module, "Model")
       .def(py::init<const std::string&, const py::list&, const py::list&>())
@@ -162,17 +177,18 @@ py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owner
 void bind_claims(py::module_& module) {
   bind_model(module);
 
-  module.def("sum_over_last_axis", [](const py::object& owner, double tolerance) {
-    const Model& risks = owner.cast<const BoundModel&>().model();
-    const auto make = [&risks, tolerance](size_t index) {
-      std::vector<LawPtr> held, parts(risks.shape().back());
-      risks.hold_shared(held);
-      for (size_t k = 0; k < parts.size(); ++k) parts[k] = risks.law(index * parts.size() + k, risks.shape());
-      return make_sum(parts, tolerance);
-    };
-    return wrap_model(
-        std::make_shared<const Model>(Shape(risks.shape().begin(), risks.shape().end() - 1), make, true),
-        py::make_tuple(owner));
+  module.def("sum_over_last_axis", [](const py::object& model, double tolerance) {
+    return over_last_axis(model, py::none(),
+                          [tolerance](std::span<const LawPtr> parts, size_t, const Shape&) {
+                            return make_sum(parts, tolerance);
+                          });
+  });
+  module.def("mix_over_last_axis", [](const py::object& model, const Numbers& weights) {
+    return over_last_axis(
+        model, weights,
+        [rows = view_rows(weights)](std::span<const LawPtr> parts, size_t index, const Shape& whole) {
+          return make_mixture(rows.row(index, whole), parts);
+        });
   });
 
   module.def("convolve", [](const Numbers& a, const Numbers& b) {

@@ -54,7 +54,7 @@ LawPtr mixed(const Item& item, const Make& make) {
 LawPtr weighted_atoms(const Item& item) {
   const Traits whole{.upper = item.value(2), .mgf_limit = inf};
   return make_atoms({{item.row(0).begin(), item.row(0).end()}, {item.row(1).begin(), item.row(1).end()}},
-                    true, &whole);
+                    item.value(3) != 0, &whole);
 }
 
 constexpr std::array recipes{

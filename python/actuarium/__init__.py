@@ -9,7 +9,7 @@ from actuarium._runtime import build_info, set_threads
 __all__ = ["AccuracyWarning", "build_info", "set_threads"]
 __version__ = "0.1.0"
 
-_SUBJECTS = ("claims", "distribution", "experience", "life")
+_SUBJECTS = ("arrivals", "claims", "distribution", "experience", "life", "multistate", "rates")
 
 
 def __getattr__(name: str) -> _ModuleType:

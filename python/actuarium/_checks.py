@@ -84,6 +84,13 @@ class Domain:
             raise ValueError(f"{name} must be a sequence of at least one number, not {values!r}")
         return array
 
+    def vector(self, name: str, values: ArrayLike) -> Floats:
+        """One row, for what takes no batch."""
+        array = self.rows(name, values)
+        if array.ndim > 1:
+            raise ValueError(f"{name} must be one sequence, not an array of shape {array.shape}")
+        return array
+
     def scalar(self, name: str, value: ArrayLike) -> float:
         array = self(name, value)
         if array.ndim:
@@ -98,6 +105,7 @@ positive_or_infinite = Domain("positive", lambda x: x > 0)
 nonnegative = Domain("finite and at least 0", lambda x: (x >= 0) & (x < np.inf))
 nonnegative_or_infinite = Domain("at least 0", lambda x: x >= 0)
 probability = Domain("a probability from 0 to 1", lambda x: (x >= 0) & (x <= 1))
+confidence_level = Domain("above 0 and below 1", lambda x: (x > 0) & (x < 1))
 whole = Domain(
     "a whole number from 0 to 2**53", lambda x: (x >= 0) & (x <= 2**53) & (np.floor(x) == x), False
 )
@@ -130,6 +138,11 @@ def choice(name: str, value: object, options: tuple[str, ...]) -> int:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return options.index(value)
+
+
+def seed(rng: Any) -> int:
+    """For the core's generators, from a user's seed or NumPy generator."""
+    return int(np.random.default_rng(rng).integers(2**63))
 
 
 def force_of_interest(interest: ArrayLike) -> Floats:

@@ -33,7 +33,7 @@ class Immutable:
 
     def __repr__(self) -> str:
         arguments = ", ".join(
-            f"{name}={_brief(value)}" for name, value in self._params.items() if value is not None
+            f"{name}={brief(value)}" for name, value in self._params.items() if value is not None
         )
         return f"{type(self).__name__}({arguments})"
 
@@ -42,7 +42,7 @@ def _rebuild(kind: type[Immutable], params: dict[str, Any]) -> Immutable:
     return kind(**params)
 
 
-def _brief(value: object) -> str:
+def brief(value: object) -> str:
     if isinstance(value, np.ndarray):
         text = np.array2string(value, separator=", ", threshold=8, edgeitems=2, formatter={"all": str})
         return " ".join(text.split())

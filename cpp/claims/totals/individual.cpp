@@ -60,6 +60,7 @@ class Individual final : public Total {
     largest_ = sums.empty() ? 0 : sums.back();
     traits_.declared_lattice = largest_ <= 1e4 * traits_.unit;
     traits_.tolerance = traits_.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance;
+    if (cohorts_.size() == 1) table_error_ = poisson_binomial_error;
     centre_ = mean.value();
     deviation_ = std::sqrt(variance.value());
   }

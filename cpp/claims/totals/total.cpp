@@ -1,6 +1,5 @@
 #include "claims/totals/total.hpp"
 
-#include "claims/lattice/convolution.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -59,9 +58,8 @@ Estimate Total::mass_off_lattice(Verb verb, double x) const {
 std::optional<Estimate> Total::from_table(Verb verb, double x) const {
   const Atoms& atoms = table();
   const double value = atoms.value(verb, x);
-  if (!is_log(verb)) return Estimate{value, convolution_tolerance * value};
-  if (value > -690)
-    return Estimate{value, convolution_tolerance * (verb == Verb::logpmf ? 1 : std::min(-value, 1.0))};
+  if (!is_log(verb)) return Estimate{value, table_error_ * value};
+  if (value > -690) return Estimate{value, table_error_ * (verb == Verb::logpmf ? 1 : std::min(-value, 1.0))};
   const double reach = 64 * traits_.unit;
   const bool empty_cell =
       verb == Verb::logpmf && value == -inf &&

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "claims/lattice/convolution.hpp"
 #include "claims/laws/atoms.hpp"
 #include "claims/totals/inversion.hpp"
 
@@ -27,6 +28,8 @@ class Total : public Law {
 
   // The longest series that a search for a quantile may use.
   size_t search_terms_ = longest_series;
+  // The relative error of a mass in the table.
+  double table_error_ = convolution_tolerance;
 
  private:
   struct Route {

@@ -35,32 +35,28 @@ class Lanes {
   }
 
   [[nodiscard]] Vec taylor(Vec share) const {
+    size_t longest = 0;
     for (size_t force = 0; force < s_.forces; ++force) {
+      longest = s_.lengths[force] > longest ? s_.lengths[force] : longest;
       Vec power = share;
       for (size_t k = 0; k < s_.lengths[force]; ++k, power *= share)
         series_.set(force * series_terms + k, series_[force * series_terms + k] * power);
     }
     const size_t width = s_.rows * s_.size;
     for (size_t i = 0; i < width; ++i) work_.set(i, state_[i]);
-    work_.from(width).clear(series_terms * width);
-    for (size_t k = 0; k < series_terms; ++k) {
-      const Column next = work_.from((k + 1) * width);
-      const double inverse = 1 / static_cast<double>(k + 1);
-      size_t row = 0;
-      for (; row + 2 <= s_.rows; row += 2) add_flows<2>(k, row, inverse, next);
-      if (row < s_.rows) add_flows<1>(k, row, inverse, next);
-      for (row = 0; row < s_.rows && s_.infinite != nullptr; ++row) pass_through(next.from(row * s_.size));
+    size_t terms = 0;
+    bool settled = false;
+    while (terms < series_terms && !settled) {
+      add_term(terms++);
+      settled = terms >= longest && terms > 2 && is_negligible(terms);
     }
     Vec excess(1.0);
+    for (size_t i = 0; i < width && !settled; ++i)
+      excess = max(excess, last_terms(terms, i) / (2e-16 + 1e-13 * (abs(work_[i]) + abs(work_[width + i]))));
+    const Vec taken = settled ? excess : exp(log(excess) * (-1.0 / (series_terms - 1)));
     for (size_t i = 0; i < width; ++i) {
-      const Vec last =
-          abs(work_[series_terms * width + i]) + 0.25 * abs(work_[(series_terms - 1) * width + i]);
-      excess = max(excess, last / (2e-16 + 1e-13 * (abs(work_[i]) + abs(work_[width + i]))));
-    }
-    const Vec taken = exp(log(excess) * (-1.0 / (series_terms - 1)));
-    for (size_t i = 0; i < width; ++i) {
-      Vec sum = work_[series_terms * width + i];
-      for (size_t k = series_terms; k-- > 0;) sum = fma(sum, taken, work_[k * width + i]);
+      Vec sum = work_[terms * width + i];
+      for (size_t k = terms; k-- > 0;) sum = fma(sum, taken, work_[k * width + i]);
       state_.set(i, sum);
     }
     return share * taken;
@@ -81,6 +77,34 @@ class Lanes {
   }
 
  private:
+  // Term k + 1 of the solution, from those before it.
+  void add_term(size_t k) const {
+    const size_t width = s_.rows * s_.size;
+    const Column next = work_.from((k + 1) * width);
+    next.clear(width);
+    const double inverse = 1 / static_cast<double>(k + 1);
+    size_t row = 0;
+    for (; row + 2 <= s_.rows; row += 2) add_flows<2>(k, row, inverse, next);
+    if (row < s_.rows) add_flows<1>(k, row, inverse, next);
+    for (row = 0; row < s_.rows && s_.infinite != nullptr; ++row) pass_through(next.from(row * s_.size));
+  }
+
+  [[nodiscard]] Vec last_terms(size_t k, size_t component) const {
+    const size_t width = s_.rows * s_.size;
+    return abs(work_[k * width + component]) + 0.25 * abs(work_[(k - 1) * width + component]);
+  }
+
+  // Beside each component's own leading terms, so that small ones keep their digits.
+  [[nodiscard]] bool is_negligible(size_t k) const {
+    const size_t width = s_.rows * s_.size;
+    for (size_t i = 0; i < width; ++i) {
+      const Vec size =
+          abs(work_[i]) + abs(work_[width + i]) + abs(work_[2 * width + i]) + abs(work_[3 * width + i]);
+      if (!all(last_terms(k, i) <= 1e-13 * size)) return false;
+    }
+    return true;
+  }
+
   void spread(const Flow& flow, Vec amount, const Column<double>& into) const {
     for (size_t e = flow.first_effect; e < flow.end_effect; ++e)
       into.set(s_.targets[e], fma(coefficients_[e], amount, into[s_.targets[e]]));

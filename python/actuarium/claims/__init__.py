@@ -14,9 +14,19 @@ from actuarium.claims._amounts import (
 )
 from actuarium.claims._approximations import BesselSeries, HankelSeries, NormalApproximation, NormalPower
 from actuarium.claims._convolution import convolution_power, convolve
-from actuarium.claims._counts import Binomial, MixedPoisson, NegativeBinomial, Poisson
+from actuarium.claims._counts import (
+    Binomial,
+    MixedPoisson,
+    MixedPoissonFit,
+    NegativeBinomial,
+    Poisson,
+    PoissonBinomial,
+)
+from actuarium.claims._individual import IndividualModel
 from actuarium.claims._law import Layer
 from actuarium.claims._mixed_exponential import MixedExponential, MixedExponentialFit
+from actuarium.claims._risk_elements import RiskElements
+from actuarium.claims._risk_lines import RiskLine
 from actuarium.claims._scipy import from_scipy
 from actuarium.claims._totals import Compound, Mixture, Sum
 
@@ -42,6 +52,11 @@ __all__ = [
     "Pareto",
     "Poisson",
     "Sum",
+    "IndividualModel",
+    "MixedPoissonFit",
+    "PoissonBinomial",
+    "RiskElements",
+    "RiskLine",
     "Uniform",
     "Weibull",
     "aggregate",

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
+from actuarium._immutable import brief
 from actuarium.distribution import Distribution
 
 
@@ -48,6 +49,20 @@ class Layer(ClaimLaw):
             attachment=_checks.nonnegative.kept("attachment", attachment),
             limit=_checks.nonnegative_or_infinite.kept("limit", limit),
         )
+
+
+class Derived(ClaimLaw):
+    """A law that the core has made already. `call` made it, and makes it again from a pickle."""
+
+    def __init__(self, model: _core.Model, call: Any, *arguments: Any) -> None:
+        self._model, self._call, self._arguments = model, call, arguments
+        self._keep()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._call, self._arguments
+
+    def __repr__(self) -> str:
+        return f"{self._call.__qualname__}({', '.join(map(brief, self._arguments))})"
 
 
 def as_law(name: str, candidate: object) -> ClaimLaw:

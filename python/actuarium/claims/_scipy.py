@@ -89,6 +89,8 @@ def _native(family: Any, arguments: dict[str, Floats]) -> ClaimLaw | None:
         return None
     values = ({"scale": np.array(1.0)} if hasattr(family, "pdf") else {}) | arguments
     start = values.pop("loc", np.array(0.0))
+    if name == "poisson_binom" and not start.any():
+        return _counts.PoissonBinomial(values["p"])
     if name == "uniform":
         return _amounts.Uniform(start, start + values["scale"])
     return _NATIVE[name](**values) if name in _NATIVE and not start.any() and start.ndim == 0 else None
@@ -122,7 +124,12 @@ def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Float
             atoms = [listed_masses(partial(family.pmf, **own), float(a), float(b)) for a, b, own in items]
     return _core.Model(
         "atoms",
-        [ragged([at for at, _ in atoms], shape), ragged([mass for _, mass in atoms], shape), high],
+        [
+            ragged([at for at, _ in atoms], shape),
+            ragged([mass for _, mass in atoms], shape),
+            high,
+            np.ones(()),
+        ],
         [],
     )
 

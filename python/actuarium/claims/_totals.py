@@ -10,7 +10,7 @@ from actuarium import _checks
 from actuarium.claims._counts import Count
 from actuarium.claims._law import ClaimLaw, as_law
 
-_tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
+tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
 
 
 class Compound(ClaimLaw):
@@ -26,7 +26,7 @@ class Compound(ClaimLaw):
             if not ((step > 0) & (step % 1 == 0)).all():
                 raise ValueError(f"count must be a distribution on the whole numbers, not {number!r}")
         self._define(
-            "compound", count=number, amount=as_law("amount", amount), rtol=_tolerance.kept("rtol", rtol)
+            "compound", count=number, amount=as_law("amount", amount), rtol=tolerance.kept("rtol", rtol)
         )
 
 
@@ -34,14 +34,14 @@ class Sum(ClaimLaw):
     """The sum of independent parts, to the relative tolerance `rtol`."""
 
     def __init__(self, parts: Iterable[object], rtol: ArrayLike = 1e-6) -> None:
-        self._define("sum", parts=_laws(parts), rtol=_tolerance.kept("rtol", rtol))
+        self._define("sum", parts=laws_of(parts), rtol=tolerance.kept("rtol", rtol))
 
 
 class Mixture(ClaimLaw):
     """The law parts[i], with probability weights[i]. A part that is a number is an atom there."""
 
     def __init__(self, weights: ArrayLike, parts: Iterable[object]) -> None:
-        weights, laws = _checks.shares("weights", weights), _laws(parts)
+        weights, laws = _checks.shares("weights", weights), laws_of(parts)
         if weights.shape[-1] != len(laws):
             raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")
         self._define("mixture", ("weights",), weights=weights, parts=laws)
@@ -52,7 +52,7 @@ class Constant(ClaimLaw):
         self._define("constant", value=_checks.nonnegative.kept("a constant part", value))
 
 
-def _laws(parts: Iterable[object]) -> tuple[ClaimLaw, ...]:
+def laws_of(parts: Iterable[object]) -> tuple[ClaimLaw, ...]:
     if not isinstance(parts, Iterable):
         raise ValueError(f"parts must be a sequence of laws, not {parts!r}")
     laws = tuple(

@@ -129,7 +129,7 @@ class Distribution(Immutable):
             shape = tuple(int(length) for length in _checks.whole("size", size).flat)
             if _checks.common_shape(size=shape, batch=self.batch_shape) != shape:
                 raise ValueError(f"size {shape} must end in the shape of the batch, {self.batch_shape}")
-        draws = self._model.draw(shape, int(np.random.default_rng(rng).integers(2**63)))
+        draws = self._model.draw(shape, _checks.seed(rng))
         return (draws.astype(np.int64) if self._draws_are_whole else draws)[()]
 
     def plot(self, axes: Any = None, label: str | None = None) -> Any:

@@ -11,7 +11,7 @@ from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.experience import _expected, _labels
-from actuarium.experience._estimates import Estimates, age, amount, confidence_level, edges_of
+from actuarium.experience._estimates import Estimates, age, amount, edges_of
 from actuarium.files._frames import as_pandas, as_polars, as_series, is_pandas
 
 _MOST_RECORDS = 2**31 - 1
@@ -40,7 +40,7 @@ def product_limit(
     if more or size > _MOST_RECORDS:
         raise ValueError(f"entry and exit must each be one sequence of up to {_MOST_RECORDS:,} ages")
     entry, exit = (np.ascontiguousarray(np.broadcast_to(ages, size)) for ages in (entry, exit))
-    edges, confidence = edges_of(spans), confidence_level.scalar("confidence", confidence)
+    edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
     weights = None if weight is None else _sized("weight", amount("weight", weight), size)
     causes, codes, survey = _survey(entry, exit, _sized("cause", as_series("cause", cause), size))
 

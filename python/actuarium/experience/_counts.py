@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from actuarium import _core
+from actuarium import _checks, _core
 from actuarium.experience import _expected, _labels
-from actuarium.experience._estimates import Estimates, confidence_level, edges_of
+from actuarium.experience._estimates import Estimates, edges_of
 from actuarium.files._frames import as_pandas
 
 ISSUE_AGE = "#issue_age"
@@ -75,7 +75,7 @@ class Counts:
 
     def estimate(self, *, table: Any = None, spans: ArrayLike | None = None, confidence: float = 0.95) -> Any:
         """The table that `study` gives."""
-        edges, confidence = edges_of(spans), confidence_level.scalar("confidence", confidence)
+        edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
         if table is not None and self._kind.axis == "policy_year" and not self._kind.issue_ages:
             raise ValueError("expected decrements by policy year need counts made with issue_ages=True")
         own_keys = self._keys.drop(ISSUE_AGE, strict=False)

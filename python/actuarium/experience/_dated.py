@@ -15,7 +15,7 @@ from actuarium import _checks
 from actuarium._cluster import Runner
 from actuarium._errors import warn
 from actuarium.experience._counts import Counts, Kind
-from actuarium.experience._estimates import confidence_level, edges_of
+from actuarium.experience._estimates import edges_of
 from actuarium.experience._records import Design, count_piece
 from actuarium.files import _writing
 from actuarium.files._notation import Notation
@@ -44,7 +44,7 @@ def study(
     `table` is a law, a table or its path, or a mapping from causes to those, for expected decrements.
     `spans` are edges to use in place of whole ages. The `options` are those of `count_records`.
     """
-    edges_of(spans), confidence_level.scalar("confidence", confidence)
+    edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
     table = read_table(table) if isinstance(table, str | os.PathLike) else table
     options.setdefault("issue_ages", needs_issue_ages(options.get("axis", "age"), table))
     counts = count_records(records, birth, entry, exit, cause, by, start, end, **options)

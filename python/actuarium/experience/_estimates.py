@@ -30,7 +30,6 @@ CAUSE_COLUMNS = (
 )
 age = _checks.Domain(f"an age from 0 to {OLDEST}", lambda x: (x >= 0) & (x <= OLDEST))
 amount = _checks.Domain("a positive number, from 1e-50 to 1e50", lambda x: (x >= 1e-50) & (x <= 1e50))
-confidence_level = _checks.Domain("above 0 and below 1", lambda x: (x > 0) & (x < 1))
 
 
 def edges_of(spans: ArrayLike | None) -> Floats:

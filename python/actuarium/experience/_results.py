@@ -8,7 +8,7 @@ import polars as pl
 
 from actuarium import _checks
 from actuarium._errors import import_extra
-from actuarium.experience._estimates import confidence_level, poisson_limits, ratio_columns
+from actuarium.experience._estimates import poisson_limits, ratio_columns
 from actuarium.files._frames import as_pandas, as_polars, is_pandas
 from actuarium.life import LifeTable
 from actuarium.life._mortality import as_mortality
@@ -20,7 +20,7 @@ def actual_over_expected(
     estimate: Any, by: str | Sequence[str] | None = None, *, confidence: float = 0.95
 ) -> Any:
     """Totals over the ages that the table covers, for each cause and each group; or for each value of `by`."""
-    frame, tail = as_polars(estimate), (1 - confidence_level.scalar("confidence", confidence)) / 2
+    frame, tail = as_polars(estimate), (1 - _checks.confidence_level.scalar("confidence", confidence)) / 2
     if "expected" not in frame.columns:
         raise ValueError("the estimate has no expected decrements: make it with table=")
     keys = (

@@ -12,6 +12,18 @@ def is_pandas(frame: object) -> bool:
     return "pandas" in sys.modules and isinstance(frame, sys.modules["pandas"].DataFrame)
 
 
+def is_pandas_column(column: object) -> bool:
+    return "pandas" in sys.modules and isinstance(column, sys.modules["pandas"].Series)
+
+
+def column_of(frame: Any, name: str) -> pl.Series:
+    frame = frame if is_pandas(frame) or isinstance(frame, Mapping) else as_polars(frame)
+    names = list(frame) if isinstance(frame, Mapping) else list(frame.columns)
+    if name not in names:
+        raise ValueError(f"there is no column {name!r}; the columns are {', '.join(map(repr, names))}")
+    return as_series(str(name), frame[name])
+
+
 def as_polars(frame: Any) -> pl.DataFrame:
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
         return frame.lazy().collect()

@@ -37,6 +37,10 @@ class Basis:
     multiple: Any = 1.0
     shift: Any = 0.0
 
+    def kernel(self) -> _core.Mortality:
+        arrays = [np.asarray(value, float) for value in (self.a, self.b, self.c, self.multiple, self.shift)]
+        return _core.Mortality(self.formula, self.curves, arrays)
+
 
 class Mortality(Immutable):
     """A law or table of mortality, or of any single decrement. Parameters and arguments broadcast."""
@@ -46,10 +50,7 @@ class Mortality(Immutable):
 
     def _define(self, basis: Basis, **params: Any) -> None:
         self._basis = basis
-        arrays = [
-            np.asarray(value, float) for value in (basis.a, basis.b, basis.c, basis.multiple, basis.shift)
-        ]
-        self._kernel = _core.Mortality(basis.formula, basis.curves, arrays)
+        self._kernel = basis.kernel()
         self._keep(**params)
 
     @property

@@ -1,0 +1,83 @@
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats, Values, positive
+from actuarium.claims import Gamma
+
+_phases = _checks.Domain(
+    "a whole number from 1 to 1e9", lambda x: (x >= 1) & (x <= 1e9) & (np.floor(x) == x), False
+)
+
+
+def erlang_integrals(t: ArrayLike, shape: ArrayLike, rate: ArrayLike) -> tuple[Values, Values]:
+    """Kovbassa's a_N and b_N: the Erlang cdf at t, and the integral of the sf from 0 to t."""
+    t, shape, rate = _checks.nonnegative_or_infinite("t", t), _phases("shape", shape), positive("rate", rate)
+    _checks.common_shape(t=t.shape, shape=shape.shape, rate=rate.shape)
+    a, b = _core.erlang_integrals(t, shape, rate)
+    return a[()], b[()]
+
+
+@dataclass(frozen=True)
+class ChiSquareTest:
+    """`edges` bound the bins after pooling; each bin holds its left edge."""
+
+    statistic: float
+    pvalue: float
+    degrees_of_freedom: int
+    edges: Floats
+    observed: Floats
+    expected: Floats
+
+
+class Erlang(Gamma):
+    """The sum of `shape` exponential phases, each at this rate."""
+
+    def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
+        super().__init__(_phases("shape", shape), rate)
+
+    @staticmethod
+    def fit(intervals: ArrayLike) -> "Erlang":
+        """The law of greatest likelihood for the intervals along the last axis."""
+        fits = _core.fit_erlang(positive.rows("intervals", intervals))
+        return Erlang(fits[..., 0], fits[..., 1])
+
+    def chi_square_test(
+        self,
+        intervals: ArrayLike,
+        edges: ArrayLike | None = None,
+        *,
+        fitted: int = 2,
+        least_expected: float = 5,
+    ) -> ChiSquareTest:
+        """Pearson's test that the intervals follow this law, `fitted` of whose parameters came from them.
+
+        The first bin starts at 0 and the last is open. Without `edges`, bins are equally likely.
+        Neighbours are pooled until each expects `least_expected` intervals.
+        """
+        if self.batch_shape:
+            raise ValueError(f"the test takes one law, not a batch of shape {self.batch_shape}")
+        sample, least = (
+            positive.vector("intervals", intervals),
+            _checks.nonnegative.scalar("least_expected", least_expected),
+        )
+        if edges is None:
+            bins = max(int(min(2 * len(sample) ** 0.4, len(sample) / max(least, 1))), 1)
+            cuts = self.ppf(np.arange(1, bins) / bins)
+        else:
+            cuts = _checks.nonnegative_or_infinite.vector("edges", edges)
+            _checks.require("edges", cuts, np.r_[True, cuts[1:] > cuts[:-1]], "rising")
+        kept = [0.0]
+        for cut in cuts:
+            sides = len(sample) * np.array([self.sf(kept[-1]) - self.sf(cut), self.sf(cut)])
+            if sides.min() > least * (1 - 1e-9):
+                kept.append(cut)
+        bounds, freedom = np.r_[kept, np.inf], len(kept) - 1 - _checks.integer("fitted", fitted, 0, 2)
+        if freedom < 1:
+            raise ValueError(f"the intervals fill only {len(kept)} bins, which leaves no degree of freedom")
+        observed, expected = np.histogram(sample, bounds)[0], -len(sample) * np.diff(self.sf(bounds))
+        statistic = float(((observed - expected) ** 2 / expected).sum())
+        pvalue = float(Gamma(freedom / 2, 0.5).sf(statistic))
+        return ChiSquareTest(statistic, pvalue, freedom, bounds, observed.astype(float), expected)

@@ -1,0 +1,134 @@
+"""Kovbassa's test, with a p-value that is calibrated by simulating the same design."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats
+from actuarium._errors import import_extra
+from actuarium.arrivals._erlang import Erlang
+from actuarium.arrivals._superposition import superposition
+
+_MOST_SIMULATIONS = 10**8
+_LEAST_INTERVALS = 2
+
+
+@dataclass(frozen=True)
+class IndependenceTest:
+    """`statistic` is Kolmogorov's distance between the merged `intervals` and their law under independence.
+
+    `pvalue` is calibrated by simulation. `classical_pvalue` is Kolmogorov's, which is not.
+    `first` and `second` are the fitted laws of the two trains.
+    """
+
+    statistic: float
+    pvalue: float
+    classical_pvalue: float
+    simulations: int
+    first: Erlang
+    second: Erlang
+    intervals: Floats = field(repr=False)
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draw the empirical cdf of the merged intervals against the independent one. Returns the axes."""
+        axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+        t = np.linspace(0, self.intervals[-1], 400)
+        axes.ecdf(self.intervals, label="merged train")
+        axes.plot(t, superposition(self.first, self.second).cdf(t), label="if independent")
+        axes.set(
+            xlabel="interval", ylabel="cdf", title=f"distance {self.statistic:.3f}, p = {self.pvalue:.3f}"
+        )
+        axes.legend()
+        return axes
+
+
+def independence_test(
+    x: ArrayLike, y: ArrayLike, z: ArrayLike, rng: Any = None, *, simulations: int = 1999
+) -> IndependenceTest:
+    """The test on three separate samples: each train's intervals, and consecutive ones of the merged train."""
+    samples = (
+        _checks.positive.vector("x", x),
+        _checks.positive.vector("y", y),
+        _checks.nonnegative.vector("z", z),
+    )
+    for name, sample in zip("xyz", samples, strict=True):
+        if len(sample) < _LEAST_INTERVALS:
+            raise ValueError(f"{name} must hold at least {_LEAST_INTERVALS} intervals")
+    count = _checks.integer("simulations", simulations, 1, _MOST_SIMULATIONS)
+    return _result(*_core.test_samples(*samples, count, _checks.seed(rng)), count)
+
+
+def independence_test_from_times(
+    first: ArrayLike,
+    second: ArrayLike,
+    rng: Any = None,
+    *,
+    resolution: float | None = None,
+    simulations: int = 1999,
+) -> IndependenceTest:
+    """The test on the event times or dates of two trains that were observed together, in any order.
+
+    Dates count in days. `resolution` is the unit that the times were rounded to, 0 if they are exact;
+    by default it is read off the times. Events are spread at random over that unit.
+    """
+    (a, a_dated), (b, b_dated) = _times("first", first), _times("second", second)
+    if a_dated != b_dated:
+        raise ValueError("first and second must both be dates, or both be numbers")
+    unit = _resolution(a, b) if resolution is None else _checks.nonnegative.scalar("resolution", resolution)
+    for name, times in (("first", a), ("second", b)):
+        if len(times) <= _LEAST_INTERVALS:
+            raise ValueError(f"{name} must hold at least {_LEAST_INTERVALS + 1} events")
+        if not unit and len(np.unique(times)) < len(times):
+            raise ValueError(f"{name} has events at the same time; give the resolution of the times")
+    count = _checks.integer("simulations", simulations, 1, _MOST_SIMULATIONS)
+    return _result(*_core.test_times(a, b, unit, count, _checks.seed(rng)), count)
+
+
+def _times(name: str, values: ArrayLike) -> tuple[Floats, bool]:
+    array = np.asarray(values)
+    if array.dtype.kind == "O" and array.size and all(hasattr(item, "isoformat") for item in array.flat):
+        array = np.array([item.isoformat()[:19] for item in array.flat])
+    if array.dtype.kind == "U":
+        try:
+            _checks.require(name, array, np.char.find(array, "-") == 4, "")
+            array = array.astype("datetime64[us]")
+        except ValueError:
+            raise ValueError(f"{name} must hold numbers, dates, or text such as 2020-12-31") from None
+    dated = array.dtype.kind == "M"
+    days = (array - np.datetime64("2000-01-01")) / np.timedelta64(1, "D") if dated else values
+    return _checks.finite.vector(name, days), dated
+
+
+def _resolution(a: Floats, b: Floats) -> float:
+    """The least gap, if all gaps are multiples of it; else the common divisor of whole times; else 0."""
+    gaps = np.diff(np.unique(np.r_[a, b]))
+    if not len(gaps):
+        return 0.0
+    if (gaps % 1 == 0).all() and gaps.max() < 2**53:
+        return float(np.gcd.reduce(gaps.astype(np.int64)))
+    multiples = gaps / gaps.min()
+    return (
+        float(gaps.min())
+        if abs(multiples - multiples.round()).max() < 1e-4 and multiples.max() < 1e9
+        else 0.0
+    )
+
+
+def _result(
+    distance: float, as_far: int, fits: list[float], merged: Floats, simulations: int
+) -> IndependenceTest:
+    from scipy import stats
+
+    classical = float(stats.kstwo.sf(distance, len(merged)))
+    return IndependenceTest(
+        distance,
+        (1 + as_far) / (1 + simulations),
+        classical,
+        simulations,
+        Erlang(*fits[:2]),
+        Erlang(*fits[2:]),
+        merged,
+    )

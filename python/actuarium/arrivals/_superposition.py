@@ -1,0 +1,26 @@
+"""The laws of independent stationary trains, merged."""
+
+import numpy as np
+
+from actuarium import _checks, _core
+from actuarium.claims._law import ClaimLaw, Derived, as_law
+
+
+def superposition(first: object, second: object, *more: object) -> ClaimLaw:
+    """The law of the intervals of the merged train. Each train is given by the law of its own intervals."""
+    trains = (first, second, *more)
+    return Derived(_merged(trains, first_wait=False), superposition, *trains)
+
+
+def first_interval(train: object, *more: object) -> ClaimLaw:
+    """The law of the wait, from an arbitrary moment, for the next event of any of these trains."""
+    trains = (train, *more)
+    return Derived(_merged(trains, first_wait=True), first_interval, *trains)
+
+
+def _merged(trains: tuple[object, ...], first_wait: bool) -> _core.Model:
+    laws = {f"train {i + 1}": as_law(f"train {i + 1}", train) for i, train in enumerate(trains)}
+    _checks.common_shape(**{name: law.batch_shape for name, law in laws.items()})
+    model = _core.Model("superposition", [np.array(float(first_wait))], [law._model for law in laws.values()])
+    model.outline()  # Intervals with atoms or no mean are refused here, not at the first question.
+    return model

@@ -1,0 +1,121 @@
+"""The individual model: unlike risks, each of which claims at most once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats
+from actuarium.claims._counts import fixed_sums_model
+from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.claims._totals import tolerance
+
+Amounts = Floats | ClaimLaw | tuple[ClaimLaw | float, ...]
+
+
+class IndividualModel(ClaimLaw):
+    """The total of independent risks, along the last axis. Risk i claims amounts[i] with probability q[i].
+
+    `amounts` holds fixed sums; or is one law, or a batch with a law for each risk; or is a list of laws and
+    sums. With `n`, there are n[i] risks of kind i.
+    """
+
+    def __init__(
+        self, q: ArrayLike, amounts: Any, n: ArrayLike | None = None, rtol: ArrayLike = 1e-6
+    ) -> None:
+        q, amounts = _checks.probability.rows("q", q), checked_amounts(amounts)
+        n, rtol = None if n is None else _checks.whole.kept("n", n), tolerance.kept("rtol", rtol)
+        totals = [cohort.total(rtol) for cohort in cohorts(q, amounts, n)]
+        self._model = totals[0] if len(totals) == 1 else _core.Model("sum", [rtol], totals)
+        self._keep(q=q, amounts=amounts, n=n, rtol=rtol)
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Risks with fixed sums, with one law, or with a batch of laws whose last axis is theirs."""
+
+    q: Floats
+    amounts: Floats | ClaimLaw
+    n: Floats | None
+
+    def total(self, rtol: Floats) -> _core.Model:
+        if isinstance(self.amounts, np.ndarray):
+            return fixed_sums_model(self.q, self.amounts, self.n, rtol)
+        if not self.amounts.batch_shape:
+            count = fixed_sums_model(self.q, np.ones(()), self.n, np.array(1e-10))
+            return _core.Model("compound", [rtol], [count, self.amounts._model])
+        counts = _core.Model("binomial", [np.ones(()) if self.n is None else self.n, self.q], [])
+        least = rtol.min(initial=0.1)
+        each = _core.Model("compound", [np.array(least)], [counts, self.amounts._model])
+        return _core.sum_over_last_axis(each, least)
+
+
+def checked_amounts(amounts: Any) -> Amounts:
+    if hasattr(amounts, "support"):
+        return as_law("amounts", amounts)
+    listed = isinstance(amounts, Sequence) or getattr(amounts, "dtype", None) == np.dtype(object)
+    if not (listed and any(hasattr(amount, "support") for amount in amounts)):
+        return _checks.nonnegative.kept("amounts", amounts)
+    laws: dict[int, ClaimLaw | float] = {}
+    for i, amount in enumerate(amounts):
+        if id(amount) not in laws:
+            laws[id(amount)] = _one_amount(f"amounts[{i}]", amount)
+    return tuple(laws[id(amount)] for amount in amounts)
+
+
+def _one_amount(name: str, amount: Any) -> ClaimLaw | float:
+    if isinstance(amount, Real):
+        return _checks.nonnegative.scalar(name, float(amount))
+    law = as_law(name, amount)
+    if law.batch_shape:
+        raise ValueError(f"{name} must be one law, not a batch of shape {law.batch_shape}")
+    return law
+
+
+def cohorts(q: Floats, amounts: Amounts, n: Floats | None) -> list[Cohort]:
+    """Risks that share a law come together, so that the law is transformed once."""
+    own = (
+        amounts.batch_shape
+        if isinstance(amounts, ClaimLaw)
+        else (len(amounts),)
+        if isinstance(amounts, tuple)
+        else amounts.shape
+    )
+    shape = _checks.common_shape(probabilities=q.shape, amounts=own, n=np.shape(n))
+    if not shape[-1]:
+        raise ValueError("there must be at least one risk")
+    q, n = np.broadcast_to(q, shape), None if n is None else np.broadcast_to(n, shape)
+
+    def cohort(members: Any, amounts: Floats | ClaimLaw) -> Cohort:
+        return Cohort(q[..., members], amounts, None if n is None else n[..., members])
+
+    if isinstance(amounts, tuple):
+        members: dict[ClaimLaw | None, list[int]] = {}
+        amounts *= shape[-1] // len(amounts)
+        for i, amount in enumerate(amounts):
+            members.setdefault(amount if isinstance(amount, ClaimLaw) else None, []).append(i)
+        return [cohort(at, law or np.array([amounts[i] for i in at])) for law, at in members.items()]
+    if isinstance(amounts, ClaimLaw) and own == shape[-1:] and (classes := _classes(amounts)):
+        return [cohort(at, law) for law, at in classes]
+    return [Cohort(q, amounts, n)]
+
+
+def _classes(laws: ClaimLaw) -> list[tuple[ClaimLaw, Any]]:
+    """The distinct laws in a row of one family, each with its places; none if they hardly repeat."""
+    values = laws.params.values()
+    if not values or not all(
+        isinstance(value, float | np.ndarray) and np.ndim(value) <= 1 for value in values
+    ):
+        return []
+    table = np.stack(np.broadcast_arrays(*values))
+    if table.shape[1:] != laws.batch_shape or "pmf" in laws.params:
+        return []
+    order = np.lexsort(table)
+    places = np.split(order, 1 + np.flatnonzero((table[:, order[1:]] != table[:, order[:-1]]).any(axis=0)))
+    if 4 * len(places) > len(order):
+        return []
+    return [(type(laws)(**dict(zip(laws.params, table[:, at[0]], strict=True))), at) for at in places]

@@ -1,0 +1,53 @@
+"""Almer's ramified risk lines (theorem 15)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._immutable import Immutable
+from actuarium.claims._law import ClaimLaw
+from actuarium.claims._totals import Mixture, Sum, laws_of
+
+MOST_LEAVES = 100_000
+
+
+class RiskLine(Immutable):
+    """A stretch of risk with the claims `total`, after which chance picks one of `branches`.
+
+    A branch is a pair of its probability and what follows: another line, a law or a fixed sum.
+    """
+
+    def __init__(self, total: object = 0, branches: Iterable[tuple[float, Any]] = ()) -> None:
+        try:
+            forks = tuple((chance, line) for chance, line in branches)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"branches must be pairs of a probability and a line, not {branches!r}"
+            ) from None
+        self._own = laws_of([total])
+        self._lines = [line if isinstance(line, RiskLine) else RiskLine(line) for _, line in forks]
+        self._chances = _checks.shares("the branches' probabilities", [chance for chance, _ in forks] or [1])
+        self._leaves: int = sum(line._leaves for line in self._lines) or 1
+        if self._chances.ndim > 1:
+            raise ValueError("the probability of a branch must be one number")
+        if self._leaves > MOST_LEAVES:
+            raise ValueError(f"the tree has {self._leaves:,} leaves, and the limit is {MOST_LEAVES:,}")
+        self._keep(total=total, branches=forks)
+
+    def flatten(self, rtol: ArrayLike = 1e-6) -> Mixture:
+        """The law of all claims on the tree, as one mixture with a part for each leaf, in order."""
+        weights, parts = [], []
+        waiting: list[tuple[float, tuple[ClaimLaw, ...], RiskLine]] = [(1.0, (), self)]
+        while waiting:
+            weight, earlier, line = waiting.pop()
+            path = earlier + line._own
+            if line._lines:
+                forks = zip(line._chances[::-1], line._lines[::-1], strict=True)
+                waiting.extend((weight * chance, path, later) for chance, later in forks)
+            else:
+                weights.append(weight)
+                parts.append(Sum(path, rtol) if len(path) > 1 else path[0])
+        return Mixture(np.divide(weights, sum(weights)), parts)

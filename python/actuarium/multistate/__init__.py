@@ -1,0 +1,20 @@
+"""Transitions between groups: probabilities, head counts and present values."""
+
+from actuarium.multistate._estimation import TwoStateEstimate, estimate_forces, two_state_forces
+from actuarium.multistate._head_counts import HeadCounts
+from actuarium.multistate._inflow import InflowModel, InflowValue
+from actuarium.multistate._model import Model
+from actuarium.multistate._plot import fan_chart
+from actuarium.multistate._values import PresentValue
+
+__all__ = [
+    "HeadCounts",
+    "InflowModel",
+    "InflowValue",
+    "Model",
+    "PresentValue",
+    "TwoStateEstimate",
+    "estimate_forces",
+    "fan_chart",
+    "two_state_forces",
+]

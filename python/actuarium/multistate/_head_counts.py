@@ -1,0 +1,80 @@
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._checks import Floats, Values
+from actuarium._immutable import Immutable
+from actuarium.claims import PoissonBinomial
+from actuarium.multistate._joint import multinomial, pair_of_counts
+from actuarium.multistate._process import Process
+
+
+class HeadCounts(Immutable):
+    """The numbers in all states: a multinomial law for each group of like lives, summed over the groups.
+
+    `initial` has the axes [..., group, from], and `probabilities` [..., group, from, to].
+    """
+
+    def __init__(self, states: tuple[Hashable, ...], initial: Floats, probabilities: Floats) -> None:
+        shape = _checks.common_shape(initial=initial.shape, ages=probabilities.shape[:-1])
+        self._names = Process(states, {})
+        occupied = np.flatnonzero(initial.any(axis=tuple(range(initial.ndim - 1))))
+        origins = occupied if len(occupied) else [0]
+        flat = (*shape[:-2], shape[-2] * len(origins))
+        self._lives = np.broadcast_to(initial, shape)[..., origins].reshape(flat)
+        self._chances = np.broadcast_to(probabilities, (*shape, len(states)))[..., origins, :].reshape(
+            *flat, len(states)
+        )
+        self._keep(states=states, initial=initial, probabilities=probabilities)
+
+    @property
+    def states(self) -> tuple[Hashable, ...]:
+        """The order of the last axis of `mean`, and the last two of `cov`."""
+        return self._names.states
+
+    def mean(self) -> Floats:
+        """[..., state]: the expected numbers."""
+        return np.asarray(np.einsum("...g,...gi->...i", self._lives, self._chances))
+
+    def cov(self) -> Floats:
+        """[..., state, state]: the covariances of the numbers."""
+        own = np.eye(len(self.states))
+        shared = np.einsum("...g,...gi,...gj->...ij", self._lives, self._chances, self._chances) * (1 - own)
+        return np.asarray(own * shared.sum(axis=-1, keepdims=True) - shared)
+
+    def marginal(self, state: Any) -> PoissonBinomial:
+        """The law of the number in a state, or in a list of states."""
+        return self._number_in(self._names.members(state))
+
+    def pmf(self, numbers: Mapping[Any, ArrayLike]) -> Values:
+        """The probability that these states hold just these numbers, which broadcast.
+
+        One group of like lives takes any states. A portfolio of several takes two.
+        """
+        given = self._names.by_state("numbers", numbers, _checks.whole)
+        asked = [self._names.number(state) for state in numbers]
+        if not asked:
+            raise ValueError("numbers must name at least one state")
+        shape = _checks.common_shape(numbers=given.shape[:-1], batch=self._lives.shape[:-1])
+        if len(asked) == 1:
+            return self._number_in(asked).pmf(given[..., asked[0]])
+        others = np.delete(self._chances, asked, axis=-1).sum(axis=-1, keepdims=True)
+        chances = np.concatenate([self._chances[..., asked], others], axis=-1)
+        if self._lives.shape[-1] == 1:
+            return multinomial(self._lives[..., 0], chances[..., 0, :], given[..., asked])
+        if len(asked) > 2:
+            raise ValueError("the joint law of unlike lives takes two states; that of one group takes any")
+        batch, result = self._lives.shape[:-1], np.empty(shape)
+        owners = np.broadcast_to(np.arange(np.prod(batch, dtype=int)).reshape(batch), shape)
+        points = np.broadcast_to(given[..., asked], (*shape, 2))
+        for i, place in enumerate(np.ndindex(batch)):
+            result[owners == i] = pair_of_counts(self._lives[place], chances[place], points[owners == i])
+        return result[()]
+
+    def _number_in(self, members: list[int]) -> PoissonBinomial:
+        if not self._lives.shape[-1]:
+            return PoissonBinomial(np.zeros((*self._lives.shape[:-1], 1)))
+        return PoissonBinomial(np.minimum(self._chances[..., members].sum(axis=-1), 1), self._lives)

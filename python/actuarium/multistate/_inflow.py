@@ -1,0 +1,84 @@
+"""Van Klinken's Poisson approximation (2b and 5)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats, Values, nonnegative
+from actuarium._immutable import Immutable
+from actuarium.claims import Binomial, Poisson, Sum
+from actuarium.claims._law import ClaimLaw
+from actuarium.claims._totals import tolerance
+from actuarium.multistate._process import checked_force, kernel_between
+from actuarium.multistate._values import normal_interval
+
+
+class InflowModel(Immutable):
+    """Lives who enter as a Poisson process, `inflow` a year, and leave by the force `outflow`.
+
+    Each is a number, a law or table from `life`, or a function of an array of times.
+    With `by_duration`, the outflow is read at the time since entry.
+    """
+
+    def __init__(self, inflow: Any, outflow: Any, by_duration: bool = False) -> None:
+        self._inflow, self._outflow = checked_force("inflow", inflow), checked_force("outflow", outflow)
+        self._by_duration = bool(by_duration)
+        self._keep(inflow=self._inflow, outflow=self._outflow, by_duration=self._by_duration)
+
+    def head_count(
+        self, t: ArrayLike, initial: ArrayLike = 0, *, initial_duration: ArrayLike = 0
+    ) -> ClaimLaw:
+        """The law of the number present at time t: the Poisson entrants, and what is left of the `initial` stock.
+
+        With an outflow by duration, that stock entered `initial_duration` years before time 0.
+        """
+        t, stock = nonnegative("t", t), _checks.whole("initial", initial)
+        since = nonnegative("initial_duration", initial_duration)
+        _checks.common_shape(t=t.shape, initial=stock.shape, initial_duration=since.shape)
+        _checks.require(
+            "initial_duration", since, (since == 0) | self._by_duration, "0 unless the outflow is by duration"
+        )
+        inflow, outflow = self._kernels(t, since)
+        entrants = Poisson(_core.inflow_staying(inflow, outflow, self._by_duration, t)[..., 0])
+        return _HeadCount([entrants, Binomial(stock, outflow.survival(since, t))], 1e-9)
+
+    def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> "InflowValue":
+        """The law of the value of 1 a year, paid continuously to every entrant until they leave or the term ends."""
+        return InflowValue(self, term, interest, rtol)
+
+    def _kernels(self, t: Floats, since: Values = 0) -> tuple[_core.Mortality, _core.Mortality]:
+        return (
+            kernel_between("inflow", self._inflow, 0, t.max(initial=0), "time"),
+            kernel_between("outflow", self._outflow, 0, np.max(t + since, initial=0), "time"),
+        )
+
+
+class _HeadCount(Sum):
+    _draws_are_whole = True
+
+
+class InflowValue(ClaimLaw):
+    """The present value of an `InflowModel`'s pensions: a compound Poisson total, with its exact law."""
+
+    def __init__(self, model: InflowModel, term: ArrayLike, interest: ArrayLike, rtol: float = 1e-6) -> None:
+        term, rates, rtol = (
+            nonnegative.kept("term", term),
+            _checks.finite.kept("interest", interest),
+            tolerance.scalar("rtol", rtol),
+        )
+        delta = _checks.force_of_interest(rates)
+        _checks.common_shape(term=term.shape, interest=delta.shape)
+        _checks.require("term", term, abs(delta) * term < 500, "shorter at this interest")
+        self._model = _core.inflow_value(*model._kernels(term), model._by_duration, term, delta, rtol)
+        self._model.outline()  # A table that ends too soon is refused here, not at the first question.
+        self._keep(model=model, term=term, interest=rates, rtol=rtol)
+
+    def cumulants(self, order: int = 4) -> Floats:
+        """Campbell's cumulants, from the first to this order, along the last axis."""
+        return self._model.cumulants(_checks.integer("order", order, 1, 5))
+
+    def normal_interval(self, confidence: ArrayLike) -> tuple[Values, Values]:
+        """Van Klinken's approximation to the exact `interval`."""
+        return normal_interval(self.mean(), self.std(), confidence)

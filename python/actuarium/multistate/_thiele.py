@@ -1,0 +1,146 @@
+"""The moments of a present value, from those that the core accumulates to the end of the term."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+
+import numpy as np
+
+from actuarium import _checks, _core
+from actuarium._checks import Floats
+from actuarium._errors import warn_of_shortfall
+from actuarium.life import Mortality
+from actuarium.multistate._process import Arrows, Process
+
+# Payments that are discounted by more than this power of e are left out, so that cubes do not overflow.
+_DEEPEST_DISCOUNT = 200
+_LONGEST_TERM = 1e6
+_ROUNDING = 1e-15
+_TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Contracts:
+    """Payments are in units of `money`, the largest of each contract."""
+
+    arrows: Arrows
+    state: Floats
+    age: Floats
+    term: Floats
+    delta: Floats
+    money: Floats
+    annuities: Floats
+    lump_sums: Floats
+    at_end: Floats
+
+    @staticmethod
+    def checked(
+        process: Process,
+        state: Floats,
+        age: Floats,
+        term: Floats,
+        delta: Floats,
+        annuities: Floats,
+        lump_sums: Floats,
+        at_end: Floats,
+    ) -> "Contracts":
+        sizes = {
+            "annuities": abs(annuities).max(axis=-1),
+            "lump_sums": abs(lump_sums).max(axis=-1),
+            "at_end": abs(at_end).max(axis=-1),
+        }
+        process.shape(state=state, age=age, term=term, interest=delta, **sizes)
+        if np.isinf(term).any():
+            _checks.require(
+                "term",
+                term,
+                np.isfinite(term) | (sizes["at_end"] == 0),
+                "finite if there is a sum at its end",
+            )
+            term = _horizon(process, age, term, delta, _paying_states(process, annuities, lump_sums))
+        _checks.require("term", term, delta * term > -_DEEPEST_DISCOUNT, "shorter at this negative interest")
+        if (distant := delta * term > _DEEPEST_DISCOUNT).any():
+            term, at_end = (
+                np.where(distant, _DEEPEST_DISCOUNT / np.where(distant, delta, 1), term),
+                at_end * ~distant[..., None],
+            )
+        money = np.maximum(np.maximum(sizes["annuities"], sizes["lump_sums"]), sizes["at_end"])
+        money = np.where(money > 0, money, 1)
+        payments = (values / money[..., None] for values in (annuities, lump_sums, at_end))
+        return Contracts(process.arrows(age, term), state, age.copy(), term.copy(), delta, money, *payments)
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray(self.money * sum(self._mean_parts))
+
+    def central_moments(self) -> tuple[Floats, Floats]:
+        """The second and third. A level annuity and a final sum with the same mean are taken off first."""
+        running, final = self._mean_parts
+        certain = annuity_certain(self.delta, self.term)
+        annuities = self.annuities - (running / np.where(certain > 0, certain, 1))[..., None]
+        ends = self.at_end * np.exp(-self.delta * self.term)[..., None] - final[..., None]
+        moments = self._discounted(annuities, 3)
+        first, second, third = (
+            sum(comb(k, j) * (moments[..., j, :] * ends ** (k - j)).sum(axis=-1) for j in range(k + 1))
+            for k in (1, 2, 3)
+        )
+        variance = np.asarray(second - first**2)
+        swing = abs(annuities).max(axis=-1) * certain + abs(self.lump_sums).max(axis=-1) * np.maximum(
+            np.exp(-self.delta * self.term), 1
+        )
+        noise = _ROUNDING * np.minimum(swing, abs(running)) ** 2
+        sure = variance <= 20 * noise + (_ROUNDING * 1e2 * (abs(running) + abs(final))) ** 2
+        error = np.where(sure, 0, noise / np.where(sure, 1, variance))
+        if (error > _TOLERANCE).any():
+            warn_of_shortfall(int((error > _TOLERANCE).sum()), error.max(), _TOLERANCE, " in its variance")
+        third = third - 3 * first * second + 2 * first**3
+        return np.where(sure, 0, variance) * self.money**2, np.where(sure, 0, third) * self.money**3
+
+    @cached_property
+    def _mean_parts(self) -> tuple[Floats, Floats]:
+        """Of the payments within the term, and at its end."""
+        moments = self._discounted(self.annuities, 1)
+        final = (moments[..., 0, :] * self.at_end).sum(axis=-1) * np.exp(-self.delta * self.term)
+        return moments[..., 1, :].sum(axis=-1), final
+
+    def _discounted(self, annuities: Floats, order: int) -> Floats:
+        """[..., k, state]: the k-th moment of the running payments, on the paths that end in that state."""
+        benefits = (self.state, self.age, self.term, self.delta, annuities, self.lump_sums)
+        moments = _core.accumulated_moments(annuities.shape[-1], self.arrows, benefits, order)
+        moments *= np.exp(-np.multiply.outer(self.delta * self.term, np.arange(order + 1)))[..., None]
+        return moments
+
+
+def annuity_certain(delta: Floats, term: Floats) -> Floats:
+    return np.where(delta == 0, term, -np.expm1(-delta * term) / np.where(delta == 0, 1, delta))
+
+
+def _paying_states(process: Process, annuities: Floats, lump_sums: Floats) -> list[int]:
+    """Those from which a payment can still be reached."""
+    arrows = [(process.number(a), process.number(b)) for a, b in process.forces]
+    paying = {state for state in range(len(process.states)) if annuities[..., state].any()}
+    paying |= {source for i, (source, _) in enumerate(arrows) if lump_sums[..., i].any()}
+    for _ in process.states:
+        paying |= {source for source, target in arrows if target in paying}
+    return sorted(paying)
+
+
+def _horizon(process: Process, age: Floats, term: Floats, delta: Floats, paying: list[int]) -> Floats:
+    """For an infinite term, one after which nothing of value is paid. The first try is the end of a table."""
+    laws = [force for force in process.forces.values() if isinstance(force, Mortality)]
+    ends = np.concatenate([[0], *(law._kernel.ages()[..., 1].ravel() for law in laws)])
+    last_age = ends[np.isfinite(ends)].max() or 110
+    endless = np.isinf(term)
+    years = np.where(endless, np.maximum(last_age - age, 0) + 1e-6, term)
+    while True:
+        left = process.probabilities(age, years)[..., paying].sum(axis=-1).max(axis=-1)
+        with np.errstate(divide="ignore"):
+            log_rest = np.log(left) - np.minimum(delta, 3 * delta) * years + 3 * np.log(np.maximum(years, 1))
+        unfinished = endless & (log_rest > np.log(1e-13))
+        if not unfinished.any():
+            return years
+        bounded = (years < _LONGEST_TERM) & (delta * years > -_DEEPEST_DISCOUNT / 2)
+        _checks.require(
+            "term", term, bounded | ~unfinished, "finite, since the value of the payments does not converge"
+        )
+        years = np.where(unfinished, 1.1 * years + 5, years)

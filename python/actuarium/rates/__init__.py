@@ -1,0 +1,30 @@
+"""Statistics of Poisson counts: tests, regression, and Almer's error theorems."""
+
+from actuarium.rates._comparison import TestResult, equal_risk_test, trend_test
+from actuarium.rates._graduation import Graduation, graduate
+from actuarium.rates._precision import claims_needed, modified_variation, risk_premiums
+from actuarium.rates._prognosis import Prognosis, YearlyVariation, yearly_variation
+from actuarium.rates._regression import Regression, poisson_regression
+from actuarium.rates._series import disorder_test, probability_test, variation_from_series
+from actuarium.rates._tariff import Tariff, factor_analysis
+
+__all__ = [
+    "Graduation",
+    "Prognosis",
+    "Regression",
+    "Tariff",
+    "TestResult",
+    "YearlyVariation",
+    "claims_needed",
+    "disorder_test",
+    "equal_risk_test",
+    "factor_analysis",
+    "graduate",
+    "modified_variation",
+    "poisson_regression",
+    "probability_test",
+    "risk_premiums",
+    "trend_test",
+    "variation_from_series",
+    "yearly_variation",
+]

@@ -1,0 +1,99 @@
+"""Almer's second error theorem: n claims fix a frequency to 1 / sqrt(n), and a risk premium to v / sqrt(n)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._checks import Values, nonnegative, positive
+from actuarium.claims._law import as_law
+
+
+def modified_variation(amounts: Any) -> Values:
+    """Almer's v = sqrt(E X**2) / E X, of the claims along the last axis or of a law."""
+    if hasattr(amounts, "support"):
+        law = as_law("amounts", amounts)
+        return np.hypot(1, law.std() / positive("the mean amount", law.mean()))
+    claims = nonnegative.rows("amounts", amounts)
+    return np.sqrt(
+        np.square(claims / positive("the mean amount", claims.mean(axis=-1))[..., None]).mean(axis=-1)
+    )
+
+
+def claims_needed(v: ArrayLike, relative_error: ArrayLike) -> Values:
+    """The expected claims at which a risk premium has this relative standard error. For a frequency, v is 1."""
+    v = _checks.Domain("finite and at least 1", lambda x: (x > 1 - 1e-12) & (x < np.inf))("v", v)
+    error = positive("relative_error", relative_error)
+    _checks.common_shape(v=v.shape, relative_error=error.shape)
+    with np.errstate(over="ignore"):
+        return (v / error) ** 2
+
+
+def risk_premiums(
+    amounts: ArrayLike,
+    exposure: float | Mapping[Any, float],
+    *,
+    group: Any = None,
+    excess_classes: ArrayLike | None = None,
+) -> Any:
+    """Frequency and risk premium with their relative standard errors, from the amounts of single claims.
+
+    With a `group` for each claim, `exposure` maps each group to its own. `excess_classes` are the rising
+    amounts at which classes of claims begin; a claim counts whole in its class.
+    """
+    import polars as pl
+
+    from actuarium.files._frames import as_pandas, is_pandas_column
+
+    claims = nonnegative("amounts", amounts)
+    if claims.ndim != 1:
+        raise ValueError(f"amounts must be one sequence, not an array of shape {claims.shape}")
+    labels, years, numbers = _groups(group, exposure, len(claims))
+    edges = nonnegative.vector("excess_classes", [0] if excess_classes is None else excess_classes)
+    _checks.require("excess_classes", edges, np.r_[True, edges[1:] > edges[:-1]], "rising")
+    edges = np.union1d(0, edges)
+    cells, size = numbers * len(edges) + np.searchsorted(edges, claims, "right") - 1, len(years) * len(edges)
+    count, total = np.bincount(cells, minlength=size), np.bincount(cells, claims, size)
+    concentration = np.bincount(cells, np.square(claims / np.where(total > 0, total, 1)[cells]), size)
+    years, error = np.repeat(years, len(edges)), np.where(total > 0, np.sqrt(concentration), np.inf)
+    columns = {} if labels is None else {"group": labels.gather(np.arange(size) // len(edges))}
+    if excess_classes is not None:
+        columns |= {
+            "lower": pl.Series(np.resize(edges, size)),
+            "upper": pl.Series(np.resize(np.r_[edges[1:], np.inf], size)),
+        }
+    with np.errstate(all="ignore"):
+        figures = {
+            "exposure": years,
+            "claims": count,
+            "amount": total,
+            "v": np.where(total > 0, error * np.sqrt(count), np.nan),
+            "frequency": count / years,
+            "frequency_error": 1 / np.sqrt(count),
+            "risk_premium": total / years,
+            "risk_premium_error": error,
+        }
+    table = pl.DataFrame(columns | figures, nan_to_null=True)
+    return as_pandas(table) if is_pandas_column(amounts) else table
+
+
+def _groups(group: Any, exposure: Any, count: int) -> tuple[Any, Values, Values]:
+    """The labels, their exposures, and each claim's place among them."""
+    from actuarium.files._frames import as_series
+
+    if group is None:
+        return None, [positive.scalar("exposure", exposure)], np.zeros(count, int)
+    if not hasattr(exposure, "items") or not (known := dict(exposure.items())):
+        raise ValueError(f"with groups, exposure must map each group to its exposure, not {exposure!r}")
+    cells, places = as_series("group", group), {label: i for i, label in enumerate(known)}
+    if len(cells) != count:
+        raise ValueError(f"there are {count} amounts, but group has {len(cells)} entries")
+    distinct = cells.unique(maintain_order=True)
+    for label in distinct:
+        if label not in places:
+            raise ValueError(f"exposure has no entry for the group {label!r}")
+    numbers = cells.replace_strict(distinct, [places[label] for label in distinct]).to_numpy().astype(int)
+    years = [positive.scalar(f"exposure[{label!r}]", value) for label, value in known.items()]
+    return as_series("group", list(known)), years, numbers

@@ -1,0 +1,167 @@
+"""Regression for Poisson counts with exposure (van Klinken 4b)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._checks import Floats
+from actuarium._errors import warn
+from actuarium._scoring import METHODS, Means, covariance, deviance, fit_means
+from actuarium.rates._comparison import checked_cells
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`se` and `covariance` come from the expected information. `chi_square` is Pearson's."""
+
+    params: Floats
+    se: Floats
+    deviance: float
+    chi_square: float
+    degrees_of_freedom: int
+    covariance: Floats = field(repr=False)
+    fitted_rates: Floats = field(repr=False)
+    fitted_counts: Floats = field(repr=False)
+
+
+def poisson_regression(
+    counts: ArrayLike,
+    exposure: ArrayLike,
+    design: ArrayLike,
+    link: str | Callable[[Floats, Floats], Any] = "log",
+    *,
+    method: str = "likelihood",
+    start: ArrayLike | None = None,
+) -> Regression:
+    """Fits counts[i] as Poisson with the mean exposure[i] times a rate that depends on row i of `design`.
+
+    The rate is exp(design @ params) for the "log" link, and design @ params for "identity"; no constant
+    column is added. A function `link(params, design)` gives the rates itself, and needs a `start`.
+    `method` is "likelihood" or "chi_square".
+    """
+    counts, exposure = checked_row(counts, exposure)
+    x = _checks.finite("design", design)
+    if x.ndim not in (1, 2) or len(x) != len(counts) or not x.size:
+        raise ValueError(
+            f"design must have a row for each of the {len(counts)} counts, not the shape {x.shape}"
+        )
+    first = None if start is None else _checks.finite.vector("start", start)
+    if callable(link):
+        if first is None:
+            raise ValueError("a function of the parameters needs their start values")
+        return regress(counts, exposure, _differenced(lambda params: link(params, x)), first, method)
+    x, linear = x.reshape(len(x), -1), bool(_checks.choice("link", link, ("log", "identity")))
+    if covariance(x[exposure > 0]) is None:
+        raise ValueError(
+            "the columns of design are linearly dependent, so the parameters cannot be told apart"
+        )
+    if first is None:
+        first = _linear_start(counts, exposure, x) if linear else _log_start(counts, exposure, x)
+    elif len(first) != x.shape[1]:
+        raise ValueError(f"start has {len(first)} entries, but design has {x.shape[1]} columns")
+
+    def rates(params: Floats) -> tuple[Floats, Floats]:
+        values = x @ params if linear else np.exp(x @ params)
+        return values, x if linear else values[:, None] * x
+
+    return regress(counts, exposure, rates, first, method, may_vanish=linear)
+
+
+def checked_row(counts: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]:
+    counts, exposure = checked_cells(counts, exposure)
+    if counts.ndim > 1:
+        raise ValueError(f"counts and exposure must be one sequence each, not of shape {counts.shape}")
+    if not counts.any():
+        raise ValueError("every count is 0, so no rate can be fitted")
+    return counts, exposure
+
+
+def regress(
+    counts: Floats, exposure: Floats, rates: Means, start: Floats, method: str, may_vanish: bool = False
+) -> Regression:
+    chi_square, used = bool(_checks.choice("method", method, METHODS)), exposure > 0
+
+    def means(params: Floats) -> tuple[Floats, Floats]:
+        values, slopes = rates(params)
+        if values.shape not in ((1,), counts.shape):
+            raise ValueError(f"the function must give a rate for each of the {len(counts)} counts")
+
+        return (exposure * values)[used], (exposure[:, None] * slopes)[used]
+
+    found = fit_means(means, start, counts[used], chi_square)
+    if found.misfit == np.inf:
+        raise ValueError("the start values must give every cell a positive, finite rate")
+    vanishing = np.flatnonzero(used)[found.vanishing]
+    if not found.converged or (len(vanishing) and not may_vanish):
+        reason = f": the rate at position {vanishing[0]} falls to 0" if len(vanishing) else ""
+        raise ValueError(f"the fit does not converge{reason}")
+    if len(vanishing):
+        warn(f"the fitted rate at position {vanishing[0]} is 0, so the standard errors do not hold")
+    floor = 1e-14 * found.means.max() * bool(len(vanishing))
+    spread = covariance(found.jacobian / np.sqrt(found.means + floor)[:, None])
+    if spread is None:
+        raise ValueError("the fit does not converge to one point: the parameters cannot be told apart")
+    fitted = rates(found.params)[0] * np.ones(len(counts))
+    return Regression(
+        found.params,
+        np.sqrt(np.diag(spread)),
+        max(deviance(counts[used], found.means), 0),
+        float(((counts[used] - found.means) ** 2 / found.means).sum()),
+        int(used.sum()) - len(start),
+        spread,
+        fitted,
+        fitted * exposure,
+    )
+
+
+def _weighted_line(x: Floats, y: Floats, weights: Floats) -> Floats:
+    rows = x * np.sqrt(weights)[:, None]
+    sizes = np.linalg.norm(rows, axis=0)
+    return np.asarray(np.linalg.lstsq(rows / sizes, y * np.sqrt(weights))[0] / sizes)
+
+
+def _log_start(counts: Floats, exposure: Floats, x: Floats) -> Floats:
+    used = exposure > 0
+    smoothed = (counts + 0.1 * exposure * counts.sum() / exposure.sum())[used]
+    return _weighted_line(x[used], np.log(smoothed / exposure[used]), smoothed)
+
+
+def _linear_start(counts: Floats, exposure: Floats, x: Floats) -> Floats:
+    """Nearly equal rates; or failing that, any that are positive."""
+    from scipy import optimize
+
+    x, exposure = x[exposure > 0], exposure[exposure > 0]
+    params = _weighted_line(x, np.ones(len(x)), exposure)
+    if (x @ params).min() <= 1e-9:
+        sizes = abs(x).max(axis=0)
+        feasible = optimize.linprog(
+            (x / sizes).sum(axis=0), -x / sizes, -np.ones(len(x)), bounds=(None, None)
+        )
+        if feasible.x is None:
+            raise ValueError("no parameters give every row of design a positive rate")
+        params = feasible.x / sizes
+    return np.asarray(params * counts.sum() / (exposure @ x @ params))
+
+
+def _differenced(function: Callable[[Floats], Any]) -> Means:
+    """Five-point differences, with steps that move the rates by about a thousandth."""
+
+    def rates(params: Floats) -> tuple[Floats, Floats]:
+        def at(shift: Any) -> Floats:
+            return _checks.as_floats("the function's result", function(params + shift))
+
+        values, slopes = at(0), []
+        for param, unit in zip(params, np.eye(len(params)), strict=True):
+            step = 1e-4 * abs(param) or 1e-8
+            for _ in range(3):
+                change = np.nan_to_num(abs(at(step * unit) / values - 1).max(), nan=1e3)
+                step = min(step * np.clip(1e-3 / (change + 1e-300), 1e-6, 1e6), 1e-2 * (1 + abs(param)))
+            near, far = (at(k * step * unit) - at(-k * step * unit) for k in (1, 2))
+            slopes.append((8 * near - far) / (12 * step))
+        return np.atleast_1d(values), np.atleast_2d(np.stack(slopes, axis=-1))
+
+    return rates

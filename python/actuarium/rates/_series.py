@@ -1,0 +1,66 @@
+"""Almer's arithmetic series (theorems 10 to 13): series l holds the items l, l + k, l + 2k, ..."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._checks import Floats
+from actuarium._errors import warn
+from actuarium.rates._comparison import TestResult, chi_square_result
+
+
+def disorder_test(values: ArrayLike, k: int) -> TestResult:
+    """The chi-square test that k arithmetic series of a sequence, such as claims in order of time, are alike."""
+    sequence = _checks.finite.vector("values", values)
+    if not np.ptp(sequence):
+        raise ValueError("values must not all be equal")
+    deviations = (sequence - sequence.mean()) / np.ptp(sequence)
+    return chi_square_result(_between_series(deviations, k) / deviations.var(ddof=1), k - 1)
+
+
+def variation_from_series(amounts: ArrayLike, k: int) -> float:
+    """A second estimate of v, from the totals of k arithmetic series of claims.
+
+    The series have fixed numbers of claims, so the variance of a Poisson count is added back.
+    """
+    claims = _checks.nonnegative.vector("amounts", amounts)
+    deviations = claims / _checks.positive.scalar("the mean amount", claims.mean()) - 1
+    return float(np.sqrt(1 + _between_series(deviations, k) / (k - 1)))
+
+
+def probability_test(
+    outcomes: ArrayLike, probabilities: ArrayLike, k: int = 1, *, group: Any = None
+) -> TestResult:
+    """The chi-square test that risks claimed (1) or not (0) with the probabilities given in advance.
+
+    Actual and expected claims are compared in k arithmetic series, within each `group` if there are any.
+    """
+    claimed = _checks.Domain("0 or 1", lambda x: (x == 0) | (x == 1), False).vector("outcomes", outcomes)
+    p = _checks.probability("probabilities", probabilities)
+    if p.shape not in ((), claimed.shape) or (group is not None and np.shape(group) != claimed.shape):
+        raise ValueError(
+            f"probabilities and group must have an entry for each of the {len(claimed)} outcomes"
+        )
+    cells = np.arange(len(claimed)) % _checks.integer("k", k, 1, len(claimed))
+    if group is not None:
+        cells += k * np.unique(np.asarray(group).astype(str), return_inverse=True)[1]
+    excess, variance = (
+        np.bincount(cells, np.broadcast_to(values, cells.shape)) for values in (claimed - p, p * (1 - p))
+    )
+    if not (random := variance > 0).any():
+        raise ValueError("probabilities must not all be 0 or 1")
+    if variance[random].min() < 1:
+        warn("some series expect less than one claim, so the p-value is rough; take fewer series")
+    impossible = (abs(claimed - p) == 1).any()
+    return chi_square_result(
+        np.inf if impossible else float((excess[random] ** 2 / variance[random]).sum()), int(random.sum())
+    )
+
+
+def _between_series(deviations: Floats, k: int) -> float:
+    if len(deviations) < 4:
+        raise ValueError("the sequence must hold at least 4 items")
+    series = np.arange(len(deviations)) % _checks.integer("k", k, 2, len(deviations) // 2)
+    return float((np.bincount(series, deviations) ** 2 / np.bincount(series)).sum())
