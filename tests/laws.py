@@ -2,7 +2,7 @@
 
 from scipy import stats
 
-from actuarium import claims, life
+from actuarium import arrivals, claims, life, multistate
 from references import MOTOR
 
 _motor = claims.Compound(claims.Poisson(2000), claims.MixedExponential(*MOTOR))
@@ -12,6 +12,15 @@ LAWS = {
     "negative binomial": claims.NegativeBinomial(6, 1.7),
     "binomial": claims.Binomial(30, 0.8),
     "mixed poisson": claims.MixedPoisson([0.7, 0.3], [2, 15]),
+    "poisson binomial": claims.PoissonBinomial([0.1, 0.5, 0.9, 0.33], [20, 3, 4, 1]),
+    "individual": claims.IndividualModel([0.1, 0.5, 0.2, 0.33], [2.5, 1, 7, 1.5]),
+    "individual with laws": claims.IndividualModel([0.4, 0.5, 0.7], claims.Gamma([2, 3, 4], 1)),
+    "pooled curve": claims.RiskElements([0.1, 0.3], claims.Gamma([2, 5], 1)).pooled_curve(),
+    "erlang": arrivals.Erlang(3, 0.5),
+    "superposition": arrivals.superposition(arrivals.Erlang(3, 0.5), arrivals.Erlang(2, 1)),
+    "first interval": arrivals.first_interval(arrivals.Erlang(3, 0.5)),
+    "inflow count": multistate.InflowModel(4, 0.3).head_count(2, 5),
+    "inflow value": multistate.InflowModel(4, 0.3).present_value(5, interest=0.03),
     "exponential": claims.Exponential(0.01),
     "gamma": claims.Gamma(2.5, 3),
     "lognormal": claims.Lognormal(1, 0.8),

@@ -122,7 +122,7 @@ void Mortality::check(double x, double t) const {
   if (closed() && x > end - age_snap)
     throw std::invalid_argument("nobody lives to age " + shown(x) + "; the limiting age is " + shown(end));
   if (x + t <= end + age_snap || std::isfinite(horizon(x))) return;
-  const bool dies_out = curve->sampled && x < end && hazard(x, end - x) > 700;
+  const bool dies_out = curve->sampled && x < end && hazard(x, end - x) > 600;
   if (!dies_out) refuse_past_end(x + t);
 }
 

@@ -73,7 +73,7 @@ def fit_means(
         previous, gain, singular = gain, float(pull @ pull), np.maximum(singular, 1e-100)
         vanishing = (left @ pull) * spread < -1e-4 * means
         # Rounding, or differences in place of derivatives, leave a gain that no step removes.
-        if gain < 1e-20 * min(counts.sum(), 1) or previous <= gain < 1e-14 + 1e-26 * counts.sum():
+        if gain < 1e-20 * min(counts.sum(), 1) or previous <= gain < 1e-14 + 1e-19 * counts.sum():
             break
         # A gain that the misfit's rounding would hide is taken on trust.
         noise = 1e-13 * (abs(counts - means).sum() + misfit)
@@ -86,4 +86,4 @@ def fit_means(
         else:
             break
         params, (misfit, means, jacobian), damping = trial, found, damping / 4
-    return Optimum(params, means, jacobian, misfit, gain < 1e-11 + 1e-26 * counts.sum(), vanishing)
+    return Optimum(params, means, jacobian, misfit, gain < 1e-11 + 1e-19 * counts.sum(), vanishing)

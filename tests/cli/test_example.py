@@ -1,3 +1,4 @@
+import markov
 import references
 
 
@@ -26,3 +27,11 @@ def test_seals_sections(command):
     words = " ".join(command("example")[1].split())
     assert "41 death 4 4.039 2.016 4.034" in words
     assert words.split("Gompertz forces")[1].count("5.656") == 1
+
+
+def test_van_klinkens_and_kovbassas_sections(command):
+    words = " ".join(command("example")[1].split())
+    forces = markov.FUNCTIONS | {("ill", "dead"): markov.FUNCTIONS["active", "dead"]}
+    assert f"{[1000, 20, 0] @ markov.probabilities(forces, 60, 10)[:, 1]:.2f}" in words
+    assert "0.194 from independence" in words
+    assert "0.040 by Kolmogorov" in words

@@ -5,7 +5,8 @@ from argparse import Namespace
 import numpy as np
 import polars as pl
 
-from actuarium import claims, experience, life
+from actuarium import arrivals, claims, experience, life, multistate
+from actuarium.cli import _kovbassa
 from actuarium.files._writing import readable
 
 # Deaths at ages 0 to 78 among 100,000 births, from the lecture notes.
@@ -18,11 +19,15 @@ _PRACTICAL_DEATHS = """
 
 
 def run(_: Namespace) -> None:
-    print(
-        "\n\n".join(
-            section() for section in (_motor_portfolio, _life_table, _seals_illustration, _seals_simulation)
-        )
+    sections = (
+        _motor_portfolio,
+        _life_table,
+        _seals_illustration,
+        _seals_simulation,
+        _disability_scheme,
+        _two_trains,
     )
+    print("\n\n".join(section() for section in sections))
 
 
 def _motor_portfolio() -> str:
@@ -83,4 +88,53 @@ def _seals_simulation() -> str:
     per_thousand = rows.with_columns((pl.col("^.*_dependent|true$") * 1000).round(3))
     return (
         f"{lives:,} lives simulated from Seal's two Gompertz forces, per thousand\n\n{readable(per_thousand)}"
+    )
+
+
+def _disability_scheme() -> str:
+    falling_ill, dying = (
+        life.Makeham(4e-4, 3.4674e-6, np.exp(0.138155)),
+        life.Makeham(5e-4, 7.5858e-5, np.exp(0.087498)),
+    )
+    scheme = multistate.Model(
+        {
+            ("active", "ill"): falling_ill,
+            ("ill", "active"): falling_ill.scaled(0.1),
+            ("active", "dead"): dying,
+            ("ill", "dead"): dying,
+        }
+    )
+    members, years = {"active": 1000, "ill": 20}, np.array([1, 5, 10])
+    expected = dict(zip(scheme.states, scheme.expected_numbers(members, 60, years).T, strict=True))
+    lower, upper = scheme.head_count(members, "ill", 60, years).interval(0.95)
+    rows = pl.DataFrame(
+        {"years": years, **expected, "ill_lower": lower.astype(int), "ill_upper": upper.astype(int)}
+    )
+    each = scheme.present_value(list(members), 60, 10, interest=0.05, annuities={"ill": 1})
+    total = each.total(list(members.values()))
+    low, high = total.normal_power_interval(0.95)
+    return (
+        "A disability scheme after van Klinken: 1,000 active and 20 ill at 60, with exact 95% limits\n\n"
+        f"{readable(rows)}\n\nPensions of 1 a year for ten years, at 5%, are worth {total.mean():.1f}, "
+        f"between {low:.1f} and {high:.1f} at 95%."
+    )
+
+
+def _two_trains() -> str:
+    test = arrivals.independence_test(_kovbassa.X, _kovbassa.Y, _kovbassa.Z, rng=1)
+    printed = arrivals.Erlang(2, 0.06)
+    rows = pl.DataFrame(
+        {
+            "train": name,
+            "intervals": len(sample),
+            "shape": int(law.params["shape"]),
+            "rate": law.params["rate"],
+            "chi_square": printed.chi_square_test(sample, np.arange(10, 100, 10), least_expected=0).statistic,
+        }
+        for name, sample, law in (("X", _kovbassa.X, test.first), ("Y", _kovbassa.Y, test.second))
+    )
+    return (
+        f"Kovbassa's two trains of claims\n\n{readable(rows)}\n\n"
+        f"The merged train is {test.statistic:.3f} from independence: p = {test.pvalue:.3f} by simulation, "
+        f"and {test.classical_pvalue:.3f} by Kolmogorov's law."
     )

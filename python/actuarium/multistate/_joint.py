@@ -1,7 +1,5 @@
 """Joint probabilities of counts. In `chances`, the last entry is for all states that are not asked about."""
 
-from typing import Any
-
 import numpy as np
 
 from actuarium._checks import Floats, Values
@@ -9,7 +7,7 @@ from actuarium.claims import Binomial
 
 # It keeps a tilt finite on the edge of the possible counts, and past the edge lets the bound underflow.
 _RIDGE = 1e-4
-_PAIRS = ((0, 1), (0, 2), (1, 2))
+_FAINT = 45
 
 
 def multinomial(lives: Floats, chances: Floats, numbers: Floats) -> Values:
@@ -75,13 +73,18 @@ def _masses_near_centre(lives: Floats, chances: Floats, points: Floats) -> Float
     """0 outside a window of ten standard deviations."""
     centre = np.round(lives @ chances[:, :2])
     reach = np.ceil(10 * np.sqrt(lives @ (chances[:, :2] * (1 - chances[:, :2]))) + 20).astype(int)
-    angles: list[Any] = [*np.meshgrid(*(2 * np.pi * np.fft.fftfreq(2 * n) for n in reach), indexing="ij"), 0]
     # Only the few frequencies at which the modulus can matter are worth a pass over the groups.
+    pulls, axes = (chances.T * lives) @ chances, []
+    for i, n in enumerate(reach):
+        angles, via = 2 * np.pi * np.fft.fftfreq(2 * n), (pulls[0, 1], pulls[1 - i, 2])
+        axes.append(angles[(pulls[i, 2] + via[0] * via[1] / (sum(via) or 1)) * (1 - np.cos(angles)) < _FAINT])
+    first, second = np.meshgrid(*axes, indexing="ij")
     decay = sum(
-        lives @ (chances[:, a] * chances[:, b]) * (1 - np.cos(angles[a] - angles[b])) for a, b in _PAIRS
+        pulls[pair] * (1 - np.cos(angle))
+        for pair, angle in (((0, 1), first - second), ((0, 2), first), ((1, 2), second))
     )
-    alive = np.asarray(decay) < 45
-    theta = np.stack([angles[0][alive], angles[1][alive]])
+    alive = np.asarray(decay) < _FAINT
+    theta = np.stack([first[alive], second[alive]])
     logs, shifts = 1j * (centre @ theta), np.expm1(-1j * theta)
     for block in np.array_split(np.arange(len(lives)), 1 + len(lives) * len(logs) // 10**6):
         u = chances[block, :2] @ shifts
@@ -90,7 +93,9 @@ def _masses_near_centre(lives: Floats, chances: Floats, points: Floats) -> Float
         logs += lives[block] @ log_modulus + 1j * (lives[block] @ np.arctan2(u.imag, 1 + u.real))
     spectrum = np.zeros(alive.shape, complex)
     spectrum[alive] = np.exp(logs)
-    offsets = np.clip(points - centre, -reach, reach).astype(int)
-    return np.asarray(
-        np.fft.ifft2(spectrum).real[offsets[:, 0], offsets[:, 1]] * (abs(offsets) < reach).all(axis=1)
-    )
+    inside = np.flatnonzero((abs(points - centre) < reach).all(axis=1))
+    masses = np.zeros(len(points))
+    for block in np.array_split(inside, 1 + len(inside) * sum(alive.shape) // 10**6):
+        rows, columns = (np.exp(1j * np.outer(points[block, i] - centre[i], axes[i])) for i in (0, 1))
+        masses[block] = (rows @ spectrum * columns).sum(axis=1).real / (4 * reach.prod())
+    return masses

@@ -44,9 +44,9 @@ def kernel_between(name: str, force: Force, start: float, end: float, axis: str 
         raise ValueError(
             f"{name} must be finite and at least 0, but is {found.fault:.6g} just after {axis} {where:.6g}"
         )
-        return Basis(
-            curves=(_core.sampled_force(found.rows, False, "the function was sampled no further"),)
-        ).kernel()
+    return Basis(
+        curves=(_core.sampled_force(found.rows, False, "the function was sampled no further"),)
+    ).kernel()
 
 
 @dataclass(frozen=True)

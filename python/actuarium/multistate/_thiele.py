@@ -79,16 +79,17 @@ class Contracts:
         certain = annuity_certain(self.delta, self.term)
         annuities = self.annuities - (running / np.where(certain > 0, certain, 1))[..., None]
         ends = self.at_end * np.exp(-self.delta * self.term)[..., None] - final[..., None]
-        moments = self._discounted(annuities, 3)
+        moments = self._discounted(annuities, self.lump_sums, 3)
         first, second, third = (
             sum(comb(k, j) * (moments[..., j, :] * ends ** (k - j)).sum(axis=-1) for j in range(k + 1))
             for k in (1, 2, 3)
         )
         variance = np.asarray(second - first**2)
-        swing = abs(annuities).max(axis=-1) * certain + abs(self.lump_sums).max(axis=-1) * np.maximum(
-            np.exp(-self.delta * self.term), 1
-        )
-        noise = _ROUNDING * np.minimum(swing, abs(running)) ** 2
+        noise = _ROUNDING * running**2
+        if (noise > _TOLERANCE * variance).any():
+            # What cancels is the square of all that is paid in and out along the way.
+            turnover = self._discounted(abs(annuities), abs(self.lump_sums), 1)[..., 1, :].sum(axis=-1)
+            noise = _ROUNDING * turnover**2
         sure = variance <= 20 * noise + (_ROUNDING * 1e2 * (abs(running) + abs(final))) ** 2
         error = np.where(sure, 0, noise / np.where(sure, 1, variance))
         if (error > _TOLERANCE).any():
@@ -99,13 +100,13 @@ class Contracts:
     @cached_property
     def _mean_parts(self) -> tuple[Floats, Floats]:
         """Of the payments within the term, and at its end."""
-        moments = self._discounted(self.annuities, 1)
+        moments = self._discounted(self.annuities, self.lump_sums, 1)
         final = (moments[..., 0, :] * self.at_end).sum(axis=-1) * np.exp(-self.delta * self.term)
         return moments[..., 1, :].sum(axis=-1), final
 
-    def _discounted(self, annuities: Floats, order: int) -> Floats:
+    def _discounted(self, annuities: Floats, lump_sums: Floats, order: int) -> Floats:
         """[..., k, state]: the k-th moment of the running payments, on the paths that end in that state."""
-        benefits = (self.state, self.age, self.term, self.delta, annuities, self.lump_sums)
+        benefits = (self.state, self.age, self.term, self.delta, annuities, lump_sums)
         moments = _core.accumulated_moments(annuities.shape[-1], self.arrows, benefits, order)
         moments *= np.exp(-np.multiply.outer(self.delta * self.term, np.arange(order + 1)))[..., None]
         return moments
@@ -130,7 +131,7 @@ def _horizon(process: Process, age: Floats, term: Floats, delta: Floats, paying:
     laws = [force for force in process.forces.values() if isinstance(force, Mortality)]
     ends = np.concatenate([[0], *(law._kernel.ages()[..., 1].ravel() for law in laws)])
     last_age = ends[np.isfinite(ends)].max() or 110
-    endless = np.isinf(term)
+    endless, before = np.isinf(term), np.inf
     years = np.where(endless, np.maximum(last_age - age, 0) + 1e-6, term)
     while True:
         left = process.probabilities(age, years)[..., paying].sum(axis=-1).max(axis=-1)
@@ -139,8 +140,9 @@ def _horizon(process: Process, age: Floats, term: Floats, delta: Floats, paying:
         unfinished = endless & (log_rest > np.log(1e-13))
         if not unfinished.any():
             return years
-        bounded = (years < _LONGEST_TERM) & (delta * years > -_DEEPEST_DISCOUNT / 2)
+        stuck = (delta <= 0) & (years > 500) & (left >= before)
+        bounded = ~stuck & (years < _LONGEST_TERM) & (delta * years > -_DEEPEST_DISCOUNT / 2)
         _checks.require(
             "term", term, bounded | ~unfinished, "finite, since the value of the payments does not converge"
         )
-        years = np.where(unfinished, 1.1 * years + 5, years)
+        years, before = np.where(unfinished, 1.1 * years + 5, years), left
