@@ -139,7 +139,10 @@ Spectrum Law::log_positive_transform(const Contour& contour) const {
   Spectrum spectrum = log_transform(contour);
   if (traits_.log_zero == -inf) return spectrum;
   spectrum.noise += epsilon * std::abs(traits_.log_zero);
-  spectrum = log_expm1(std::move(spectrum.add(-traits_.log_zero)));
+  spectrum.add(-traits_.log_zero);
+  // Far down only rounding is left, and a search for the saddle must not be drawn there.
+  if (contour.count == 1) spectrum.re[0] = std::max(spectrum.re[0], 4 * spectrum.noise);
+  spectrum = log_expm1(std::move(spectrum));
   spectrum.add(traits_.log_zero);
   return spectrum;
 }

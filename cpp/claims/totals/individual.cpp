@@ -4,6 +4,7 @@
 #include "claims/lattice/convolution.hpp"
 #include "claims/lattice/poisson_binomial.hpp"
 #include "claims/laws/count.hpp"
+#include "claims/totals/pooled_risks.hpp"
 #include "claims/totals/total.hpp"
 #include "support/numeric.hpp"
 
@@ -16,6 +17,11 @@ struct Cohort {
   std::span<const double> q, copies;
 
   [[nodiscard]] double count(size_t i) const { return copies.empty() ? 1 : copies[i]; }
+};
+
+struct Condensed {
+ std::vector<Cohort> cohorts;
+ std::vector<PooledRisks> pools;
 };
 
 class Individual final : public Total {
@@ -68,7 +74,7 @@ class Individual final : public Total {
   [[nodiscard]] Cumulants cumulants(int order) const override {
     Cumulants result{};
     for (int k = 1; k <= order; ++k) {
-      result[k] = sum_over_risks([&](double q, double amount) {
+      result[k] = sum_over(cohorts_, [&](double q, double amount) {
         const double v = q * (1 - q), lean = 1 - 2 * q, squared = amount * amount;
         return std::array{q * amount, v * squared, v * lean * squared * amount,
                           v * (1 - 6 * v) * square(squared),
@@ -86,19 +92,19 @@ class Individual final : public Total {
   // log(1 - q + q z) is the sum of -(-odds)^m (z^m - 1) / m, and each m is one transform of spikes.
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     if (contour.count == 1)
-      return Spectrum(1, sum_over_risks([&](double q, double amount) {
+      return Spectrum(1, sum_over(condensed(), [&](double q, double amount) {
                         return log_mgf_of(q, -contour.damping * amount);
                       }));
     Spectrum sum(contour.count);
     std::vector<Spikes> powers;
-    for (const Cohort& cohort : cohorts_) {
+    for (const Cohort& cohort : condensed()) {
       const double tilt = std::exp(std::max(-contour.damping * cohort.amount, 0.0));
       for (size_t i = 0; i < cohort.q.size(); ++i) {
         const double odds = cohort.q[i] / (1 - cohort.q[i]);
         if (odds == 0 || cohort.count(i) == 0) continue;
         if (!(odds * tilt < 0.5)) {
           sum.add(
-              make_binomial(cohort.count(i), cohort.q[i])->log_pgf(multiple_of_s(contour, -cohort.amount)));
+              make_binomial(1, cohort.q[i])->log_pgf(multiple_of_s(contour, -cohort.amount)), cohort.count(i));
           checkpoint();
           continue;
         }
@@ -146,7 +152,7 @@ class Individual final : public Total {
   // A tilted risk's modulus is at most exp(-q (1 - q) (1 - cos(frequency * amount))).
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
     Spikes spikes;
-    for (const Cohort& cohort : cohorts_) {
+    for (const Cohort& cohort : condensed()) {
       spikes.append({{cohort.amount}, {0}}, 1);
       for (size_t i = 0; i < cohort.q.size(); ++i) {
         const double tilted =
@@ -206,13 +212,26 @@ class Individual final : public Total {
     }
   }
 
+  // Transforms are taken many times, so large cohorts are pooled for them.
+  [[nodiscard]] const std::vector<Cohort>& condensed() const {
+    return condensed_.get([&] {
+      Condensed made{cohorts_, {}};
+      for (Cohort& cohort : made.cohorts) {
+        if (cohort.q.size() < 512) continue;
+        const PooledRisks& few = made.pools.emplace_back(pooled(cohort.q, cohort.copies));
+        cohort = {cohort.amount, few.q, few.copies};
+      }
+      return made;
+    }).cohorts;
+  }
+
   template <class Term>
-  [[nodiscard]] double sum_over_risks(const Term& term) const {
-    const size_t block = 1 + cohorts_.size() / (cohorts_.size() < 8192 ? 1 : 32);
-    std::vector<double> parts(cohorts_.size() / block + 1);
-    parallel_blocks(cohorts_.size(), block, [&](size_t begin, size_t end) {
+  [[nodiscard]] static double sum_over(const std::vector<Cohort>& cohorts, const Term& term) {
+    const size_t block = 1 + cohorts.size() / (cohorts.size() < 8192 ? 1 : 32);
+    std::vector<double> parts(cohorts.size() / block + 1);
+    parallel_blocks(cohorts.size(), block, [&](size_t begin, size_t end) {
       Accumulator sum;
-      for (const Cohort& cohort : std::span(cohorts_).subspan(begin, end - begin)) {
+      for (const Cohort& cohort : std::span(cohorts).subspan(begin, end - begin)) {
         for (size_t i = 0; i < cohort.q.size(); ++i)
           sum.add(weighted(cohort.count(i), term(cohort.q[i], cohort.amount)));
       }
@@ -233,13 +252,14 @@ class Individual final : public Total {
   [[nodiscard]] double log_at_start(Verb verb) const override {
     if (verb == Verb::logpdf) return -inf;
     if (traits_.lower > 0) return log_least_;
-    return log_least_ + std::log(sum_over_risks([&](double q, double amount) {
+    return log_least_ + std::log(sum_over(cohorts_, [&](double q, double amount) {
              return amount == traits_.first_positive ? q / (1 - q) : 0;
            }));
   }
 
   std::vector<double> q_, copies_;
   std::vector<Cohort> cohorts_;
+ Lazy<Condensed> condensed_;
   double largest_ = 0, centre_ = 0, deviation_ = 0, filled_ = 0;
   double log_least_ = 0;  // of the chance that no uncertain risk claims
 };

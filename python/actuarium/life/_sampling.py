@@ -139,7 +139,7 @@ class Sampler:
             )
             if not self.is_survival:
                 resolved = (rest <= 1e-13 * top + noise) & (top <= 100 * values.min(axis=1))
-                return given, valid, series, resolved | (top + rest < 1e-30), rest * half[:, 0]
+                return given, valid, series, resolved | (top + rest < 1e-30), rest * half[:, 0] * (rest > 1e-11 * top)
             noise += 1e-15 * (1 + abs(np.log(given[:, 0])))
             force = np.pad(chebyshev.chebder(series, axis=1), ((0, 0), (0, 1))) / half
             return given, valid, force, rest <= 1e-14 * top + noise, np.zeros(len(left))
