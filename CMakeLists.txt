@@ -32,6 +32,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND avx512_flags -Wno-uninitialized -Wno-maybe-uninitialized)
 endif()
 
+option(ACTUARIUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+if(ACTUARIUM_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(settings INTERFACE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  target_link_options(settings INTERFACE ${sanitizers})
+endif()
+
 # Every file in a simd/ folder is compiled once for each instruction set.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
 set(simd_sources ${sources})

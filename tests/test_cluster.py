@@ -124,3 +124,9 @@ def test_a_worker_is_killed_midway(client, folder, monkeypatch):
     monkeypatch.setattr(Counts, "_absorb", absorb_and_kill)
     assert experience.study(folder / "census.parquet", client=client, **STUDY).equals(expected)
     assert not victims
+
+
+def test_a_warning_on_a_worker_reaches_the_client(client, tmp_path):
+    (tmp_path / "cut.csv").write_text("amount,id\n100,a\n250,b\n3")
+    with pytest.warns(UserWarning, match="cut off"):
+        claims.aggregate(claims=tmp_path / "cut.csv", amount="amount", years=1, client=client)

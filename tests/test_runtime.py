@@ -5,13 +5,15 @@ import shutil
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import actuarium
-from actuarium import _core, claims
+from actuarium import _core, arrivals, claims, experience, life, multistate
 
 
 def run_python(code, **environment):
@@ -113,3 +115,65 @@ def test_wide_instructions_stay_in_their_own_namespaces():
     assert avx512, "the symbols are missing"
     assert [name for name in avx if not re.search("avx|fma3", name)] == []
     assert [name for name in avx512 if "avx512" not in name] == []
+
+
+def work_of_every_subject(total, model, size):
+    ages = np.linspace(20, 60, 300 + size)
+    return np.r_[
+        total.ppf(0.9 + size / 1000),
+        model.probabilities(ages, 20)[-1, 0],
+        life.Gompertz(1e-5, 1.1).annuity(ages, interest=0.03)[-1],
+        claims.PoissonBinomial(ages / 100).sf(150),
+        claims.convolution_power([0.5, 0.5], 5000 + size).max(),
+        experience.product_limit(ages, ages + 2, np.arange(len(ages)) % 2)["q_dependent"][3],
+        arrivals.independence_test(ages, ages**2, ages / 2, rng=size, simulations=99).statistic,
+    ]
+
+
+def shared_models():
+    total = claims.Compound(claims.Poisson(30), claims.Lognormal(0, 1).layer(0.1, 9))
+    return total, multistate.Model({("a", "b"): life.Gompertz(1e-5, 1.1), ("b", "a"): lambda x: 30 / x})
+
+
+def test_calls_from_several_python_threads():
+    expected = [work_of_every_subject(*shared_models(), size) for size in range(12)]
+    with ThreadPoolExecutor(6) as pool:
+        found = list(pool.map(partial(work_of_every_subject, *shared_models()), range(12)))
+    assert np.array_equal(found, expected)
+
+
+AFTER_FORK = """
+import os, signal, threading
+import numpy as np
+from actuarium import claims, life, multistate
+
+total = claims.Compound(claims.Poisson(30), claims.Lognormal(0, 1))
+model = multistate.Model({("a", "b"): life.Gompertz(1e-5, 1.1)})
+
+def work():
+    batch = claims.Compound(claims.Poisson(np.arange(1, 60)), claims.Gamma(2, 1))
+    return total.ppf(0.99), batch.ppf(0.99).sum(), model.probabilities(np.linspace(20, 60, 5000), 9).sum()
+
+def keep_busy():
+    while busy:
+        work()
+
+expected, busy = work(), True
+other = threading.Thread(target=keep_busy)
+other.start()
+statuses = []
+for _ in range(10):
+    if not (child := os.fork()):
+        signal.alarm(60)
+        os._exit(int(work() != expected))
+    statuses.append(os.waitpid(child, 0)[1])
+busy = False
+other.join()
+print(statuses)
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
+def test_calls_after_a_fork_in_the_middle_of_others():
+    done = subprocess.run([sys.executable, "-c", AFTER_FORK], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == str([0] * 10)

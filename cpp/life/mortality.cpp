@@ -127,7 +127,8 @@ void Mortality::check(double x, double t) const {
 }
 
 void Mortality::refuse_past_end(double age) const {
-  const std::string asked = std::isinf(age) ? "the whole of life reaches" : "age " + shown(age) + " is";
+  const std::string asked = std::isinf(age) ? "the whole of life reaches"
+                                            : "age " + shown(age) + (age > end_age() ? " is" : " looks");
   throw std::invalid_argument(asked + " past the end at " + shown(end_age()) + " (" + curve->advice + ")");
 }
 

@@ -1,4 +1,5 @@
 // Each exit draws its own waiting time by inverting its hazard, and the earliest wins.
+#include <atomic>
 #include <cmath>
 
 #include "multistate/queries.hpp"
@@ -7,7 +8,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t block = 256, most_jumps_in_a_block = size_t{1} << 24U;
+constexpr size_t block = 256, most_jumps_in_a_block = size_t{1} << 22U, most_jumps = size_t{1} << 28U;
 
 // Of exits that are both certain at once, that whose table closed first has the lowest `closing`.
 struct Wait {
@@ -31,6 +32,7 @@ std::vector<Jump> simulate(const Process& process, const Array& state, const Arr
                            const Shape& whole, std::uint64_t seed) {
   const size_t paths = element_count(whole);
   std::vector<std::vector<Jump>> parts((paths + block - 1) / block);
+  std::atomic<size_t> listed{0};
   parallel_blocks(paths, block, [&](size_t begin, size_t end) {
     Random random = random_stream(seed, begin);
     std::vector<Jump>& jumps = parts[begin / block];
@@ -46,7 +48,7 @@ std::vector<Jump> simulate(const Process& process, const Array& state, const Arr
              now.time <= last;) {
           jumps.push_back(now);
           if (jumps.size() % 4096 == 0) checkpoint();
-          if (jumps.size() > most_jumps_in_a_block)
+          if (jumps.size() > most_jumps_in_a_block || listed > most_jumps)
             throw std::invalid_argument("the paths have too many transitions to be listed");
           Wait first{inf, inf};
           const auto from = static_cast<size_t>(now.state);
@@ -63,6 +65,7 @@ std::vector<Jump> simulate(const Process& process, const Array& state, const Arr
         }
       });
     }
+    listed += jumps.size();
   });
   std::vector<Jump> all;
   for (const std::vector<Jump>& part : parts) all.insert(all.end(), part.begin(), part.end());

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from actuarium import _core
+from actuarium._errors import warning_relay
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -50,8 +51,12 @@ class Runner:
 
 def _on_one_thread(work: Callable[..., Result], *arguments: Any) -> Result:
     """A worker already runs a task on each of its cores."""
+    from distributed import warn
+
+    relaying = warning_relay.set(warn)
     _core.confine_this_thread(True)
     try:
         return work(*arguments)
     finally:
         _core.confine_this_thread(False)
+        warning_relay.reset(relaying)

@@ -3,8 +3,13 @@
 import importlib
 import sys
 import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
 from types import FrameType, ModuleType
 from typing import Any
+
+# On a cluster's worker, what takes a warning about the data to the client.
+warning_relay: ContextVar[Callable[[str], None] | None] = ContextVar("warning_relay", default=None)
 
 
 class AccuracyWarning(UserWarning):
@@ -26,6 +31,9 @@ class ItemError(ValueError):
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the caller's own line, however deep in the package this is."""
+    if category is UserWarning and (relay := warning_relay.get()):
+        relay(message)
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "actuarium":

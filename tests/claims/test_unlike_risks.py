@@ -244,9 +244,18 @@ def test_the_transform_of_many_risks(digits):
     k = np.flatnonzero((masses > np.longdouble(10) ** -4000) & (masses < 1e-320))[5::400]
     k = np.union1d(k, [i for i in range(30) if masses[i] > 0]).astype(int)
     assert_allclose(PoissonBinomial(p).logpmf(k), np.log(masses[k]).astype(float), 1e-10)
-    assert_allclose(np.log(PoissonBinomial(p).mgf([-0.1, 1e-9, 0.1])), np.log1p(np.outer(np.expm1([-0.1, 1e-9, 0.1]), p)).sum(axis=1), 1e-13, 1e-15)
+    assert_allclose(
+        np.log(PoissonBinomial(p).mgf([-0.1, 1e-9, 0.1])),
+        np.log1p(np.outer(np.expm1([-0.1, 1e-9, 0.1]), p)).sum(axis=1),
+        1e-13,
+        1e-15,
+    )
 
 
 def test_the_first_masses_of_a_large_sum():
     k = np.arange(40)
-    assert_allclose(claims.Sum([claims.Poisson(5000), claims.Poisson(4000)]).logpmf(k), stats.poisson.logpmf(k, 9000), 1e-11)
+    assert_allclose(
+        claims.Sum([claims.Poisson(5000), claims.Poisson(4000)]).logpmf(k),
+        stats.poisson.logpmf(k, 9000),
+        1e-11,
+    )

@@ -273,7 +273,7 @@ def test_records_without_time_at_risk_are_counted_in_a_warning():
         (([60], [np.inf], [0]), "exit must be an age"),
         (([60, 60], [61, 62], [1]), "cause must have an entry for each"),
         (([60], [61], [1], {"age": [3]}), "cannot be named 'age'"),
-        ((np.zeros(2000), np.ones(2000), np.arange(2000)), "different causes"),
+        ((np.zeros(2000), np.ones(2000), np.arange(2000)), "1,999 causes"),
     ],
 )
 def test_bad_ages_are_refused(arguments, message):

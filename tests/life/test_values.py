@@ -1,4 +1,4 @@
-"""Every verb on every kind of law and table, against sums and integrals of its survival function in mpmath."""
+"""Every verb on every law and table, against sums and integrals of its survival function in mpmath."""
 
 import pickle
 
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from actuarium import life
+from actuarium import AccuracyWarning, life
 from references import floats
 
 M = mp.mpf
@@ -273,3 +273,23 @@ def test_laws_are_values():
 def test_bad_questions_are_refused(ask, message):
     with pytest.raises(ValueError, match=message):
         ask()
+
+
+def test_a_short_spell_in_a_force_is_seen():
+    law = life.from_force(lambda x: 0.01 + 50 * ((x > 40.28) & (x < 40.3)))
+    assert_allclose(law.p(40), np.exp(-1.01), 1e-11)
+
+
+def test_what_cannot_be_sampled_is_not_guessed():
+    with pytest.warns(AccuracyWarning, match="too steep near age 20"):
+        life.from_force(lambda x: 0.01 * (x - 20) ** -0.8, start_age=20)
+    with pytest.raises(ValueError, match=r"past the end at 50\.[23]"):
+        life.from_force(lambda x: 0.01 / np.sqrt(abs(x - 50.3))).p(50)
+    law = life.from_survival(lambda x: np.exp(-0.02 * x))
+    assert_allclose(law.expectation(0), 50, 1e-11)
+    with pytest.raises(ValueError, match="underflows"):
+        law.scaled(0.01).expectation(0)
+
+
+def test_a_table_closes_where_a_scaled_q_reaches_one():
+    assert_allclose(life.LifeTable.from_q([0.1, 0.6, 0.7, 0.4], 60).scaled(2, on="q").expectation(60), 1.3)

@@ -76,7 +76,9 @@ def test_constant_forces_against_mpmath(seed, states, wrap):
 
 def test_equal_roots():
     chain = Model({(i, i + 1): 0.7 for i in range(30)}).probabilities(0, 2)[0, :30]
-    assert_allclose(chain, [np.exp(-1.4) * 1.4**k / float(mpmath.factorial(k)) for k in range(30)], 1e-9, 1e-20)
+    assert_allclose(
+        chain, [np.exp(-1.4) * 1.4**k / float(mpmath.factorial(k)) for k in range(30)], 1e-9, 1e-20
+    )
 
 
 @pytest.mark.parametrize("recovery", [50, 5000, 1e8])

@@ -20,8 +20,8 @@ struct Cohort {
 };
 
 struct Condensed {
- std::vector<Cohort> cohorts;
- std::vector<PooledRisks> pools;
+  std::vector<Cohort> cohorts;
+  std::vector<PooledRisks> pools;
 };
 
 class Individual final : public Total {
@@ -103,8 +103,8 @@ class Individual final : public Total {
         const double odds = cohort.q[i] / (1 - cohort.q[i]);
         if (odds == 0 || cohort.count(i) == 0) continue;
         if (!(odds * tilt < 0.5)) {
-          sum.add(
-              make_binomial(1, cohort.q[i])->log_pgf(multiple_of_s(contour, -cohort.amount)), cohort.count(i));
+          sum.add(make_binomial(1, cohort.q[i])->log_pgf(multiple_of_s(contour, -cohort.amount)),
+                  cohort.count(i));
           checkpoint();
           continue;
         }
@@ -214,15 +214,17 @@ class Individual final : public Total {
 
   // Transforms are taken many times, so large cohorts are pooled for them.
   [[nodiscard]] const std::vector<Cohort>& condensed() const {
-    return condensed_.get([&] {
-      Condensed made{cohorts_, {}};
-      for (Cohort& cohort : made.cohorts) {
-        if (cohort.q.size() < 512) continue;
-        const PooledRisks& few = made.pools.emplace_back(pooled(cohort.q, cohort.copies));
-        cohort = {cohort.amount, few.q, few.copies};
-      }
-      return made;
-    }).cohorts;
+    return condensed_
+        .get([&] {
+          Condensed made{cohorts_, {}};
+          for (Cohort& cohort : made.cohorts) {
+            if (cohort.q.size() < 512) continue;
+            const PooledRisks& few = made.pools.emplace_back(pooled(cohort.q, cohort.copies));
+            cohort = {cohort.amount, few.q, few.copies};
+          }
+          return made;
+        })
+        .cohorts;
   }
 
   template <class Term>
@@ -259,7 +261,7 @@ class Individual final : public Total {
 
   std::vector<double> q_, copies_;
   std::vector<Cohort> cohorts_;
- Lazy<Condensed> condensed_;
+  Lazy<Condensed> condensed_;
   double largest_ = 0, centre_ = 0, deviation_ = 0, filled_ = 0;
   double log_least_ = 0;  // of the chance that no uncertain risk claims
 };

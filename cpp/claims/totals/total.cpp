@@ -70,7 +70,8 @@ std::optional<Estimate> Total::from_table(Verb verb, double x) const {
 void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                      std::span<double> error) const {
   Route way = route();
-  way.table_first = way.table_first || (way.table_possible && traits_.declared_lattice && table_cost().work <= 2e7 * static_cast<double>(x.size()));
+  way.table_first = way.table_first || (way.table_possible && traits_.declared_lattice &&
+                                        table_cost().work <= 2e7 * static_cast<double>(x.size()));
   // Most masses of a wide lattice lie outside its table.
   const Spikes* tabled = verb == Verb::pmf && way.table_first && x.size() > 64 ? &table().spikes() : nullptr;
   std::optional<Inversion> inversion;
@@ -82,7 +83,8 @@ void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out
     const Estimate result = inversion->at(verb, point);
     if (!way.table_possible || relative_error(verb, result) <= traits_.tolerance) return result;
     way.table_first = true;
-    const bool empty = verb == Verb::logpmf && result.value == -inf && table().value(Verb::pmf, point) == 0 && std::min(table().value(Verb::cdf, point), table().value(Verb::sf, point)) > 0;
+    const bool empty = verb == Verb::logpmf && result.value == -inf && table().value(Verb::pmf, point) == 0 &&
+                       std::min(table().value(Verb::cdf, point), table().value(Verb::sf, point)) > 0;
     return from_table(verb, point).value_or(empty ? Estimate{-inf} : result);
   };
   for (size_t i = 0; i < x.size(); ++i) {

@@ -81,7 +81,10 @@ def independence_test_from_times(
     for name, times in (("first", a), ("second", b)):
         if len(times) <= _LEAST_INTERVALS:
             raise ValueError(f"{name} must hold at least {_LEAST_INTERVALS + 1} events")
-        if len(times) * ((np.ptp(times) + unit) / (np.ptp(np.r_[a, b]) + unit or 1)) ** (len(times) - 1) < 1e-7:
+        if (
+            len(times) * ((np.ptp(times) + unit) / (np.ptp(np.r_[a, b]) + unit or 1)) ** (len(times) - 1)
+            < 1e-7
+        ):
             raise ValueError(f"{name} covers too little of the time; pass the period when both were observed")
         if not unit and len(np.unique(times)) < len(times):
             raise ValueError(f"{name} has events at the same time; give the resolution of the times")

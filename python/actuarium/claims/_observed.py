@@ -13,11 +13,12 @@ from actuarium.claims._totals import Compound
 from actuarium.files._parts import ROW
 from actuarium.files._source import Piece
 
-_TOTAL = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totaal|somme)\s*:?\s*$"
+_TOTAL = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totaal|somme)\b"
+_KIND_OF_CLAIM = r"(?i)^\s*total[ -](loss|theft|disab|and )"
 
 
 def read_claims(amount: str, by: str | None, piece: Piece) -> pl.DataFrame:
-    """Row, group and amount; whether the row is labelled as a total; and whether its other cells are empty."""
+    """Row, group and amount; whether the row is labelled as a total; whether its other cells are empty."""
     table = piece.table()
     amounts = table.numbers(amount)
     try:
@@ -25,7 +26,11 @@ def read_claims(amount: str, by: str | None, piece: Piece) -> pl.DataFrame:
     except ItemError as error:
         raise table.fault(error.index, amount, error.reason) from None
     others = table.frame.drop(ROW, table.key(amount))
-    words = [cells.str.contains(_TOTAL).fill_null(False) for cells in others if cells.dtype == pl.String]
+    words = [
+        (cells.str.contains(_TOTAL) & ~cells.str.contains(_KIND_OF_CLAIM)).fill_null(False)
+        for cells in others
+        if cells.dtype == pl.String
+    ]
     blanks = [
         cells.is_null() | (cells.str.strip_chars() == "") if cells.dtype == pl.String else cells.is_null()
         for cells in others
@@ -44,13 +49,27 @@ class Summary:
     groups: pl.DataFrame  # group and size, in order of appearance
     total: float
     suspects: pl.DataFrame
+    subtotals: list[int]
 
     @staticmethod
     def of(claims: pl.DataFrame) -> "Summary":
-        suspects = pl.concat([claims.head(1), claims.filter(pl.col("labelled")).tail(1000), claims.tail(1)])
+        marked = claims.filter(pl.col("labelled")).tail(1000)
+        suspects = pl.concat([claims.head(1), marked, claims.tail(1)])
         return Summary(
-            claims.group_by("group", maintain_order=True).len("size"), float(claims["amount"].sum()), suspects
+            claims.group_by("group", maintain_order=True).len("size"),
+            float(claims["amount"].sum()),
+            suspects,
+            _subtotals(claims),
         )
+
+
+def _subtotals(claims: pl.DataFrame) -> list[int]:
+    """The first rows that hold nothing but the sum of the two or more rows since the last such row."""
+    bare = claims["bare"].arg_true().to_numpy().astype(int)
+    amounts, starts = claims["amount"].to_numpy(), np.r_[0, bare + 1][:-1]
+    running = np.r_[0, amounts.cumsum()] if len(bare) else np.zeros(1)
+    adds_up = np.isclose(running[bare] - running[starts], amounts[bare], 1e-7, 0) & (bare - starts > 1)
+    return claims["row"].gather(bare[adds_up & (amounts[bare] > 0)][:2]).to_list()
 
 
 def groups_and_total_rows(origin: str, summaries: list[Summary]) -> tuple[pl.Series, list[int], int]:
@@ -81,6 +100,8 @@ def groups_and_total_rows(origin: str, summaries: list[Summary]) -> tuple[pl.Ser
     labelled = suspects.filter(pl.col("labelled") & ~pl.col("row").is_in(left_out))
     if labelled.height:
         warn(f"{origin}, row {labelled['row'][0]}: this row is labelled as a total, but is taken as a claim")
+    for number in [row for summary in summaries for row in summary.subtotals if row not in left_out][:1]:
+        warn(f"{origin}, row {number}: this is the sum of the rows above it, but is taken as a claim")
     return groups["group"], left_out, count - len(left_out)
 
 

@@ -88,7 +88,8 @@ def _survey(entry: Floats, exit: Floats, cause: pl.Series) -> tuple[pl.Series, A
         _checks.require("exit", exit, age("entry", entry) <= age("exit", exit), "at least the entry age")
     if survey.instants:
         warn(
-            f"{survey.instants:,} records with {survey.instant_decrements:,} decrements have no time at risk, and are left out"
+            f"{survey.instants:,} records with {survey.instant_decrements:,} decrements "
+            "have no time at risk, and are left out"
         )
     present = pl.Series(survey.causes, dtype=pl.Int64)
     return present.cast(cause.dtype) if labels is None else labels.gather(present - 1), codes, survey

@@ -56,7 +56,10 @@ class Counts:
         return int(self._records[2])
 
     def __str__(self) -> str:
-        return f"{self.read:,} records read = {self.used:,} used + {self.outside:,} outside the window + {self.set_aside:,} set aside"
+        return (
+            f"{self.read:,} records read = {self.used:,} used + {self.outside:,} outside the window "
+            f"+ {self.set_aside:,} set aside"
+        )
 
     def __repr__(self) -> str:
         return f"<Counts: {self}>"
@@ -105,9 +108,7 @@ class Counts:
 
     def _absorb(self, other: "Counts") -> None:
         if other._kind != self._kind:
-            raise ValueError(
-                f"these counts were made differently, and do not add: {asdict(self._kind)} and {asdict(other._kind)}"
-            )
+            raise ValueError(f"unlike counts do not add: {asdict(self._kind)} and {asdict(other._kind)}")
         self._keys, groups = _extended(self._keys, other._keys)
         self._causes, causes = _extended(self._causes, other._causes)
         _labels.check_cause_count(self._causes.height)
@@ -149,5 +150,13 @@ def _extended(known: pl.DataFrame, more: pl.DataFrame) -> tuple[pl.DataFrame, An
     """Known rows keep their places."""
     if not known.width or not more.height:
         return known, np.zeros(1, np.int32)
+    for name in known.columns:
+        if pl.String in (known[name].dtype, more[name].dtype):
+            known, more = (frame.with_columns(_as_text(frame[name])) for frame in (known, more))
     both = pl.concat([known, more], how="vertical_relaxed").unique(maintain_order=True)
     return both, _labels.numbers_in(both, more, more.height)
+
+
+def _as_text(labels: pl.Series) -> pl.Series:
+    """The code 1.0 in one part is the code "1" in another."""
+    return labels.cast(pl.String).str.strip_suffix(".0") if labels.dtype.is_float() else labels

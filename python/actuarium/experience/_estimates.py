@@ -45,7 +45,7 @@ def edges_of(spans: ArrayLike | None) -> Floats:
 
 @dataclass(frozen=True)
 class Estimates:
-    """Columns with an entry for each group and span; those of `by_cause` have the causes along a last axis."""
+    """Columns with an entry for each group and span; in `by_cause`, the causes are a last axis."""
 
     by_span: dict[str, Floats]
     by_cause: dict[str, Floats]
@@ -64,7 +64,7 @@ class Estimates:
         """With group i renumbered as groups[i] and sorted, and the causes in the given order."""
         numbers = groups[self.by_span["group"].astype(int)]
         rows = np.argsort(numbers, kind="stable")
-        cells = np.ix_(rows, causes if len(causes) else [0])
+        cells = np.ix_(rows, causes if len(causes) else np.zeros(1, int))
         by_span = {name: values[rows] for name, values in (self.by_span | {"group": numbers}).items()}
         by_cause = {name: values[cells] for name, values in self.by_cause.items()}
         return Estimates(by_span, by_cause), None if expected is None else expected[cells]
@@ -127,8 +127,12 @@ class Estimates:
             {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()},
             nan_to_null=True,
         )
+        if causes.dtype == pl.String and len(
+            alike := causes.filter(causes.str.to_lowercase().is_duplicated())
+        ):
+            warn(f"the causes {alike.to_list()} differ only in letter case, and are kept apart")
         labels = causes if len(causes) else causes.extend_constant(None, 1)
-        groups = keys[np.broadcast_to(span["group"], shape).ravel().astype(int)] if keys.width else []
+        groups = keys[np.broadcast_to(span["group"], shape).ravel().astype(int)] if keys.width else keys
         return pl.DataFrame([*groups, *table.with_columns(labels.alias("cause").gather(table["cause"]))])
 
 
@@ -168,7 +172,7 @@ def _wilson_limits(q: Floats, variance: Floats, trials: Floats, tail: float) -> 
 def poisson_limits(
     total: Floats, squares: Floats, usual_weight: Floats, tail: float
 ) -> tuple[Floats, Floats]:
-    """Exact limits for a count. A weighted sum is taken as a multiple of a count with its mean and variance."""
+    """Exact limits for a count. A weighted sum is taken as the multiple of a count with its two moments."""
     unit = np.divide(squares, total, out=np.broadcast_to(usual_weight, total.shape).copy(), where=total > 0)
     counts, places = np.unique(total / unit, return_inverse=True)
     lower = np.where(counts > 0, claims.Gamma(np.where(counts > 0, counts, 1), 1).ppf(tail), 0)

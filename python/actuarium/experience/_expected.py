@@ -23,7 +23,7 @@ def expected(
 ) -> Floats:
     """`fine` has spans within one year of age. `groups` and `issue_ages` are those of its groups."""
     own = fine.by_span["group"].astype(int)
-    issued = None if issue_ages is None else issue_ages[own]
+    issued: Any = None if issue_ages is None else issue_ages[own]
     ages = fine.by_span["start"] + (issued if axis == "policy_year" else 0)
     places = (
         coarse.by_span["group"] * 2 * OLDEST + coarse.by_span["start"],
@@ -36,7 +36,8 @@ def expected(
         if np.isnan(rates).any():
             missed = ages[np.isnan(rates)]
             warn(
-                f"the table has no rate for some ages from {missed.min():g} to {missed.max():g}, so their rows have no expected decrements"
+                f"the table has no rate for some ages from {missed.min():g} to {missed.max():g}, "
+                "so their rows have no expected decrements"
             )
         result[:, columns] = np.bincount(rows, fine.by_span["exposure"] * rates, len(result))[:, None]
     return result
@@ -77,4 +78,4 @@ def _rates_of(law: Mortality, ages: Floats, widths: Floats) -> Floats:
     x, t, rates = spans.real[known], spans.imag[known], np.full(len(spans), np.nan)
     with np.errstate(divide="ignore"):
         rates[known] = law.q(x, t) / law.expectation(x, term=t)
-    return rates[places]
+    return np.where(np.isfinite(rates), rates, np.nan)[places]

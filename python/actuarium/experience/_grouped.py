@@ -65,7 +65,7 @@ def from_census(start: ArrayLike, end: ArrayLike, decrements: ArrayLike) -> Floa
 
 @dataclass(frozen=True)
 class LexisTest:
-    """`coefficient` is Lexis's measure of dispersion, which is near 1 if the experiences share the probability `q`."""
+    """`coefficient`, Lexis's dispersion, is near 1 if the experiences share the probability `q`."""
 
     statistic: Values
     pvalue: Values

@@ -22,7 +22,7 @@ def causes_or_null(cells: pl.Series) -> pl.Series:
         )
     else:
         cells, distinct = cells.cast(pl.String), distinct.cast(pl.String)
-        labels = distinct.str.strip_chars()
+        labels = distinct.str.strip_chars().str.replace(r"^(\d+)[.,]0+$", "$1")
         blank = labels.str.to_lowercase().is_in([*MISSING, "false"]) | (
             labels.cast(pl.Float64, strict=False) == 0
         )
@@ -48,7 +48,7 @@ def numbered_causes(cells: pl.Series) -> tuple[pl.Series, Any]:
 def check_cause_count(count: int) -> None:
     if count > MOST_CAUSES:
         raise ValueError(
-            f"there are {count:,} different causes, and the limit is {MOST_CAUSES:,}; is that the right column?"
+            f"there are {count:,} causes, and the limit is {MOST_CAUSES:,}; is that the right column?"
         )
 
 

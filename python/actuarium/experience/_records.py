@@ -9,6 +9,7 @@ from actuarium import _core
 from actuarium.experience import _labels
 from actuarium.experience._counts import ISSUE_AGE, Counts, Kind
 from actuarium.experience._estimates import amount
+from actuarium.files._notation import TYPED
 from actuarium.files._parts import ROW
 from actuarium.files._source import Piece
 from actuarium.files._table import Table
@@ -70,7 +71,10 @@ def _as_written(table: Table, rows: pl.DataFrame) -> list[pl.Series]:
         while name in taken:
             name += "_"
         taken.add(name)
-        columns.append(rows[key].alias(name))
+        cells = rows[key].alias(name)
+        if cells.dtype.is_nested():
+            cells = pl.Series(name, list(map(str, cells.to_list())), pl.String)
+        columns.append(cells.str.strip_suffix(TYPED) if cells.dtype == pl.String else cells)
     return columns
 
 
@@ -131,6 +135,10 @@ def _reason(design: Design, table: Table, records: pl.DataFrame) -> pl.Expr:
             pl.lit("there is a cause but no exit date"),
         )
     )
+    if "%y" in (table.notation.date_format or ""):
+        rules.append(
+            (column("entry") > date.today(), pl.lit("the entry's two-digit year puts it in the future"))
+        )
     origin = column(next(role for role in ("birth", "issue", "entry") if role in design.dates))
     last = pl.min_horizontal("exit", pl.lit(design.end, pl.Date))
     rules.append(

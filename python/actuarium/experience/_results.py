@@ -19,7 +19,7 @@ _KINDS = ("independent", "dependent")
 def actual_over_expected(
     estimate: Any, by: str | Sequence[str] | None = None, *, confidence: float = 0.95
 ) -> Any:
-    """Totals over the ages that the table covers, for each cause and each group; or for each value of `by`."""
+    """Totals over the ages that the table covers, for each cause and group; or for each value of `by`."""
     frame, tail = as_polars(estimate), (1 - _checks.confidence_level.scalar("confidence", confidence)) / 2
     if "expected" not in frame.columns:
         raise ValueError("the estimate has no expected decrements: make it with table=")
@@ -78,7 +78,7 @@ def plot(
     axes: Any = None,
     label: str | None = None,
 ) -> Any:
-    """Draw one group's and cause's q with its limits, beside a reference table. Returns the Matplotlib axes."""
+    """Draw one group's and cause's q with its limits, beside a table. Returns the Matplotlib axes."""
     _checks.choice("kind", kind, _KINDS)
     rows = _one_curve(as_polars(estimate), cause)
     axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]

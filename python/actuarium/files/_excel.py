@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -6,10 +7,20 @@ from typing import Any
 import polars as pl
 
 from actuarium._errors import import_extra, warn
+from actuarium.files._notation import TYPED
 from actuarium.files._parts import ROW, without_empty_rows
 from actuarium.files._text import best_header
 
 _MOST_BYTES = 2**31
+_READ_AS_EMPTY = {
+    "cells with errors such as #N/A": re.compile(rb't="e"'),
+    "formulas that were never calculated": re.compile(
+        rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+    ),
+    "merged cells below the first row of their range": re.compile(
+        rb'<mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d'
+    ),
+}
 
 
 def read_sheet(
@@ -20,10 +31,11 @@ def read_sheet(
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
             raise ValueError(f"{path}: a workbook may unpack to 2 GB at most; save it as CSV")
-        if any(
-            b't="e"' in archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")
+        sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        for what in sorted(
+            {what for xml in sheets for what, sign in _READ_AS_EMPTY.items() if sign.search(xml)}
         ):
-            warn(f"{path} has cells with errors such as #N/A, which are read as empty")
+            warn(f"{path} has {what}, which are read as empty")
     try:
         book = fastexcel.read_excel(content)
         if sheet is not None and sheet not in book.sheet_names:
@@ -63,7 +75,11 @@ def _header(book: Any, sheet: str, wanted: frozenset[str]) -> tuple[tuple[int, i
 def _cells(book: Any, sheet: str) -> pl.DataFrame:
     """fastexcel rounds a number to nine decimals when it makes it text, so numbers are read again."""
     columns = []
-    for text, number in zip(_load(book, sheet, "string"), _load(book, sheet, "float"), strict=True):
-        rounded = (text.cast(pl.Float64, strict=False) != number).fill_null(False)
-        columns.append(number.cast(pl.String).zip_with(rounded, text))
+    for text, number, truth in zip(
+        *(_load(book, sheet, kind) for kind in ("string", "float", "boolean")), strict=True
+    ):
+        shown = text.cast(pl.Float64, strict=False)
+        # Of cells that look like numbers, only true ones have a truth value.
+        fractional = (shown.is_not_null() & truth.is_not_null() & (number % 1 != 0)).fill_null(False)
+        columns.append((number.cast(pl.String) + TYPED).zip_with(fractional, text).alias(text.name))
     return pl.DataFrame(columns)

@@ -2,10 +2,15 @@
 
 import sys
 from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import polars as pl
+
+from actuarium.files._notation import TYPED
 
 
 def is_pandas(frame: object) -> bool:
@@ -40,20 +45,43 @@ def as_polars(frame: Any) -> pl.DataFrame:
 def as_series(name: str, values: Any) -> pl.Series:
     if isinstance(values, pl.Series):
         return values.alias(name)
+    if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
+        return as_series(name, values.data).set(pl.Series(np.ma.getmaskarray(values)), None)
     if np.ndim(values) != 1:
         raise ValueError(f"{name} must be one sequence, not {np.ndim(values)}-dimensional")
     if hasattr(values, "factorize") and not (
         isinstance(values.dtype, np.dtype) and values.dtype.kind in "fiub"
     ):
-        codes, distinct = values.factorize()
+        try:
+            codes, distinct = values.factorize()
+        except TypeError:
+            codes, distinct = values.map(str).factorize()
         labels = distinct.date if hasattr(distinct, "date") else distinct
-        return as_series(name, list(labels)).gather(pl.Series(codes).replace(-1, None))
+        return _of_objects(name, labels).gather(pl.Series(codes).replace(-1, None))
     if hasattr(values, "dtype") and np.asarray(values).dtype.kind != "O":
         array = np.asarray(values)
         return pl.Series(name, array.astype("datetime64[D]") if array.dtype.kind == "M" else array)
+    return _of_objects(name, values)
+
+
+def _of_objects(name: str, values: Any) -> pl.Series:
+    """Objects of unlike or unknown kinds become text, so that none is taken for another kind."""
     items = [item.item() if isinstance(item, np.generic) else item for item in values]
-    return pl.Series(name, [None if item != item else item for item in items], strict=False)  # noqa: PLR0124
+    items = [None if type(item).__name__ == "NAType" or (item != item) is True else item for item in items]
+    items = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in items]
+    kinds = set(map(type, items)) - {type(None)}
+    if any(all(issubclass(kind, alike) for kind in kinds) for alike in (str, Real | Decimal, date)):
+        return pl.Series(name, items, strict=False)
+    return pl.Series(
+        name, [item if item is None else f"{item}{TYPED * isinstance(item, float)}" for item in items]
+    )
 
 
 def as_pandas(frame: pl.DataFrame) -> Any:
-    return sys.modules["pandas"].DataFrame({column.name: column.to_numpy(writable=True) for column in frame})
+    pandas = sys.modules["pandas"]
+
+    def values(column: pl.Series) -> Any:
+        with_gaps = column.dtype.is_integer() and column.has_nulls()
+        return pandas.array(column.to_list(), "Int64") if with_gaps else column.to_numpy(writable=True)
+
+    return pandas.DataFrame({column.name: values(column) for column in frame})

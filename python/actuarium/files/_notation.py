@@ -9,7 +9,9 @@ import polars as pl
 
 from actuarium import _checks
 
-MISSING = ["", "na", "n/a", "#n/a", "null", "none", "nan"]
+MISSING = ["", "na", "n/a", "#n/a", "null", "none", "nan", "\\n", '""']
+# In a column of text, this white space ends a cell that was a number, and so owes nothing to the notation.
+TYPED = "\u2029"
 # What some cell shows, such as "comma" or "day_first", and the first place where it does.
 Evidence: TypeAlias = dict[str, str]
 
@@ -18,14 +20,17 @@ _GROUPED = (
     r"^[+-]?(?:\d*|[1-9]\d?\d?(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}})(?:{1}\d*)?(?:[eE][+-]?\d+)?$"
 )
 _WITH_MARK = {".": _GROUPED.format(",", r"\."), ",": _GROUPED.format(r"\.", ",")}
-_TIME = r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)?"
+_TIME = r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:z| ?utc| ?[+-]\d\d:?(?:\d\d)?)?)?"
 _YEAR_FIRST = re.compile(
-    rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}z?|(\d{{4}})(\d\d)(\d\d)(?:\.0)?", re.IGNORECASE
+    rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}|(\d{{4}})(\d\d)(\d\d)(?:\.0)?", re.IGNORECASE
 )
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d){_TIME}", re.IGNORECASE)
 _NAMED_MONTH = re.compile(
     rf"(?:(\d\d?)[-/ ]?([a-z]{{3,9}})|([a-z]{{3,9}})\.? (\d\d?),?)[-/ ]?(\d{{4}}|\d\d){_TIME}", re.IGNORECASE
 )
+_LAST_DAY = re.compile(r"(31[-/.]12|12[-/.]31)[-/.]9999")
+# A workbook's own dates come with a time.
+_NEEDS_NO_FORMAT = re.compile(rf"{_LAST_DAY.pattern}|9999-12-31|\d{{4}}-\d\d-\d\d 00:00:00")
 _SERIAL = re.compile(r"(\d{2,5}|2958465)(?:\.\d*)?")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -39,12 +44,14 @@ class Notation:
     decimal: str | None = None
     day_first: bool | None = None
     date_format: str | None = None
-    # In such a file 1.234 may well be a whole number.
-    semicolons: bool = False
+    # Unless commas part its columns, a file may well mean 1.234 as a whole number.
+    points_in_doubt: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
             _checks.choice("decimal", self.decimal, (".", ","))
+        if self.day_first not in (None, True, False):
+            raise ValueError(f"day_first must be True or False, not {self.day_first!r}")
 
     def settled(self, evidence: Evidence) -> "Notation":
         def choose(one: str, other: str, doubt: str, ask: str) -> bool:
@@ -74,12 +81,16 @@ class Notation:
 
     def numbers(self, cells: pl.Series) -> pl.Series:
         """Null where a cell is not a number."""
-        if self.decimal == "." or (self.decimal is None and not self.semicolons):
+        if self.decimal != ",":
             plain = cells.cast(pl.Float64, strict=False)
-            if plain.null_count() == cells.null_count():
+            if plain.null_count() == cells.null_count() and not self._doubts_points(cells):
                 return plain
+        typed = cells.str.ends_with(TYPED)
+        if typed.any():
+            exact = cells.str.strip_chars().cast(pl.Float64, strict=False)
+            return exact.zip_with(typed.fill_null(False), self.numbers(_written(cells)))
         text = _bare(cells)
-        if self.decimal is None and text.str.contains(r"[.,]" if self.semicolons else ",").any():
+        if self.decimal is None and (text.str.contains(",").any() or self._doubts_points(text)):
             raise Unsettled
         mark = self.decimal or "."
         digits = text.str.replace_all("," if mark == "." else ".", "", literal=True).str.replace(
@@ -88,13 +99,23 @@ class Notation:
         readable = text.str.contains(_WITH_MARK[mark]) | text.str.contains(r"(?i)^[+-]?inf(inity)?$")
         return digits.cast(pl.Float64, strict=False).set(~readable.fill_null(False), None)
 
+    def _doubts_points(self, text: pl.Series) -> bool:
+        """One cell such as 2.5 settles it."""
+        if self.decimal is not None or not self.points_in_doubt:
+            return False
+        pointed = text.filter(text.str.contains(".", literal=True))
+        return bool(len(pointed)) and (
+            pointed.str.contains(r"\..*\.").any()
+            or all(part.str.contains(_WITH_MARK[","]).all() for part in (pointed.head(100), pointed))
+        )
+
     def number_signs(self, cells: pl.Series) -> dict[str, pl.Series]:
-        text = _bare(cells)
+        text = _bare(_written(cells))
         point, comma = (text.str.contains(pattern) for pattern in _WITH_MARK.values())
         return {
             "point": point & ~comma,
             "comma": comma & ~point,
-            "either_mark": point & comma & text.str.contains(r"[.,]" if self.semicolons else ","),
+            "either_mark": point & comma & text.str.contains(r"[.,]" if self.points_in_doubt else ","),
         }
 
     def dates(self, cells: pl.Series) -> pl.Series:
@@ -106,10 +127,14 @@ class Notation:
         ):
             return cells.str.to_date("%Y-%m-%d", strict=False, cache=False)
         distinct = cells.drop_nulls().unique()
-        serials = distinct.cast(pl.Float64, strict=False).drop_nulls()
-        # Years and ages are not to be taken for the days after 1900.
-        with_serials = bool((serials > 2500).any())
-        parsed = pl.Series([self._date(text.strip(), with_serials) for text in distinct], dtype=pl.Date)
+        serials = distinct.str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
+        # Ages and years are not to be taken for the days after 1900.
+        doubtful = range(0)
+        if not (serials > 2500).any():
+            doubtful = range(2501)
+        elif not (serials.is_between(61, 6000) & ~serials.is_between(1850, 2100)).any():
+            doubtful = range(1850, 2101)
+        parsed = pl.Series([self._date(text.strip(), doubtful) for text in distinct], dtype=pl.Date)
         return cells.replace_strict(distinct, parsed, default=None, return_dtype=pl.Date)
 
     def date_signs(self, cells: pl.Series) -> dict[str, pl.Series]:
@@ -125,16 +150,27 @@ class Notation:
             "either_order": (first <= 12) & (second <= 12) & (first != second),
         }
 
-    def _date(self, text: str, with_serials: bool) -> date | None:
+    @staticmethod
+    def _formatted(text: str, date_format: str) -> date:
         try:
-            if self.date_format is not None and not re.match(r"9999-12-31", text):
-                return datetime.strptime(text, self.date_format).date()
+            return datetime.strptime(text, date_format).date()
+        except ValueError:
+            if date_format.startswith(("%Y", "%y")):
+                raise
+            return date.fromisoformat(text if "-" in text else "")
+
+    def _date(self, text: str, doubtful_serials: range) -> date | None:
+        try:
+            if self.date_format is not None and not _NEEDS_NO_FORMAT.fullmatch(text):
+                return self._formatted(text, self.date_format)
+            if _LAST_DAY.fullmatch(text):
+                return date.max
             if found := _YEAR_FIRST.fullmatch(text):
                 return date(*(int(part) for part in found.groups() if part))
             if found := _SERIAL.fullmatch(text):
                 return (
                     date(1899, 12, 30) + timedelta(int(found[1]))
-                    if with_serials and int(found[1]) > 60
+                    if int(found[1]) > 60 and int(found[1]) not in doubtful_serials
                     else None
                 )
             if found := _NAMED_MONTH.fullmatch(text):
@@ -159,6 +195,10 @@ class Notation:
 
 class TwoDigitYear(Exception):
     pass
+
+
+def _written(cells: pl.Series) -> pl.Series:
+    return cells.set(cells.str.ends_with(TYPED).fill_null(False), None)
 
 
 def _bare(cells: pl.Series) -> pl.Series:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from typing import TypeAlias
 from zipfile import BadZipFile
 
 import polars as pl
+
+from actuarium._errors import warn
 
 ROW = "#row"
 _OVERFLOW = "#overflow"
@@ -76,7 +79,10 @@ class TextPart:
 
     def read(self, name: object) -> pl.DataFrame:
         with faults_of(name):
-            frame = self._parse(self._bytes())
+            data = self._bytes()
+            frame = self._parse_quickly(data)
+            frame = self._parse_with_care(name, data) if frame is None else frame
+        self._notice_cut(name, data)
         overflowing = frame.filter(pl.col(_OVERFLOW).str.strip_chars() != "")
         if overflowing.height:
             raise ValueError(
@@ -92,29 +98,53 @@ class TextPart:
             file.seek(offset)
             return file.read(length)
 
-    def _parse(self, data: bytes) -> pl.DataFrame:
-        schema = dict.fromkeys([*self.keys, _OVERFLOW], pl.String)
+    @property
+    def _schema(self) -> dict[str, type[pl.DataType]]:
+        return dict.fromkeys([*self.keys, _OVERFLOW], pl.String)
+
+    def _parse_quickly(self, data: bytes, trimmed: bool = False) -> pl.DataFrame | None:
+        # A first line of the full width keeps Polars from judging the width by a short one.
+        first_line, separator = self.separator.join(self._schema).encode() + b"\n", self.separator
         try:
-            # A first line of the full width keeps Polars from judging the width by a short one.
-            frame = pl.read_csv(
-                self.separator.join(schema).encode() + b"\n" + data,
-                separator=self.separator,
-                schema=schema,
-                truncate_ragged_lines=True,
-            )
-            if frame.height == self.lines:
-                return frame.with_columns(
-                    pl.int_range(self.first_row, self.first_row + self.lines).alias(ROW)
-                )
+            frame = pl.read_csv(first_line + data, separator=separator, schema=self._schema)
         except pl.exceptions.ComputeError:
-            pass
-        # Cells that span lines, or stray quotes, which Polars could take for such.
-        reader = csv.reader(io.StringIO(data.decode(), newline=""), delimiter=self.separator, strict=True)
-        rows = [
-            [*row, *[""] * len(schema)][: len(schema)] + [self.first_row + reader.line_num - 1]
-            for row in reader
-        ]
-        return pl.DataFrame(rows, {**schema, ROW: pl.Int64}, orient="row")
+            empty_ends = re.escape(separator.encode()) + rb"+(?=\r?$)"
+            return (
+                None
+                if trimmed
+                else self._parse_quickly(re.sub(empty_ends, separator.encode(), data, flags=re.M), True)
+            )
+        rows = pl.int_range(self.first_row, self.first_row + self.lines).alias(ROW)
+        return frame.with_columns(rows) if frame.height == self.lines else None
+
+    def _parse_with_care(self, name: object, data: bytes) -> pl.DataFrame:
+        """For cells that span lines, and stray quotes, which Polars could take for such."""
+        lines, width = io.StringIO(data.decode(), newline="").readlines(), len(self.keys)
+        reader = csv.reader(lines, delimiter=self.separator, strict=True)
+        rows, start, suspects = [], 0, []
+        for row in reader:
+            rows.append(
+                [*row[:width], *[""] * (width - len(row)), "".join(row[width:]), self.first_row + start]
+            )
+            spanned, start = lines[start : reader.line_num], reader.line_num
+            if len(spanned) > 1 and all(line.count(self.separator) >= width - 1 for line in spanned):
+                suspects.append(rows[-1][-1])
+        if suspects:
+            warn(
+                f"{name}, row {suspects[0]}: a quoted cell takes in lines that look like records; is a quote astray?"
+            )
+        return pl.DataFrame(rows, {**self._schema, ROW: pl.Int64}, orient="row")
+
+    def _notice_cut(self, name: object, data: bytes) -> None:
+        widths = [line.count(self.separator.encode()) + 1 for line in data[-65536:].split(b"\n")[-3:]]
+        if (
+            not data.endswith(b"\n")
+            and data[-1:].strip()
+            and widths[-1] < len(self.keys) <= min(widths[:-1], default=len(self.keys))
+        ):
+            warn(
+                f"{name}, row {self.first_row + self.lines - 1}: the last row is short; was the file cut off?"
+            )
 
 
 Part: TypeAlias = FramePart | ParquetPart | TextPart

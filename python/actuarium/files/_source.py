@@ -203,7 +203,7 @@ def _of_text(path: Path, text: Text, wanted: frozenset[str], notation: Notation)
     return Source(
         header,
         partial(_text_parts, text, layout, tuple(header.names)),
-        replace(notation, semicolons=layout.separator == ";"),
+        replace(notation, points_in_doubt=layout.separator != ","),
     )
 
 

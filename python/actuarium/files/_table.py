@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from actuarium._checks import Floats
+from actuarium._errors import warn
 from actuarium.files._notation import MISSING, Evidence, Notation, TwoDigitYear
 from actuarium.files._parts import ROW
 from actuarium.files._text import plain_name
@@ -30,7 +31,8 @@ class Header:
             near = difflib.get_close_matches(plain_name(name), found, 1, 0.5)
             hint = f" Did you mean {found[near[0]]!r}?" if near else ""
             raise ValueError(
-                f"{self.origin}: there is no column {name!r}. The columns are: {', '.join(found.values())}.{hint}"
+                f"{self.origin}: there is no column {name!r}. "
+                f"The columns are: {', '.join(found.values())}.{hint}"
             )
         return keys[0]
 
@@ -79,8 +81,22 @@ class Table(Header):
     def numbers_or_null(self, name: str) -> pl.Series:
         cells = self.column(name)
         if not cells.dtype.is_numeric():
+            self._notice_split_numbers(name)
             cells = self.notation.numbers(cells if cells.dtype == pl.String else self.labels(name))
         return cells.cast(pl.Float64).fill_nan(None)
+
+    def _notice_split_numbers(self, name: str) -> None:
+        """An unquoted 1,234 spills into the next column, which passes if that has no name."""
+        keys = list(self.names)
+        following = keys[keys.index(self.key(name)) + 1 :][:1]
+        if self.is_text and following and not self.names[following[0]] and following[0] in self.frame:
+            split = self.frame[following[0]].str.contains(r"^[\d.]+$") & self.column(name).str.contains(
+                r"^\W*\d+$"
+            )
+            if split.any() and not self.notation.points_in_doubt:
+                warn(
+                    f"{self.place(split.arg_true()[0], name)}: digits follow in a column with no name, and are not read"
+                )
 
     def numbers(self, name: str, default: float | None = None) -> Floats:
         """With a default, the column and its cells may be missing."""
@@ -109,7 +125,10 @@ class Table(Header):
             return self.notation.dates(cells if cells.dtype == pl.String else self.labels(name))
         except TwoDigitYear:
             index = self.labels(name).str.contains(r"^\w+\W+\w+\W+\d\d\b|^\d+[A-Za-z]+\d\d$").arg_max() or 0
-            reason = f"{self.labels(name)[index]!r} has a two-digit year: give --date-format, such as %d/%m/%y (date_format= in Python)"
+            reason = (
+                f"{self.labels(name)[index]!r} has a two-digit year: "
+                "give --date-format, such as %d/%m/%y (date_format= in Python)"
+            )
             raise self.fault(index, name, reason) from None
 
     def evidence(self, numbers: Iterable[str], dates: Iterable[str]) -> Evidence:

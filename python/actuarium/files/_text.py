@@ -7,11 +7,13 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, cast
 
 _HEAD_BYTES = 1 << 18
+# Windows reads the five bytes that its code page leaves out as control characters.
+codecs.register_error("actuarium-latin", lambda error: (chr(error.object[error.start]), error.end))  # type: ignore[attr-defined]
 _SEPARATORS = ",;\t|"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -43,14 +45,17 @@ class Text:
         """Whether Polars can parse the bytes on disk as they are."""
         return self.encoding == "utf-8-sig" and not self.compressed and not self.lone_returns
 
+    def _decoded(self, raw: IO[bytes]) -> io.TextIOWrapper:
+        return io.TextIOWrapper(raw, self.encoding, "actuarium-latin" if self.encoding == "cp1252" else None)
+
     def read(self, characters: int) -> str:
-        with io.TextIOWrapper(_open_bytes(self.content, self.compressed), self.encoding) as file:
+        with self._decoded(_open_bytes(self.content, self.compressed)) as file:
             return file.read(characters)
 
     def chunks(self, skipped_lines: int, size: int) -> Iterator[tuple[int, bytes]]:
         """Whole records in UTF-8, with their offset in a plain file."""
         with _open_bytes(self.content, self.compressed) as raw:
-            file = raw if self.is_plain else io.TextIOWrapper(raw, self.encoding)
+            file = raw if self.is_plain else self._decoded(raw)
             offset, rest = sum(len(file.readline()) for _ in range(skipped_lines)), b""
             while more := file.read(size):
                 data = rest + (more.encode() if isinstance(more, str) else more)
@@ -58,7 +63,8 @@ class Text:
                 if end:
                     yield offset, data[:end]
                 offset, rest = offset + end, data[end:]
-            if rest:
+            # DOS ends a file with Ctrl-Z.
+            if rest := rest.rstrip(b"\x1a"):
                 yield offset, rest
 
 
@@ -123,13 +129,15 @@ def layout_of(text: Text, wanted: frozenset[str]) -> Layout | None:
             continue
         if header := best_header(rows, wanted):
             found.append((header[0], Layout(separator, header[2], header[1])))
-    return max(found, key=lambda option: option[0])[1] if found else None
+    best = max(found, key=lambda option: option[0])[1] if found else None
+    # In a file of one column, a comma is part of the number.
+    return replace(best, separator=";") if best and len(best.header) == 1 else best
 
 
 def best_header(
     rows: list[tuple[int, list[str]]], wanted: frozenset[str]
 ) -> tuple[tuple[int, int], int, list[str]] | None:
-    """The first row with the most `wanted` names, or else the fullest: its score, its number and its cells."""
+    """The first row with the most `wanted` names, or else the fullest: its score, number and cells."""
     rows = [(number, row) for number, row in rows if any(cell.strip() for cell in row)]
     if not rows:
         return None

@@ -98,7 +98,8 @@ def _write_workbook(frame: pl.DataFrame, path: Path, file: IO[bytes]) -> None:
     with import_extra("xlsxwriter", "excel").Workbook(memory, {"in_memory": True}) as book:
         sheet = book.add_worksheet()
         sheet.freeze_panes(1, 0)
-        for number, row in enumerate([list(frame.columns), *_rows(frame)]):
+        header: list[object] = list(frame.columns)
+        for number, row in enumerate([header, *_rows(frame)]):
             for place, cell in enumerate(row):
                 if isinstance(cell, bool | int | float):
                     sheet.write(number, place, cell)
@@ -117,9 +118,7 @@ def _escaped(frame: pl.DataFrame, path: Path) -> pl.DataFrame:
     labels = frame.select(pl.col(pl.String, pl.Categorical, pl.Enum).cast(pl.String))
     safe, names = labels.with_columns(map(escape, labels)), escape(pl.Series(frame.columns)).to_list()
     if not safe.equals(labels) or names != frame.columns:
-        warn(
-            f"{path}: labels that look like formulas begin with an added ' (--raw-labels leaves them as they are)"
-        )
+        warn(f"{path}: labels that look like formulas begin with an added ' (--raw-labels leaves it off)")
     return frame.with_columns(safe).rename(dict(zip(frame.columns, names, strict=True)))
 
 

@@ -26,6 +26,8 @@ def life_table(
     age, q, alive = (next(filter(table.has, names), None) for names in (_AGE, _Q, _L))
     # A full table has both l and L.
     alive = next((name for name in _L if name in table.names.values()), alive)
+    if q is None and alive not in table.names.values() and {"Lx", "L_x", "L(x)"} & set(table.names.values()):
+        raise ValueError(f"{path}: Lx means the years lived at each age; name a column of survivors lx")
     column = q or alive
     if age is None or column is None:
         hint = "; read_hmd reads deaths and exposures" if all(map(table.has, _SEXES)) else ""

@@ -58,6 +58,9 @@ class Sampler:
         died_out = found.fault is not None and (
             last_force > 1e9 or (found.fault == 0 if self.is_survival else found.fault == np.inf)
         )
+        if died_out and not self.is_survival:
+            with np.errstate(all="ignore"):
+                died_out = not 0 <= self._call(np.array([end * (1 + 1e-6)]))[0] < 1e9
         advice = (
             "the function was sampled no further"
             if found.fault is None
@@ -139,7 +142,13 @@ class Sampler:
             )
             if not self.is_survival:
                 resolved = (rest <= 1e-13 * top + noise) & (top <= 100 * values.min(axis=1))
-                return given, valid, series, resolved | (top + rest < 1e-30), rest * half[:, 0] * (rest > 1e-11 * top)
+                return (
+                    given,
+                    valid,
+                    series,
+                    resolved | (top + rest < 1e-30),
+                    rest * half[:, 0] * (rest > 1e-11 * top),
+                )
             noise += 1e-15 * (1 + abs(np.log(given[:, 0])))
             force = np.pad(chebyshev.chebder(series, axis=1), ((0, 0), (0, 1))) / half
             return given, valid, force, rest <= 1e-14 * top + noise, np.zeros(len(left))

@@ -159,7 +159,7 @@ class LifeTable(Mortality):
         )
 
     def scaled(self, multiple: ArrayLike, on: str = "force") -> "LifeTable":
-        """With the force multiplied; or with `on="q"`, each q, up to 1. A q of 1 stays 1."""
+        """With the force multiplied; or with `on="q"`, each q. The table closes where a q reaches 1."""
         factor, q = positive("multiple", multiple), self._params["q"]
         if _checks.choice("on", on, ("force", "q")) == 0:
             return self._with(multiple=self._params["multiple"] * factor)
@@ -169,7 +169,10 @@ class LifeTable(Mortality):
                 if np.all(self._params["multiple"] == 1)
                 else -np.expm1(np.log1p(-q) * np.expand_dims(self._params["multiple"], -1))
             )
-        return self._with(q=np.where(q == 1, 1, np.minimum(own * factor[..., None], 1)), multiple=1)
+        scaled = own * factor[..., None]
+        return self._with(
+            q=np.where(np.logical_or.accumulate((q == 1) | (scaled >= 1), axis=-1), 1, scaled), multiple=1
+        )
 
     def shifted(self, years: ArrayLike) -> "LifeTable":
         return self._with(start_age=self._params["start_age"] - _checks.finite("years", years))
@@ -221,6 +224,8 @@ class LifeTable(Mortality):
 def _from_deaths(
     deaths: Floats, alive: Floats, start_age: ArrayLike, fractional: str, name: str | None
 ) -> LifeTable:
+    if not alive.size:
+        raise ValueError("a batch of tables from l or d must not be empty")
     q = np.divide(deaths, alive, out=np.ones_like(alive), where=alive > 0)
     years = int((alive > 0).sum(axis=-1).max())
     return LifeTable(q[..., :years], start_age, fractional, radix=float(alive[..., 0].max()), name=name)

@@ -1,0 +1,259 @@
+"""A valid call of every public function and class. Its keyword defaults are the numbers that a test may spoil."""
+
+import numpy as np
+from scipy import stats
+
+from actuarium import arrivals, claims, experience, life, multistate, rates
+
+LAW, TOTAL = life.Makeham(2e-4, 3e-6, 1.12), claims.Compound(claims.Poisson(50), claims.Gamma(2, 1))
+TABLE, MODEL = life.LifeTable.from_q([0.1, 0.3, 1], 40), multistate.Model({("a", "b"): LAW, ("b", "a"): 0.5})
+ESTIMATE = experience.product_limit([1, 1, 1], [1.5, 2.5, 2.7], [1, 1, 0], table=LAW)
+DATES = {
+    "birth": ["1960-01-01"] * 2,
+    "entry": ["2020-01-01"] * 2,
+    "exit": ["2021-06-30"] * 2,
+    "cause": [1, 0],
+}
+X, Y, N = (1.0, 2.5, 0.7, 4.0), (2.0, 0.3, 1.1, 6.0), (12, 19, 31, 24)
+
+
+def figures(law):
+    return law.mean(), law.cdf(1.5), law.ppf(0.9)
+
+
+def values(law):
+    return law.q(41), law.annuity(41, interest=0.03, term=1)
+
+
+def moments(value):
+    return value.mean(), value.var()
+
+
+def fields(result, *names):
+    return [getattr(result, name) for name in names or ("statistic", "pvalue")]
+
+
+CALLS = {
+    "claims.Poisson": lambda mean=3: figures(claims.Poisson(mean)),
+    "claims.Poisson.fit": lambda f=N: figures(claims.Poisson.fit(f)),
+    "claims.NegativeBinomial": lambda mean=3, size=2: figures(claims.NegativeBinomial(mean, size)),
+    "claims.NegativeBinomial.fit": lambda f=(50, 20, 9, 4): figures(
+        claims.NegativeBinomial.fit(f, open_last=False)
+    ),
+    "claims.Binomial": lambda n=9, p=0.3: figures(claims.Binomial(n, p)),
+    "claims.PoissonBinomial": lambda p=(0.3, 0.6), n=(2, 5): figures(claims.PoissonBinomial(p, n)),
+    "claims.MixedPoisson": lambda w=(0.4, 0.6), m=(1, 4): figures(claims.MixedPoisson(w, m)),
+    "claims.MixedPoissonFit": lambda f=N, terms=1: claims.MixedPoisson.fit(f, terms).log_likelihood,
+    "claims.Exponential": lambda rate=2: figures(claims.Exponential(rate)),
+    "claims.Gamma": lambda shape=2, rate=2: figures(claims.Gamma(shape, rate)),
+    "claims.Lognormal": lambda mu=0, sigma=1: figures(claims.Lognormal(mu, sigma)),
+    "claims.Weibull": lambda shape=2, scale=2: figures(claims.Weibull(shape, scale)),
+    "claims.Uniform": lambda low=1, high=2: figures(claims.Uniform(low, high)),
+    "claims.Lomax": lambda shape=2, scale=2: figures(claims.Lomax(shape, scale)),
+    "claims.Pareto": lambda shape=2, threshold=1: figures(claims.Pareto(shape, threshold=threshold)),
+    "claims.MixedExponential": lambda w=(0.4, 0.6), r=(1, 4): figures(claims.MixedExponential(w, r)),
+    "claims.MixedExponentialFit": lambda x=X, terms=1: claims.MixedExponential.fit(x, terms).limit_curves(1),
+    "claims.Empirical": lambda x=X: figures(claims.Empirical(x)),
+    "claims.Lattice": lambda pmf=(0.4, 0.6), step=2: figures(claims.Lattice(pmf, step)),
+    "claims.Mixture": lambda w=(0.4, 0.6), atom=2: figures(claims.Mixture(w, [TOTAL, atom])),
+    "claims.Layer": lambda attachment=1, limit=5: figures(claims.Gamma(2, 1).layer(attachment, limit)),
+    "claims.Compound": lambda n=20, rtol=1e-6: figures(
+        claims.Compound(claims.Poisson(n), claims.Gamma(2, 1), rtol)
+    ),
+    "claims.Sum": lambda shift=2, rtol=1e-6: figures(claims.Sum([claims.Gamma(2, 1), shift], rtol)),
+    "claims.IndividualModel": lambda q=(0.1, 0.2), x=(1, 3), n=(2, 2): figures(
+        claims.IndividualModel(q, x, n)
+    ),
+    "claims.RiskElements": lambda p=(0.1, 0.2), x=(1, 3), above=1, k=1: (
+        (system := claims.RiskElements(p, x)).inhomogeneity(above),
+        system.poisson_distance(),
+        system.log_symmetric_bounds(k),
+        figures(system.collective_total()),
+    ),
+    "claims.RiskLine": lambda own=1, p=1.0, later=2: figures(claims.RiskLine(own, [(p, later)]).flatten()),
+    "claims.NormalApproximation": lambda x=99, p=0.9: (
+        (law := claims.NormalApproximation(TOTAL)).cdf(x),
+        law.tvar(p),
+    ),
+    "claims.NormalPower": lambda x=99, p=0.9: ((law := claims.NormalPower(TOTAL)).cdf(x), law.tvar(p)),
+    "claims.HankelSeries": lambda orders=2, x=99: claims.HankelSeries(TOTAL, orders).cdf(x),
+    "claims.BesselSeries": lambda x=99: claims.BesselSeries(TOTAL).cdf(x),
+    "claims.convolve": lambda a=X, b=Y: claims.convolve(a, b),
+    "claims.convolution_power": lambda pmf=X, n=3: claims.convolution_power(pmf, n),
+    "claims.from_scipy": lambda c=3: figures(claims.from_scipy(stats.gamma(c))),
+    "claims.aggregate": lambda x=(1, 2, 2), years=2, levels=0.9: claims.aggregate(
+        claims={"x": x}, amount="x", years=years, levels=levels
+    )["tvar"],
+    "distribution.Distribution": lambda x=99, p=0.9, t=0.1, size=2: (
+        [
+            getattr(TOTAL, verb)(x)
+            for verb in (
+                "pdf",
+                "logpdf",
+                "pmf",
+                "logpmf",
+                "cdf",
+                "logcdf",
+                "sf",
+                "logsf",
+                "stop_loss",
+                "limited_mean",
+            )
+        ],
+        [getattr(TOTAL, verb)(p) for verb in ("ppf", "isf", "tvar", "interval")],
+        TOTAL.mgf(t),
+        TOTAL.rvs(size, 0),
+    ),
+    "life.ConstantForce": lambda mu=0.1: values(life.ConstantForce(mu)),
+    "life.DeMoivre": lambda omega=100: values(life.DeMoivre(omega)),
+    "life.Gompertz": lambda b=1e-5, c=1.1: values(life.Gompertz(b, c)),
+    "life.Makeham": lambda a=1e-3, b=1e-5, c=1.1: values(life.Makeham(a, b, c)),
+    "life.Weibull": lambda k=1e-5, n=2: values(life.Weibull(k, n)),
+    "life.LifeTable": lambda q=(0.1, 0.2, 1), start=40, multiple=2: values(
+        life.LifeTable.from_q(q, start).scaled(multiple)
+    ),
+    "life.LifeTable.from_l": lambda l=(9, 5, 2, 0): values(life.LifeTable.from_l(l, 40)),
+    "life.LifeTable.from_d": lambda d=(4, 3, 2), radix=9: values(life.LifeTable.from_d(d, radix, 40)),
+    "life.LifeTable.from_law": lambda start=40, end=45: values(life.LifeTable.from_law(LAW, start, end)),
+    "life.SelectTable": lambda q=((0.1,), (0.2,)), ages=(40, 41), at=41: values(
+        life.SelectTable(q, ages, TABLE).selected_at(at)
+    ),
+    "life.MultipleDecrementTable": lambda a=(0.1, 0.5), b=(0.2, 0.5), x=60: life.MultipleDecrementTable(
+        {"a": a, "b": b}, 60
+    ).q(x, 1, "a"),
+    "life.Mortality": lambda x=40, t=1, interest=0.03, per_year=2, deferred=1, years=0: [
+        (
+            law.p(x, t),
+            law.q(x, t, deferred),
+            law.force(x),
+            law.expectation(x),
+            law.shifted(years).q(41),
+            law.lifetime(x).ppf(0.5),
+            law.annuity(x, interest=interest, term=t, per_year=per_year),
+            law.insurance(x, interest=interest, deferred=deferred),
+            law.pure_endowment(x, interest=interest, term=t),
+        )
+        for law in (LAW, TABLE)
+    ],
+    "life.from_force": lambda mu=0.1, start=0, omega=90: values(life.from_force(lambda x: mu, start, omega)),
+    "life.from_survival": lambda start=0, omega=90: values(
+        life.from_survival(lambda x: np.exp(-x / 9), start, omega)
+    ),
+    "life.dependent_from_independent": lambda q=(0.1, 0.2): life.dependent_from_independent(q),
+    "life.independent_from_dependent": lambda q=(0.1, 0.2): life.independent_from_dependent(
+        q, "uniform_single"
+    ),
+    "life.dependent_probabilities": lambda x=40, t=2: life.dependent_probabilities([LAW, TABLE], x, t),
+    "experience.product_limit": lambda entry=(1, 1), exit=(2, 2.5), weight=(1, 2), spans=(1, 3), confidence=0.9: (
+        experience.product_limit(entry, exit, [1, 0], weight=weight, spans=spans, confidence=confidence)[
+            "q_dependent"
+        ]
+    ),
+    "experience.study": lambda w=(1, 2), spans=(60, 62): experience.study(
+        DATES | {"w": w}, weight="w", spans=spans
+    )["q_dependent"],
+    "experience.count_records": lambda confidence=0.9: experience.count_records(DATES).estimate(
+        confidence=confidence
+    )["upper_rate"],
+    "experience.actual_over_expected": lambda confidence=0.9: experience.actual_over_expected(
+        ESTIMATE, confidence=confidence
+    )["upper_ratio"],
+    "experience.product_limit_moments": lambda n=N, p=0.9: fields(
+        experience.product_limit_moments(n, p), "mean", "variance"
+    ),
+    "experience.PearsonCurve": lambda mean=1, variance=1, skewness=0.5, excess=1: figures(
+        experience.PearsonCurve(mean, variance, skewness, excess)
+    ),
+    "experience.from_census": lambda start=90, end=80, d=(3, 4): experience.from_census(start, end, d),
+    "experience.from_intervals": lambda n=N, d=X: experience.from_intervals(n, d)["q_product"],
+    "experience.lexis_test": lambda d=X, n=N: fields(experience.lexis_test(d, n)),
+    "multistate.Model": lambda mu=0.1, age=40, t=5, n=9: (
+        (model := multistate.Model({("a", "b"): mu, ("b", "a"): LAW})).probabilities(age, t),
+        model.expected_numbers({"a": n}, age, t),
+        figures(model.head_count({"a": n}, "b", age, t)),
+        model.simulate("a", age, t, rng=0)["time"],
+    ),
+    "multistate.Model.reserves": lambda age=40, term=5, t=2, interest=0.03, rate=1: (
+        MODEL.reserves(age, term, t, interest=interest, annuities={"b": rate}),
+        MODEL.level_premium("a", age, term, interest=interest, payable_in="a", annuities={"b": rate}),
+    ),
+    "multistate.PresentValue": lambda age=40, term=5, interest=0.03, rate=1, lump=2, end=3, lives=9, confidence=0.9: (
+        MODEL.present_value(
+            "a",
+            age,
+            term,
+            interest=interest,
+            annuities={"b": rate},
+            lump_sums={("a", "b"): lump},
+            at_end={"a": end},
+        )
+        .total(lives)
+        .normal_interval(confidence)
+    ),
+    "multistate.HeadCounts": lambda a=(3, 4), age=(40, 70), t=5, k=2: MODEL.head_counts(
+        {"a": a, "b": 2}, age, t
+    ).pmf({"a": 9, "b": k}),
+    "multistate.InflowModel": lambda inflow=9, outflow=0.3, t=5, initial=3: figures(
+        multistate.InflowModel(inflow, outflow).head_count(t, initial)
+    ),
+    "multistate.InflowValue": lambda inflow=9, outflow=0.3, term=5, interest=0.03: moments(
+        multistate.InflowModel(inflow, outflow).present_value(term, interest=interest)
+    ),
+    "multistate.two_state_forces": lambda ab=0.1, bb=0.7: multistate.two_state_forces(p_ab=ab, p_bb=bb),
+    "multistate.estimate_forces": lambda a=(90, 20), b=(10, 70), ab=(9, 3), bb=(7, 50), end=(16, 53), shrinkage=0.01: (
+        fields(
+            multistate.estimate_forces(a, b, a_to_b=ab, b_to_b=bb, shrinkage=shrinkage), "mu_ab", "covariance"
+        ),
+        fields(multistate.estimate_forces(a, b, end_b=end), "mu_ab", "covariance"),
+    ),
+    "multistate.fan_chart": lambda t=(1, 2), levels=0.9: (
+        multistate.fan_chart(t, claims.Poisson([1, 2]), levels).lines[0].get_ydata()
+    ),
+    "rates.equal_risk_test": lambda d=N, w=X: [
+        fields(rates.equal_risk_test(d, w, exact=exact)) for exact in (False, True)
+    ],
+    "rates.trend_test": lambda d=N, w=X: [
+        fields(rates.trend_test(d, w, exact=exact)) for exact in (False, True)
+    ],
+    "rates.poisson_regression": lambda d=N, w=X, x=Y, start=(0.1,): [
+        fields(rates.poisson_regression(d, w, x, link, start=start), "params", "se", "deviance")
+        for link in ("log", "identity")
+    ],
+    "rates.graduate": lambda age=(40, 50, 60, 70), d=N, w=900, span=1: values(
+        rates.graduate(age, d, w, span=span).law
+    ),
+    "rates.factor_analysis": lambda d=N, w=X: (
+        rates.factor_analysis({"f": list("aabb"), "d": d, "w": w}, "f", "d", "w").fitted_rates
+    ),
+    "rates.claims_needed": lambda v=5, error=0.1: rates.claims_needed(v, error),
+    "rates.modified_variation": lambda x=X: rates.modified_variation(x),
+    "rates.risk_premiums": lambda x=X, w=9, classes=(2,): rates.risk_premiums(x, w, excess_classes=classes)[
+        "risk_premium_error"
+    ],
+    "rates.yearly_variation": lambda d=N, w=X, years=(1, 2, 3, 4), year=5, ahead=2: fields(
+        rates.yearly_variation(d, w, years).prognosis(year, ahead), "lower", "upper"
+    ),
+    "rates.disorder_test": lambda x=X, k=2: fields(rates.disorder_test(x, k)),
+    "rates.variation_from_series": lambda x=X, k=2: rates.variation_from_series(x, k),
+    "rates.probability_test": lambda outcomes=(1, 0, 0, 1, 1), p=0.5, k=1: fields(
+        rates.probability_test(outcomes, p, k)
+    ),
+    "arrivals.erlang_integrals": lambda t=3, shape=2, rate=1: arrivals.erlang_integrals(t, shape, rate),
+    "arrivals.Erlang": lambda shape=2, rate=1, x=X: (
+        figures(arrivals.Erlang(shape, rate)),
+        figures(arrivals.Erlang.fit(x)),
+    ),
+    "arrivals.Erlang.chi_square_test": lambda x=X, edges=(1, 2), least=0.1: fields(
+        arrivals.Erlang(2, 1).chi_square_test(x, edges, fitted=0, least_expected=least)
+    ),
+    "arrivals.superposition": lambda t=1, rate=2: arrivals.superposition(
+        arrivals.Erlang(2, rate), arrivals.Erlang(3, 1)
+    ).cdf(t),
+    "arrivals.first_interval": lambda t=1, rate=2: arrivals.first_interval(arrivals.Erlang(2, rate)).cdf(t),
+    "arrivals.independence_test": lambda x=X, y=Y, z=X, n=9: fields(
+        arrivals.independence_test(x, y, z, 0, simulations=n)
+    ),
+    "arrivals.independence_test_from_times": lambda a=X, b=Y, unit=0.1: fields(
+        arrivals.independence_test_from_times(a, b, 0, resolution=unit, simulations=9)
+    ),
+}
