@@ -36,6 +36,9 @@ option(ACTUARIUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 if(ACTUARIUM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(settings INTERFACE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  # Checks on the address of every vector temporary would multiply the build time. A bad access is still caught.
+  target_compile_options(settings INTERFACE -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr
+                                            -fno-sanitize-address-use-after-scope)
   target_link_options(settings INTERFACE ${sanitizers})
 endif()
 

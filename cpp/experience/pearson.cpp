@@ -152,8 +152,8 @@ LawPtr make_pearson(double mean, double variance, double skewness, double excess
   if (variance == 0) return make_constant(mean);
   const double deviation = std::sqrt(variance),
                room = (excess_kurtosis + 2 - square(skewness)) / (2 + square(skewness));
-  if (!(room > -1e-12) || std::isinf(room))
-    throw std::invalid_argument("excess_kurtosis must be finite, and at least skewness**2 - 2");
+  if (!(room > -1e-12) || excess_kurtosis > 1e100)
+    throw std::invalid_argument("excess_kurtosis must be at least skewness**2 - 2, and at most 1e100");
   if (room > 1e-12) return std::make_shared<Pearson>(mean, deviation, skewness, excess_kurtosis);
   const double high = skewness / 2 + std::sqrt(1 + square(skewness) / 4);
   return make_atoms({{mean - deviation / high, mean + deviation * high}, {high, 1 / high}});

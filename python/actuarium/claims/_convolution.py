@@ -23,6 +23,10 @@ def convolution_power(pmf: ArrayLike, n: ArrayLike) -> Floats:
     pmf, n = _checks.nonnegative.rows("pmf", pmf), _checks.whole("n", n)
     length = int(n.max(initial=0)) * (pmf.shape[-1] - 1) + 1
     _check_size(_checks.common_shape(pmf=pmf.shape[:-1], n=n.shape), length)
+    with np.errstate(all="ignore"):
+        _checks.require(
+            "n", n, ~(n * np.log(pmf.sum(axis=-1)) > 709), "small enough that the result does not overflow"
+        )
     return _core.convolution_power(pmf, n, length)
 
 

@@ -164,7 +164,9 @@ def _wilson_limits(q: Floats, variance: Floats, trials: Floats, tail: float) -> 
     z = NormalDist().inv_cdf(tail) ** 2 / n
 
     def lower(share: Floats) -> Floats:
-        return np.asarray(share**2 / (share + z / 2 + np.sqrt(z * share * (1 - share) + z**2 / 4)))
+        return np.asarray(
+            share**2 / np.maximum(share + z / 2 + np.sqrt(z * share * (1 - share) + z**2 / 4), 1e-300)
+        )
 
     return lower(q), np.clip((q + z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)) / (1 + z), q, 1)
 
