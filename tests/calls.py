@@ -1,4 +1,4 @@
-"""A valid call of every public function and class. Its keyword defaults are the numbers that a test may spoil."""
+"""A valid call of every public function and class. Its defaults are the numbers that a test may spoil."""
 
 import numpy as np
 from scipy import stats
@@ -144,10 +144,8 @@ CALLS = {
         q, "uniform_single"
     ),
     "life.dependent_probabilities": lambda x=40, t=2: life.dependent_probabilities([LAW, TABLE], x, t),
-    "experience.product_limit": lambda entry=(1, 1), exit=(2, 2.5), weight=(1, 2), spans=(1, 3), confidence=0.9: (
-        experience.product_limit(entry, exit, [1, 0], weight=weight, spans=spans, confidence=confidence)[
-            "q_dependent"
-        ]
+    "experience.product_limit": lambda entry=(1, 1), exit=(2, 2.5), w=(1, 2), spans=(1, 3), level=0.9: (
+        experience.product_limit(entry, exit, [1, 0], weight=w, spans=spans, confidence=level)["q_dependent"]
     ),
     "experience.study": lambda w=(1, 2), spans=(60, 62): experience.study(
         DATES | {"w": w}, weight="w", spans=spans
@@ -177,7 +175,7 @@ CALLS = {
         MODEL.reserves(age, term, t, interest=interest, annuities={"b": rate}),
         MODEL.level_premium("a", age, term, interest=interest, payable_in="a", annuities={"b": rate}),
     ),
-    "multistate.PresentValue": lambda age=40, term=5, interest=0.03, rate=1, lump=2, end=3, lives=9, confidence=0.9: (
+    "multistate.PresentValue": lambda age=40, term=5, interest=0.03, rate=1, lump=2, end=3, n=9, level=0.9: (
         MODEL.present_value(
             "a",
             age,
@@ -187,8 +185,8 @@ CALLS = {
             lump_sums={("a", "b"): lump},
             at_end={"a": end},
         )
-        .total(lives)
-        .normal_interval(confidence)
+        .total(n)
+        .normal_interval(level)
     ),
     "multistate.HeadCounts": lambda a=(3, 4), age=(40, 70), t=5, k=2: MODEL.head_counts(
         {"a": a, "b": 2}, age, t
@@ -200,11 +198,9 @@ CALLS = {
         multistate.InflowModel(inflow, outflow).present_value(term, interest=interest)
     ),
     "multistate.two_state_forces": lambda ab=0.1, bb=0.7: multistate.two_state_forces(p_ab=ab, p_bb=bb),
-    "multistate.estimate_forces": lambda a=(90, 20), b=(10, 70), ab=(9, 3), bb=(7, 50), end=(16, 53), shrinkage=0.01: (
-        fields(
-            multistate.estimate_forces(a, b, a_to_b=ab, b_to_b=bb, shrinkage=shrinkage), "mu_ab", "covariance"
-        ),
-        fields(multistate.estimate_forces(a, b, end_b=end), "mu_ab", "covariance"),
+    "multistate.estimate_forces": lambda a=(90, 20), b=(10, 70), ab=(9, 3), bb=(7, 50), n=(16, 53), s=0.01: (
+        fields(multistate.estimate_forces(a, b, a_to_b=ab, b_to_b=bb, shrinkage=s), "mu_ab", "covariance"),
+        fields(multistate.estimate_forces(a, b, end_b=n), "mu_ab", "covariance"),
     ),
     "multistate.fan_chart": lambda t=(1, 2), levels=0.9: (
         multistate.fan_chart(t, claims.Poisson([1, 2]), levels).lines[0].get_ydata()

@@ -28,11 +28,12 @@ def generator(forces, age):
 
 
 def _solve(slope, state, ages, method):
+    shape = state.shape
     for start, end in pairwise(ages):
         low, high = sorted((start, end))
 
         def inside(age, y, low=low, high=high):
-            return slope(min(max(age, low + 1e-12), high - 1e-12), y.reshape(state.shape)).ravel()
+            return slope(min(max(age, low + 1e-12), high - 1e-12), y.reshape(shape)).ravel()
 
         run = integrate.solve_ivp(inside, (start, end), state.ravel(), method, rtol=1e-12, atol=1e-16)
         state = run.y[:, -1].reshape(state.shape)

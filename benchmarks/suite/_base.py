@@ -1,3 +1,4 @@
+import os
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -5,7 +6,15 @@ import numpy as np
 
 import actuarium
 
-THREADS = [1, 2]
+# A run that only shows that the suite works takes the least of each size.
+_SMALL = bool(os.environ.get("ACTUARIUM_BENCH_SMALL"))
+
+
+def sizes(*values: int) -> list[int]:
+    return list(values[:1] if _SMALL else values)
+
+
+THREADS = sorted(sizes(2, 1))
 
 
 class Kernel(ABC):

@@ -4,13 +4,13 @@ from scipy import stats
 from actuarium import claims
 
 from . import _base
-from ._base import THREADS
+from ._base import THREADS, sizes
 
 MOTOR = [0.75, 0.18, 0.05, 0.02], [4, 1, 0.3, 0.05]
 
 
 class RiskGroups(_base.Kernel):
-    params = [[2_000, 100_000], THREADS]
+    params = [sizes(2_000, 100_000), THREADS]
     param_names = ["groups", "threads"]
 
     def prepare(self, groups: int) -> None:
@@ -45,7 +45,7 @@ class Families(_base.Kernel):
 
 
 class BesselDensity(_base.Kernel):
-    params = [[10**4, 10**7], THREADS]
+    params = [sizes(10**4, 10**7), THREADS]
     param_names = ["points", "threads"]
 
     def prepare(self, points: int) -> None:
@@ -56,7 +56,7 @@ class BesselDensity(_base.Kernel):
 
 
 class AlmerTail(_base.Kernel):
-    params = [[10**2, 10**5], THREADS]
+    params = [sizes(10**2, 10**5), THREADS]
     param_names = ["points", "threads"]
 
     def prepare(self, points: int) -> None:
@@ -67,7 +67,7 @@ class AlmerTail(_base.Kernel):
 
 
 class Convolve(_base.Kernel):
-    params = [[10**3, 10**5], THREADS]
+    params = [sizes(10**3, 10**5), THREADS]
     param_names = ["cells", "threads"]
 
     def prepare(self, cells: int) -> None:
@@ -78,7 +78,7 @@ class Convolve(_base.Kernel):
 
 
 class ConvolutionPower(_base.Kernel):
-    params = [[10, 1000], THREADS]
+    params = [sizes(10, 1000), THREADS]
     param_names = ["power", "threads"]
 
     def prepare(self, power: int) -> None:
@@ -89,7 +89,7 @@ class ConvolutionPower(_base.Kernel):
 
 
 class ExponentialFit(_base.Kernel):
-    params = [[10**3, 10**6], THREADS]
+    params = [sizes(10**3, 10**6), THREADS]
     param_names = ["claims", "threads"]
 
     def prepare(self, size: int) -> None:
@@ -97,3 +97,35 @@ class ExponentialFit(_base.Kernel):
 
     def run(self) -> object:
         return claims.MixedExponential.fit(self.amounts)
+
+
+class RaggedClaims(_base.Kernel):
+    """Observed claims in 100 groups of very unlike sizes, whose rows are shuffled."""
+
+    params = [sizes(10**5, 10**6), THREADS]
+    param_names = ["claims", "threads"]
+
+    def prepare(self, size: int) -> None:
+        groups = (self.rng.random(size) ** 3 * 100).astype(int)
+        self.claims = {"group": groups, "amount": self.rng.lognormal(8, 1.2, size)}
+
+    def run(self) -> object:
+        return claims.aggregate(claims=self.claims, amount="amount", by="group", years=5)
+
+
+class UnlikeRisks(_base.Kernel):
+    params = [["count", "round sums", "any sums", "one law"], sizes(10**4, 10**6), THREADS]
+    param_names = ["kind", "risks", "threads"]
+
+    def prepare(self, kind: str, size: int) -> None:
+        self.q, sums = self.rng.uniform(0, 0.02, size), self.rng.lognormal(11, 1.2, size)
+        self.amounts = {
+            "round sums": sums.round(-3),
+            "any sums": sums,
+            "one law": claims.Lognormal(11, 1.2),
+        }.get(kind)
+
+    def run(self) -> object:
+        if self.amounts is None:
+            return claims.PoissonBinomial(self.q).pmf(np.arange(len(self.q) + 1))
+        return claims.IndividualModel(self.q, self.amounts).risk(0.995)

@@ -6,13 +6,13 @@ import polars as pl
 from actuarium import experience
 
 from . import _base
-from ._base import THREADS
+from ._base import THREADS, sizes
 
 MILLION = 10**6
 
 
 class ProductLimit(_base.Kernel):
-    params = [[10**5, 10**7], ["plain", "weighted", "10,000 groups"], THREADS]
+    params = [sizes(10**5, 10**7), ["plain", "weighted", "10,000 groups"], THREADS]
     param_names = ["records", "kind", "threads"]
 
     def prepare(self, size: int, kind: str) -> None:
@@ -32,12 +32,12 @@ class ProductLimit(_base.Kernel):
 class DatedStudy(_base.Kernel):
     """From Parquet files of a million records each."""
 
-    params = [[5, 10, 20], [1, 10_000], THREADS]
+    params = [sizes(5, 10, 20), sizes(1, 10_000), THREADS]
     param_names = ["millions", "groups", "threads"]
 
     def setup_cache(self) -> None:
         rng = np.random.default_rng(0)
-        for number in range(20):
+        for number in range(max(self.params[0])):
             entry = rng.integers(14_000, 19_000, MILLION)
             days = {
                 "birth": entry - rng.integers(7_000, 25_000, MILLION),
@@ -62,7 +62,7 @@ class DatedStudy(_base.Kernel):
 
 
 class MomentProducts(_base.Kernel):
-    params = [[500, 50_000], THREADS]
+    params = [sizes(500, 50_000), THREADS]
     param_names = ["products", "threads"]
 
     def prepare(self, size: int) -> None:

@@ -3,7 +3,7 @@ import numpy as np
 from actuarium import life
 
 from . import _base
-from ._base import THREADS
+from ._base import THREADS, sizes
 
 A, B, C = 0.00022, 2.7e-6, 1.124
 INTEREST = 0.04
@@ -12,7 +12,7 @@ INTEREST = 0.04
 class Policies(_base.Kernel):
     """Term annuities for lives of unlike real ages, beside NumPy working on all policies a year at a time."""
 
-    params = [["law", "table"], ["actuarium", "numpy"], [10**4, 10**6], THREADS]
+    params = [["law", "table"], ["actuarium", "numpy"], sizes(10**4, 10**6), THREADS]
     param_names = ["mortality", "library", "policies", "threads"]
 
     def prepare(self, mortality: str, library: str, policies: int) -> None:

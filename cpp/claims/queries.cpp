@@ -44,7 +44,7 @@ bool any_nan(std::span<const double> values) {
 }
 
 bool all_zero(std::span<const double> values) {
-  return values.empty() || (values[0] == 0 && std::memcmp(values.data(), &values[1],
+  return values.empty() || (values[0] == 0 && std::memcmp(values.data(), values.data() + 1,
                                                           values.size_bytes() - sizeof(double)) == 0);
 }
 

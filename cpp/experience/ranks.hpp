@@ -43,7 +43,7 @@ class Ranks {
     const size_t bucket = buckets_.of(value), first = before_[bucket];
     const double* next = &marks_[first];
     if (next[3] <= value) [[unlikely]]
-      return std::upper_bound(next + 4, &marks_[before_[bucket + 1]], value) - marks_.data();
+      return std::upper_bound(next + 4, marks_.data() + before_[bucket + 1], value) - marks_.data();
     return first + static_cast<size_t>(next[0] <= value) + static_cast<size_t>(next[1] <= value) +
            static_cast<size_t>(next[2] <= value);
   }

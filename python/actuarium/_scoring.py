@@ -1,4 +1,4 @@
-"""Fits the means of Poisson counts by Fisher's scoring, damped as Levenberg and Marquardt damp least squares."""
+"""Fits the means of Poisson counts by Fisher's scoring, with Levenberg and Marquardt's damping."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

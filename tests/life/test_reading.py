@@ -88,7 +88,7 @@ def test_rows_by_attained_age_on_request():
 
 
 def test_several_tables_are_not_a_select_table():
-    with pytest.raises(ValueError, match="part 2, by Age: .*Healthy Annuitant"):
+    with pytest.raises(ValueError, match=r"part 2, by Age: .*Healthy Annuitant"):
         soa(3123)
     assert_allclose(soa(3123, part=2).q(50), 0.004064, rtol=1e-13)
 

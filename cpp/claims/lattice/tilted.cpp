@@ -61,7 +61,7 @@ class Product {
     if (tilts_.empty()) return Table{};
     Table table{tilts_.front().begin, std::vector<double>(tilts_.back().end - tilts_.front().begin)};
     parallel_for(tilts_.size(),
-                 [&](size_t i) { compute(tilts_[i], &table.mass[tilts_[i].begin - table.first]); });
+                 [&](size_t i) { compute(tilts_[i], table.mass.data() + (tilts_[i].begin - table.first)); });
     return table;
   }
 

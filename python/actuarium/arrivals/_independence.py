@@ -48,7 +48,7 @@ class IndependenceTest:
 def independence_test(
     x: ArrayLike, y: ArrayLike, z: ArrayLike, rng: Any = None, *, simulations: int = 1999
 ) -> IndependenceTest:
-    """The test on three separate samples: each train's intervals, and consecutive ones of the merged train."""
+    """The test on three separate samples: each train's intervals, and consecutive merged ones."""
     samples = (
         _checks.positive.vector("x", x),
         _checks.positive.vector("y", y),

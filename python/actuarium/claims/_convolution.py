@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core

@@ -49,7 +49,7 @@ class Accumulation:
         """Weights and rising means. Each new term is tried at means over the whole range."""
         self._require_freedom(2 * terms - 1, f"a mixture of {terms} terms")
         classes = len(self.shares)
-        best = self._climb(np.log([1, self.shares @ np.arange(classes)]))
+        best = self._climb(np.log(np.r_[1, self.shares @ np.arange(classes)]))
         for _ in range(terms - 1):
             masses, means = np.split(best.params, 2)
             tried = np.log(np.geomspace(np.exp(means.min()) / 8, classes, 8))
@@ -105,7 +105,7 @@ class Accumulation:
             )
 
     def _climb(self, start: Floats, most_steps: int = 1000) -> Optimum:
-        """The parameters are the logs of the masses and of the means. At the optimum the masses add up to 1."""
+        """The parameters are the logs of the masses and of the means. The best masses add up to 1."""
         from scipy import special
 
         k = np.arange(len(self.shares) - 1)[:, None]

@@ -103,7 +103,7 @@ class MixedPoissonFit(MixedPoisson):
         return self._curve.log_likelihood(self)
 
     def to_frame(self) -> "pl.DataFrame":
-        """The observed frequencies, beside those of this mixture and of the Poisson and negative binomial fits."""
+        """The observed frequencies, beside this fit's and the Poisson and negative binomial fits'."""
         import polars as pl
 
         observed, open_last = self._curve.frequencies, self._curve.open_last
@@ -118,7 +118,9 @@ class MixedPoissonFit(MixedPoisson):
 
 def fixed_sums_model(q: Floats, amounts: Floats, n: Floats | None, rtol: Floats) -> _core.Model:
     """Risks along the last axis, each of which claims its amount or nothing."""
-    risks = _checks.common_shape(probabilities=q.shape, amounts=amounts.shape, n=np.shape(n))[-1]
+    risks = _checks.common_shape(
+        probabilities=q.shape, amounts=amounts.shape, n=() if n is None else n.shape
+    )[-1]
 
     def full(values: Floats) -> tuple[Floats]:
         return (np.broadcast_to(values, (*values.shape[:-1], risks)),)

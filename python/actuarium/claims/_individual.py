@@ -85,7 +85,7 @@ def cohorts(q: Floats, amounts: Amounts, n: Floats | None) -> list[Cohort]:
         if isinstance(amounts, tuple)
         else amounts.shape
     )
-    shape = _checks.common_shape(probabilities=q.shape, amounts=own, n=np.shape(n))
+    shape = _checks.common_shape(probabilities=q.shape, amounts=own, n=() if n is None else n.shape)
     if not shape[-1]:
         raise ValueError("there must be at least one risk")
     q, n = np.broadcast_to(q, shape), None if n is None else np.broadcast_to(n, shape)

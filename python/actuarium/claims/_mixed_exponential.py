@@ -50,6 +50,7 @@ class MixedExponentialFit(MixedExponential):
 
     @property
     def log_likelihood(self) -> float:
+        """That of the claims under this curve."""
         return self._log_likelihood
 
     @property

@@ -15,7 +15,10 @@ from actuarium.claims._totals import Compound
 
 
 class RiskElements(Immutable):
-    """One system of independent risks. Risk i claims with probability p[i]; `amounts` is as in `IndividualModel`."""
+    """One system of independent risks. Risk i claims with probability p[i].
+
+    `amounts` is as in `IndividualModel`.
+    """
 
     def __init__(self, p: ArrayLike, amounts: Any = 1.0) -> None:
         p, amounts = _checks.probability.vector("p", p), checked_amounts(amounts)

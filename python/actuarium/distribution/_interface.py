@@ -45,6 +45,7 @@ class Distribution(Immutable):
         return self._at(_Verb.PDF, "x", x)
 
     def logpdf(self, x: ArrayLike) -> Values:
+        """The log of `pdf`."""
         return self._at(_Verb.LOGPDF, "x", x)
 
     def pmf(self, x: ArrayLike) -> Values:
@@ -52,6 +53,7 @@ class Distribution(Immutable):
         return self._at(_Verb.PMF, "x", x)
 
     def logpmf(self, x: ArrayLike) -> Values:
+        """The log of `pmf`."""
         return self._at(_Verb.LOGPMF, "x", x)
 
     def cdf(self, x: ArrayLike) -> Values:
@@ -59,6 +61,7 @@ class Distribution(Immutable):
         return self._at(_Verb.CDF, "x", x)
 
     def logcdf(self, x: ArrayLike) -> Values:
+        """The log of `cdf`."""
         return self._at(_Verb.LOGCDF, "x", x)
 
     def sf(self, x: ArrayLike) -> Values:
@@ -66,6 +69,7 @@ class Distribution(Immutable):
         return self._at(_Verb.SF, "x", x)
 
     def logsf(self, x: ArrayLike) -> Values:
+        """The log of `sf`."""
         return self._at(_Verb.LOGSF, "x", x)
 
     def stop_loss(self, d: ArrayLike) -> Values:
@@ -103,12 +107,15 @@ class Distribution(Immutable):
         return outline[..., 0][()], outline[..., 1][()]
 
     def mean(self) -> Values:
+        """`inf` where it is infinite."""
         return self._model.cumulants(1)[..., 0][()]
 
     def var(self) -> Values:
+        """The variance; `inf` where it is infinite."""
         return self._model.cumulants(2)[..., 1][()]
 
     def std(self) -> Values:
+        """The standard deviation."""
         return np.sqrt(self.var())
 
     def skewness(self) -> Values:

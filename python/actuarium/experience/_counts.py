@@ -45,14 +45,17 @@ class Counts:
 
     @property
     def used(self) -> int:
+        """The records with some time in the window."""
         return int(self._records[0])
 
     @property
     def outside(self) -> int:
+        """The sound records that lie wholly outside the window."""
         return int(self._records[1])
 
     @property
     def set_aside(self) -> int:
+        """The faulty records."""
         return int(self._records[2])
 
     def __str__(self) -> str:

@@ -130,9 +130,7 @@ class TextPart:
             if len(spanned) > 1 and all(line.count(self.separator) >= width - 1 for line in spanned):
                 suspects.append(rows[-1][-1])
         if suspects:
-            warn(
-                f"{name}, row {suspects[0]}: a quoted cell takes in lines that look like records; is a quote astray?"
-            )
+            warn(f"{name}, row {suspects[0]}: a quoted cell takes in lines that look like records")
         return pl.DataFrame(rows, {**self._schema, ROW: pl.Int64}, orient="row")
 
     def _notice_cut(self, name: object, data: bytes) -> None:

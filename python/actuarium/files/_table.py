@@ -94,9 +94,7 @@ class Table(Header):
                 r"^\W*\d+$"
             )
             if split.any() and not self.notation.points_in_doubt:
-                warn(
-                    f"{self.place(split.arg_true()[0], name)}: digits follow in a column with no name, and are not read"
-                )
+                warn(f"{self.place(split.arg_true()[0], name)}: digits follow in an unnamed column, unread")
 
     def numbers(self, name: str, default: float | None = None) -> Floats:
         """With a default, the column and its cells may be missing."""

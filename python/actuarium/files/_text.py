@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 _HEAD_BYTES = 1 << 18
 # Windows reads the five bytes that its code page leaves out as control characters.
-codecs.register_error("actuarium-latin", lambda error: (chr(error.object[error.start]), error.end))  # type: ignore[attr-defined]
+codecs.register_error("actuarium-latin", lambda error: (chr(cast(Any, error).object[error.start]), error.end))
 _SEPARATORS = ",;\t|"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -89,6 +89,7 @@ class MultipleDecrementTable(Immutable):
 
     @property
     def causes(self) -> tuple[Hashable, ...]:
+        """In the order given."""
         return tuple(self._params["q"])
 
     @property

@@ -55,6 +55,7 @@ class Mortality(Immutable):
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
+        """The shape of the batch; `()` for one law or table."""
         return self._kernel.shape
 
     def p(self, x: ArrayLike, t: ArrayLike = 1) -> Values:

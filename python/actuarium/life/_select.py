@@ -55,22 +55,27 @@ class SelectTable(Immutable):
 
     @property
     def name(self) -> str | None:
+        """As given, or as the file had it."""
         return self._params["name"]  # type: ignore[no-any-return]
 
     @property
     def identity(self) -> str | None:
+        """The publisher's identifier, such as the SOA's table number."""
         return self._params["identity"]  # type: ignore[no-any-return]
 
     @property
     def issue_ages(self) -> Floats:
+        """Those that have a row of select rates."""
         return np.asarray(self._params["issue_ages"])
 
     @property
     def select_period(self) -> int:
+        """The years of select rates."""
         return int(self._params["select"].shape[1])
 
     @property
     def ultimate(self) -> LifeTable | None:
+        """The table that follows the select period, if there is one."""
         table: LifeTable | None = self._params["ultimate"]
         return table and table.scaled(self._params["multiple"])
 

@@ -133,6 +133,7 @@ class LifeTable(Mortality):
 
     @property
     def name(self) -> str | None:
+        """As given, or as the file had it."""
         return self._params["name"]  # type: ignore[no-any-return]
 
     @property
@@ -147,6 +148,7 @@ class LifeTable(Mortality):
 
     @property
     def is_closed(self) -> Values:
+        """Whether the last q is 1."""
         return self._params["q"][..., -1] == 1
 
     def closed(self) -> "LifeTable":

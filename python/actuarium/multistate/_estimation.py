@@ -34,7 +34,7 @@ class TwoStateEstimate:
 
 
 def two_state_forces(*, p_ab: ArrayLike, p_bb: ArrayLike) -> tuple[Values, Values]:
-    """The constant forces (mu_ab, mu_ba) that give these chances of being in B a year after being in A or B."""
+    """The constant forces (mu_ab, mu_ba) behind these chances of being in B a year after A or B."""
     p_ab, p_bb = _checks.probability("p_ab", p_ab), _checks.probability("p_bb", p_bb)
     _checks.common_shape(p_ab=p_ab.shape, p_bb=p_bb.shape)
     _checks.require("p_bb", p_bb, p_bb > p_ab, "above p_ab, or no forces give these probabilities")
@@ -93,7 +93,7 @@ def _total_force(p_ab: Values, p_bb: Values) -> Values:
 
 
 def _forces(p: Floats, alpha: float) -> Floats:
-    """A shrinking group lowers both chances by alpha mu_ab (exp(-k) + k - 1) / k**2, for the total force k."""
+    """A shrinking group lowers both chances by alpha mu_ab (exp(-k) + k - 1) / k**2, for a total force k."""
     k = float(_total_force(*p))
     staying = -np.expm1(-k) / k if k else 1
     lag = (1 - staying) / k if abs(k) > 1e-4 else 1 / 2 - k / 6 + k * k / 24
@@ -144,7 +144,7 @@ def _from_totals(starts: Floats, ends: Floats, chi_square: bool) -> tuple[Floats
     if chi_square:
         spread = inverse @ (starts.T * weights**2 * variances) @ starts @ inverse
     else:
-        spread = np.linalg.inv((starts.T / variances) @ starts)
+        spread = np.linalg.inv((starts.T / variances) @ starts).astype(float)
     if p[0] < p[1] and (p[0] < 1e-8 or p[1] > 1 - 1e-8):
         warn("the totals are best fitted with a force of 0, where the standard errors do not hold")
     elif 0 < p[1] - p[0] < 2 * np.sqrt(spread[0, 0] + spread[1, 1] - 2 * spread[0, 1]):

@@ -30,7 +30,7 @@ class InflowModel(Immutable):
     def head_count(
         self, t: ArrayLike, initial: ArrayLike = 0, *, initial_duration: ArrayLike = 0
     ) -> ClaimLaw:
-        """The law of the number present at time t: the Poisson entrants, and what is left of the `initial` stock.
+        """The law of the number present at time t: Poisson entrants, and the rest of the `initial` stock.
 
         With an outflow by duration, that stock entered `initial_duration` years before time 0.
         """
@@ -45,7 +45,7 @@ class InflowModel(Immutable):
         return _HeadCount([entrants, Binomial(stock, outflow.survival(since, t))], 1e-9)
 
     def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> "InflowValue":
-        """The law of the value of 1 a year, paid continuously to every entrant until they leave or the term ends."""
+        """The law of the value of 1 a year, paid continuously to every entrant until exit or the term."""
         return InflowValue(self, term, interest, rtol)
 
     def _kernels(self, t: Floats, since: Values = 0) -> tuple[_core.Mortality, _core.Mortality]:

@@ -142,7 +142,7 @@ class Model(Immutable):
         at_end: ByState | None = None,
         premium_term: ArrayLike | None = None,
     ) -> Values:
-        """The yearly rate, paid continuously in the state or states `payable_in`, that balances the benefits."""
+        """The yearly rate, paid continuously in the states `payable_in`, that balances the benefits."""
         paying = {self.states[member]: 1.0 for member in self._process.members(payable_in)}
         years = (
             term if premium_term is None else _checks.nonnegative_or_infinite("premium_term", premium_term)
@@ -157,7 +157,7 @@ class Model(Immutable):
     def simulate(
         self, state: Any, age: ArrayLike, term: ArrayLike, paths: int = 1, rng: Any = None
     ) -> "pl.DataFrame":
-        """Random paths, with a row for the start and for each transition: `path`, `life`, `time`, `age`, `state`.
+        """Random paths, a row for the start and each transition: `path`, `life`, `time`, `age`, `state`.
 
         Each life of the batch, numbered in C order, gets this many paths.
         """

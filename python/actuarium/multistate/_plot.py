@@ -15,7 +15,7 @@ def fan_chart(
     axes: Any = None,
     label: str | None = None,
 ) -> Any:
-    """Draw the mean of a head count over the times t, inside its exact intervals. Returns the Matplotlib axes."""
+    """Draw the mean of a head count over the times t, inside its exact intervals. Returns the axes."""
     times = _checks.finite.vector("t", t)
     if not isinstance(head_count, Distribution) or head_count.batch_shape != times.shape:
         raise ValueError(f"head_count must be a batch with one law for each of the {len(times)} times")

@@ -112,9 +112,7 @@ class Process:
     def by_transition(self, name: str, values: Mapping[Any, Any] | None) -> Floats:
         def number(pair: Any) -> int:
             if pair not in self.forces:
-                raise ValueError(
-                    f"unknown transition {pair!r} in {name}; the model has {', '.join(map(_name, self.forces))}"
-                )
+                raise ValueError(f"unknown transition {pair!r} in {name}; the model has {list(self.forces)}")
             return list(self.forces).index(pair)
 
         return _stacked(name, values, _checks.finite, number, len(self.forces))

@@ -11,7 +11,7 @@ from actuarium._immutable import Immutable, brief
 
 
 class PresentValue(Immutable):
-    """The moments of a present value, or of a batch of them. Those beyond the mean are found when asked for."""
+    """The moments of a present value, or of a batch. Those beyond the mean are found on demand."""
 
     def __init__(
         self, mean: Floats, higher: tuple[Floats, Floats] | Callable[[], tuple[Floats, Floats]]

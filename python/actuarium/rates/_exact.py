@@ -56,8 +56,8 @@ class _Half:
         keys, places = np.unique(
             self.count * levels + (self.statistic / limit * levels).astype(int), return_inverse=True
         )
-        mass = np.bincount(places, self.mass)
-        statistic = np.bincount(places, self.statistic * (self.mass / mass[places]))
+        mass = np.bincount(places, self.mass).astype(float)
+        statistic = np.bincount(places, self.statistic * (self.mass / mass[places])).astype(float)
         return _Half(
             keys // levels, statistic, mass, self.beyond, self.blur + limit / levels * (levels < 2**40)
         )
@@ -78,7 +78,7 @@ def chi_square_tail(expected: Floats, observed: float) -> float:
     settled = left.beyond @ (right.beyond + right.below())[::-1] + left.below() @ right.beyond[::-1]
     tail, blur = settled + _pairs_reaching(left, right, limit), left.blur + right.blur
     if blur and (error := _pairs_reaching(left, right, limit - blur) + settled - tail) > _TOLERANCE * tail:
-        warn_of_shortfall(1, error / tail, _TOLERANCE, ", since there are too many outcomes to list")
+        warn_of_shortfall(1, float(error / tail), _TOLERANCE, ", since there are too many outcomes to list")
     return min(float(tail / claims.Poisson(expected.sum()).pmf(total)), 1)
 
 

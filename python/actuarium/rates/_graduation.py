@@ -10,7 +10,7 @@ from actuarium.rates._regression import Regression, checked_row, poisson_regress
 
 @dataclass(frozen=True)
 class Graduation:
-    """The fitted `law`, the standard errors of its parameters by name, and the `regression` in those parameters."""
+    """The fitted `law`, its parameters' standard errors by name, and the `regression` in them."""
 
     law: life.Gompertz | life.Makeham
     se: dict[str, float]

@@ -1,4 +1,4 @@
-"""Almer's second error theorem: n claims fix a frequency to 1 / sqrt(n), and a risk premium to v / sqrt(n)."""
+"""Almer's second error theorem: n claims fix a frequency to 1 / sqrt(n), and a premium to v / sqrt(n)."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,7 +23,7 @@ def modified_variation(amounts: Any) -> Values:
 
 
 def claims_needed(v: ArrayLike, relative_error: ArrayLike) -> Values:
-    """The expected claims at which a risk premium has this relative standard error. For a frequency, v is 1."""
+    """The claims at which a risk premium has this relative standard error. For a frequency, v is 1."""
     v = _checks.Domain("finite and at least 1", lambda x: (x > 1 - 1e-12) & (x < np.inf))("v", v)
     error = positive("relative_error", relative_error)
     _checks.common_shape(v=v.shape, relative_error=error.shape)

@@ -1,4 +1,4 @@
-"""Almer's third error theorem: a year's count varies about its trend m by m + (tau m)**2, not by chance alone."""
+"""Almer's third error theorem: a year's count varies about its trend m by m + (tau m)**2."""
 
 from dataclasses import dataclass, field, replace
 
@@ -26,8 +26,8 @@ class Prognosis:
 @dataclass(frozen=True)
 class YearlyVariation:
     """`tau` is the relative standard deviation of the real changes about the trend, and `chance_share` the
-    part of the variance that chance explains. `test` is Pearson's, of chance alone. In `trend`, the parameters
-    are the log rate in the `mean_year` and its yearly growth.
+    part of the variance that chance explains. `test` is Pearson's, of chance alone. In `trend`, the
+    parameters are the log rate in the `mean_year` and its yearly growth.
     """
 
     tau: float
@@ -37,7 +37,7 @@ class YearlyVariation:
     trend: Regression = field(repr=False)
 
     def prognosis(self, year: ArrayLike, exposure: ArrayLike, confidence: ArrayLike = 0.95) -> Prognosis:
-        """The count in a year with this exposure. The interval is Student's, on the square root of the count."""
+        """The count in a year with this exposure. The interval is Student's, on the count's square root."""
         from scipy import special
 
         years, exposure = _checks.finite("year", year), _checks.positive("exposure", exposure)
@@ -58,7 +58,7 @@ def yearly_variation(
 ) -> YearlyVariation:
     """Splits the variation of yearly counts about an exponential trend into chance and real change.
 
-    `years` are 0, 1, 2, ... by default. tau is the value at which Pearson's statistic equals its degrees of freedom.
+    `years` are 0, 1, 2, ... by default. tau makes Pearson's statistic equal its degrees of freedom.
     """
     from scipy import optimize
 

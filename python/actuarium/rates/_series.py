@@ -12,7 +12,7 @@ from actuarium.rates._comparison import TestResult, chi_square_result
 
 
 def disorder_test(values: ArrayLike, k: int) -> TestResult:
-    """The chi-square test that k arithmetic series of a sequence, such as claims in order of time, are alike."""
+    """The chi-square test that k arithmetic series of a sequence, such as claims by date, are alike."""
     sequence = _checks.finite.vector("values", values)
     if not np.ptp(sequence):
         raise ValueError("values must not all be equal")

@@ -20,8 +20,9 @@ _MOST_ENTRIES = 2**27
 class Tariff:
     """A rate is `base` times one relativity for each factor.
 
-    `factors` has a row for each level: `factor`, `level`, `exposure`, `claims`, `relativity` and `se_log`, the
-    standard error of its log. `fitted_rates` are those of the rows given. `regression` is on the tariff cells.
+    `factors` has a row for each level: `factor`, `level`, `exposure`, `claims`, `relativity` and
+    `se_log`, the standard error of its log. `fitted_rates` are those of the rows given.
+    `regression` is on the tariff cells.
     """
 
     base: float
@@ -45,7 +46,7 @@ class Tariff:
 def factor_analysis(
     frame: Any, factors: str | Sequence[str], counts: str, exposure: str, *, method: str = "likelihood"
 ) -> Tariff:
-    """The multiplicative tariff for the columns `factors`. A factor's base level is that with most exposure."""
+    """The multiplicative tariff for the columns `factors`. A base level is that with most exposure."""
     import polars as pl
 
     from actuarium.files._frames import as_pandas, column_of, is_pandas
@@ -68,9 +69,7 @@ def factor_analysis(
     table, offsets = pl.concat(tables), np.cumsum([0, *map(len, tables)])[:-1]
     claimed, rows = table["claims"].to_numpy() > 0, np.stack(codes, axis=1) + offsets
     for name, level in table.filter(~claimed).select("factor", "level").head(1).iter_rows():
-        warn(
-            f"{(~claimed).sum()} of the levels, first {level!r} of {name!r}, have no claims and get the relativity 0"
-        )
+        warn(f"levels without claims get the relativity 0; the first is {level!r} of {name!r}")
     free = claimed.copy()
     free[offsets + [(own["exposure"] * (own["claims"] > 0)).to_numpy().argmax() for own in tables]] = False
 
@@ -78,7 +77,7 @@ def factor_analysis(
     cells, places = np.unique(rows[kept], axis=0, return_inverse=True)
     if len(cells) * len(table) > _MOST_ENTRIES:
         raise ValueError(
-            f"{len(cells):,} cells by {len(table):,} levels are too many; the limit on their product is {_MOST_ENTRIES:,}"
+            f"{len(cells):,} cells by {len(table):,} levels are past the limit, {_MOST_ENTRIES:,}"
         )
     design = np.zeros((len(cells), len(table)))
     np.put_along_axis(design, cells, 1, axis=1)

@@ -1,0 +1,343 @@
+"""The work that compare.py times. A method is named for the package that it uses, and gives a sample of its
+results; `reference` gives the same sample by a slow and careful route."""
+
+from typing import Any, ClassVar
+
+import mpmath
+import numpy as np
+from scipy import fft, integrate, special, stats
+
+mpmath.mp.dps = 30
+
+
+class Workload:
+    peers: ClassVar[tuple[str, ...]]
+    # The part of the work that a slow side does. Its time is scaled up.
+    shares: ClassVar[dict[str, float]] = {}
+
+    def __init__(self, small: bool = False) -> None:
+        self.rng, self.small = np.random.default_rng(0), small
+        self.prepare()
+
+    def prepare(self) -> None:
+        raise NotImplementedError
+
+    def reference(self) -> Any:
+        raise NotImplementedError
+
+
+class RiskGroups(Workload):
+    """VaR and TVaR at 99.5% of 2,000 Poisson-lognormal groups, with 1 to 1,000 claims"""
+
+    peers = ("numpy", "prospicio", "aggregate", "gemact")
+    shares = dict.fromkeys(peers, 0.01)
+
+    def prepare(self) -> None:
+        size = 2 if self.small else 2000
+        self.means, self.sigmas = 10 ** self.rng.uniform(0, 3, size), self.rng.uniform(0.5, 2, size)
+        self.sample = list(zip(self.means[:20].tolist(), self.sigmas.tolist(), strict=False))
+
+    def actuarium(self) -> Any:
+        from actuarium import claims
+
+        risk = claims.Compound(claims.Poisson(self.means), claims.Lognormal(0, self.sigmas)).risk(0.995)
+        return np.c_[risk.value_at_risk, risk.tvar][:20]
+
+    @staticmethod
+    def beyond_the_quantile(n: float, sigma: float) -> float:
+        return float(1.5 * n * np.exp(sigma**2 / 2) + 2 * np.exp(sigma * stats.norm.isf(0.005 / n)) + 10)
+
+    def numpy(self, cells: int = 2**16) -> Any:
+        """Masses that keep the mean, damped against wrap-around, on a grid that just passes the quantile."""
+        results, damping = [], np.exp(-12 / cells * np.arange(cells))
+        for n, sigma in self.sample:
+            step, mean = self.beyond_the_quantile(n, sigma) / cells, np.exp(sigma**2 / 2)
+            x = step * np.arange(1, cells + 1)
+            z = np.log(x) / sigma
+            excess = np.r_[mean + step, mean, mean * special.ndtr(sigma - z) - x * special.ndtr(-z)]
+            spectrum = fft.rfft(np.diff(excess, 2) / step * damping, 2 * cells)
+            cdf = np.cumsum(fft.irfft(np.exp(n * (spectrum - 1)))[:cells] / damping)
+            k = int(np.argmax(cdf >= 0.995))
+            quantile = np.interp(0.995, cdf[k - 1 : k + 1], x[k - 1 : k + 1] - step / 2)
+            limited = step * (1 - cdf[:k]).sum() + 0.005 * (quantile - step * k)
+            results.append((quantile, quantile + (n * mean - limited) / 0.005))
+        return results
+
+    def reference(self) -> Any:
+        return (4 * np.array(self.numpy(2**18)) - self.numpy(2**17)) / 3
+
+    def prospicio(self) -> Any:
+        from prospicio.aggregate import fft_auto
+        from prospicio.distributions import Lognormal, Poisson
+
+        grids = (fft_auto(Poisson(n), Lognormal(0, sigma))[0] for n, sigma in self.sample)
+        return [(grid.quantile(0.995), grid.tvar(0.995)) for grid in grids]
+
+    def aggregate(self) -> Any:
+        from aggregate import build
+
+        totals = (build(f"agg G {n} claims sev 1 * lognorm {sigma} poisson") for n, sigma in self.sample)
+        return [(total.q(0.995), total.tvar(0.995)) for total in totals]
+
+    def gemact(self) -> Any:
+        """It has no rule for its grid and no TVaR, so it gets a grid, and TVaR comes from its masses."""
+        import gemact
+
+        results = []
+        for n, sigma in self.sample:
+            model = gemact.LossModel(
+                gemact.Severity("lognormal", {"shape": sigma, "scale": 1.0}),
+                gemact.Frequency("poisson", {"mu": n}),
+                aggr_loss_dist_method="fft",
+                n_aggr_dist_nodes=2**16,
+                sev_discr_method="localmoments",
+                n_sev_discr_nodes=2**16,
+                sev_discr_step=8 * self.beyond_the_quantile(n, sigma) / 2**16,
+            )
+            quantile, law = float(model.ppf(0.995)), model.dist[0]
+            limited = np.minimum(law.nodes, quantile) @ np.diff(law.cumprobs, prepend=0)
+            results.append((quantile, quantile + (n * np.exp(sigma**2 / 2) - limited) / 0.005))
+        return results
+
+
+class Bessel(Workload):
+    """The Poisson-exponential density at 10 million points"""
+
+    peers = ("scipy",)
+
+    def prepare(self) -> None:
+        self.y = self.rng.uniform(1, 300, 50 if self.small else 10**7)
+
+    def actuarium(self) -> Any:
+        from actuarium import claims
+
+        return claims.Compound(claims.Poisson(100), claims.Exponential(1)).pdf(self.y)[:50]
+
+    def scipy(self) -> Any:
+        root = np.sqrt(self.y)
+        return (special.i1e(20 * root) * np.exp(-((root - 10) ** 2)) * 10 / root)[:50]
+
+    def reference(self) -> Any:
+        roots = map(mpmath.sqrt, self.y[:50])
+        return [mpmath.besseli(1, 20 * root) * mpmath.exp(-100 - root**2) * 10 / root for root in roots]
+
+
+class ConvolutionPower(Workload):
+    """The 1000th power of a law on 1,000 cells, read out to ten standard deviations"""
+
+    peers = ("scipy",)
+
+    def prepare(self) -> None:
+        self.pmf, self.power = self.rng.dirichlet(np.ones(1000)), 2 if self.small else 1000
+        self.cells = (self.power * (self.pmf @ np.arange(1000) + 9 * np.array([-10, -4, 0, 4, 10]))).astype(
+            int
+        )
+
+    def actuarium(self) -> Any:
+        from actuarium import claims
+
+        return claims.convolution_power(self.pmf, self.power)[self.cells]
+
+    def scipy(self) -> Any:
+        return fft.irfft(fft.rfft(self.pmf, 1000 * self.power) ** self.power)[self.cells]
+
+    def reference(self) -> Any:
+        """Each cell under the exponential tilt that brings it to the centre."""
+        k, masses = np.arange(1000, dtype=np.longdouble), []
+        for cell in self.cells:
+            tilt = (cell / 1000 - self.pmf @ k) * 12 / 1000**2
+            tilted = self.pmf * np.exp(tilt * k)
+            masses.append(fft.irfft(fft.rfft(tilted, 10**6) ** 1000)[cell] * np.exp(-tilt * cell))
+        return masses
+
+
+class PoissonBinomial(Workload):
+    """Every mass of the count of a million unlike risks, read out to ten standard deviations"""
+
+    peers = ("fast_poibin",)
+
+    def prepare(self) -> None:
+        self.p = self.rng.uniform(0, 0.02, 20_000 if self.small else 10**6)
+        self.cells = (self.p.sum() + self.p.sum() ** 0.5 * np.array([-10, -4, 0, 4, 10])).astype(int)
+
+    def actuarium(self) -> Any:
+        from actuarium import claims
+
+        return claims.PoissonBinomial(self.p).pmf(np.arange(len(self.p) + 1))[self.cells]
+
+    def fast_poibin(self) -> Any:
+        from fast_poibin import PoiBin
+
+        return PoiBin(self.p).pmf[self.cells]
+
+    def reference(self) -> Any:
+        """A tree of direct convolutions in extended precision."""
+        parts = [np.array([1 - p, p]) for p in self.p.astype(np.longdouble)]
+        while len(parts) > 1:
+            merged = [np.convolve(a, b) for a, b in zip(parts[::2], parts[1::2], strict=False)]
+            parts = [part[: np.flatnonzero(part > 1e-80)[-1] + 1] for part in merged] + parts[
+                2 * len(merged) :
+            ]
+        return parts[0][self.cells]
+
+
+class Erlang(Workload):
+    """Kovbassa's two integrals at 10 million points"""
+
+    peers = ("scipy", "numpy")
+
+    def prepare(self) -> None:
+        self.t = np.r_[0.01, self.rng.uniform(0, 200, 50 if self.small else 10**7 - 1)]
+
+    def actuarium(self) -> Any:
+        from actuarium import arrivals
+
+        return [values[:50] for values in arrivals.erlang_integrals(self.t, 3, 0.06)]
+
+    def scipy(self) -> Any:
+        a, later = (special.gammainc(shape, 0.06 * self.t) for shape in (3, 4))
+        return a[:50], (self.t * (1 - a) + 50 * later)[:50]
+
+    def numpy(self) -> Any:
+        """The closed form for this shape, which cancels near 0."""
+        x = 0.06 * self.t
+        decay = np.exp(-x)
+        return (1 - decay * (1 + x * (1 + x / 2)))[:50], ((3 - decay * (3 + x * (2 + x / 2))) / 0.06)[:50]
+
+    def reference(self) -> Any:
+        a, later = (
+            np.array([mpmath.gammainc(n, 0, 0.06 * t, regularized=True) for t in self.t[:50]]) for n in (3, 4)
+        )
+        return a, self.t[:50] * (1 - a) + 50 * later
+
+
+class Projection(Workload):
+    """30-year transition probabilities of 100,000 lives of unlike ages"""
+
+    peers = ("scipy",)
+    FALLING_ILL, DYING, RECOVERY = (4e-4, 3.5e-6, 1.148), (5e-4, 7.6e-5, 1.091), 0.1
+
+    def prepare(self) -> None:
+        self.ages = self.rng.uniform(20, 60, 20 if self.small else 10**5)
+
+    def actuarium(self) -> Any:
+        from actuarium import life, multistate
+
+        ill, dying = life.Makeham(*self.FALLING_ILL), life.Makeham(*self.DYING)
+        forces = {(0, 1): ill, (1, 0): ill.scaled(self.RECOVERY), (0, 2): dying, (1, 2): dying}
+        return multistate.Model(forces).probabilities(self.ages, 30)[:20, :2, :2]
+
+    def scipy(self, lives: int | None = None, rtol: float = 1e-10) -> Any:
+        """All lives as one system."""
+        growing = [b * c ** self.ages[:lives] for _, b, c in (self.FALLING_ILL, self.DYING)]
+
+        def slope(t: float, flat: Any) -> Any:
+            ill, dying = (
+                law[0] + part * law[2] ** t
+                for law, part in zip((self.FALLING_ILL, self.DYING), growing, strict=True)
+            )
+            p = flat.reshape(2, 2, -1)
+            net, change = ill * (p[:, 0] - self.RECOVERY * p[:, 1]), -dying * p
+            change[:, 0] -= net
+            change[:, 1] += net
+            return change.ravel()
+
+        start = np.eye(2).repeat(len(growing[0]))
+        end = integrate.solve_ivp(slope, (0, 30), start, "DOP853", [30], rtol=rtol, atol=rtol / 100).y
+        return np.moveaxis(end.reshape(2, 2, -1), 2, 0)[:20]
+
+    def reference(self) -> Any:
+        return self.scipy(20, 3e-14)
+
+
+class ProductLimit(Workload):
+    """Independent probabilities by age from 10 million records with two causes"""
+
+    peers = ("numpy", "lifelines")
+
+    def prepare(self) -> None:
+        size = 10**4 if self.small else 10**7
+        self.entry = self.rng.uniform(20, 70, size)
+        self.exit = self.entry + self.rng.uniform(0.01, 10, size)
+        self.cause = self.rng.choice(3, size, p=[0.9, 0.05, 0.05])
+
+    def actuarium(self) -> Any:
+        from actuarium import experience
+
+        table = experience.product_limit(self.entry, self.exit, self.cause)
+        return table.filter(table["age"].is_between(25, 74))["q_independent"].to_numpy().reshape(-1, 2).T
+
+    def numpy(self, precision: Any = float) -> Any:
+        """Those at risk by binary search in the sorted ages. It takes ages to be untied."""
+        entered, left, rows = np.sort(self.entry), np.sort(self.exit), []
+        for cause in (1, 2):
+            ages = np.sort(self.exit[(self.cause == cause) & (self.exit > 25) & (self.exit <= 75)])
+            factors = 1 - 1 / (entered.searchsorted(ages) - left.searchsorted(ages)).astype(precision)
+            rows.append(1 - np.multiply.reduceat(factors, ages.searchsorted(np.arange(25, 75), "right")))
+        return rows
+
+    def lifelines(self) -> Any:
+        from lifelines import KaplanMeierFitter
+
+        fits = (
+            KaplanMeierFitter().fit(
+                self.exit, self.cause == cause, entry=self.entry, timeline=np.arange(25.0, 76)
+            )
+            for cause in (1, 2)
+        )
+        return [-np.expm1(np.diff(np.log(fit.survival_function_.to_numpy()[:, 0]))) for fit in fits]
+
+    def reference(self) -> Any:
+        return self.numpy(np.longdouble)
+
+
+class MomentProducts(Workload):
+    """Four moments of 50,000 products of 365 binomial ratios; the error is that of the third"""
+
+    peers = ("numpy",)
+
+    def prepare(self) -> None:
+        shape = (5 if self.small else 50_000, 365)
+        self.n, self.p = self.rng.uniform(500, 1000, shape).round(), self.rng.uniform(0.999, 1, shape)
+
+    def actuarium(self) -> Any:
+        from actuarium import experience
+
+        found = experience.product_limit_moments(self.n, self.p)
+        return (found.skewness * found.variance**1.5)[:5]
+
+    @staticmethod
+    def from_raw_moments(n: Any, p: Any) -> Any:
+        """A binomial moment is a sum of factorial moments, with Stirling's numbers."""
+        h = 1 / n
+        two = p * (1 - h) * p
+        three = two * (1 - 2 * h) * p
+        four = three * (1 - 3 * h) * p
+        factors = (
+            p,
+            two + h * p,
+            three + h * (3 * two + h * p),
+            four + h * (6 * three + h * (7 * two + h * p)),
+        )
+        first, second, third, _ = (factor.prod(axis=1) for factor in factors)
+        return (third - 3 * first * second + 2 * first**3)[:5]
+
+    def numpy(self) -> Any:
+        return self.from_raw_moments(self.n, self.p)
+
+    def reference(self) -> Any:
+        return self.from_raw_moments(
+            *(np.vectorize(mpmath.mpf, [object])(values[:5]) for values in (self.n, self.p))
+        )
+
+
+WORKLOADS: dict[str, type[Workload]] = {
+    "risk_groups": RiskGroups,
+    "bessel": Bessel,
+    "convolution_power": ConvolutionPower,
+    "poisson_binomial": PoissonBinomial,
+    "erlang": Erlang,
+    "projection": Projection,
+    "product_limit": ProductLimit,
+    "moment_products": MomentProducts,
+}
