@@ -152,17 +152,18 @@ model = multistate.Model({("a", "b"): life.Gompertz(1e-5, 1.1)})
 
 def work():
     batch = claims.Compound(claims.Poisson(np.arange(1, 60)), claims.Gamma(2, 1))
-    return total.ppf(0.99), batch.ppf(0.99).sum(), model.probabilities(np.linspace(20, 60, 5000), 9).sum()
+    return total.ppf(np.linspace(0.5, 0.99, 50)).sum(), batch.ppf(0.99).sum(), model.probabilities(np.linspace(20, 60, 5000), 9).sum()
 
 def keep_busy():
     while busy:
         work()
 
-expected, busy = work(), True
+# AddressSanitizer's own allocator can be left locked by a fork.
+expected, busy = work(), "libasan" not in os.environ.get("LD_PRELOAD", "")
 other = threading.Thread(target=keep_busy)
 other.start()
 statuses = []
-for _ in range(10):
+for _ in range(100):
     if not (child := os.fork()):
         signal.alarm(60)
         os._exit(int(work() != expected))
@@ -176,4 +177,4 @@ print(statuses)
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
 def test_calls_after_a_fork_in_the_middle_of_others():
     done = subprocess.run([sys.executable, "-c", AFTER_FORK], capture_output=True, text=True, check=True)
-    assert done.stdout.strip() == str([0] * 10)
+    assert done.stdout.strip() == str([0] * 100)

@@ -75,6 +75,35 @@ Independence measure_times(Trains trains, double resolution, Random& random) {
   return measure(intervals_of(trains[0]), intervals_of(trains[1]), intervals_of(merged));
 }
 
+// Rounding makes a train look less regular than it is. This is the law that looks like `fit` once rounded.
+Erlang before_rounding(const Erlang& fit, const std::vector<double>& train, double resolution,
+                       Random& random) {
+  const double mean = fit.shape / fit.rate;
+  if (resolution * std::sqrt(fit.shape) < 0.1 * mean) return fit;
+  const auto irregularity = [&](std::vector<double> times) {
+    for (double& time : times) time += resolution * open_uniform(random);
+    std::ranges::sort(times);
+    double sum = 0;
+    for (const double interval : intervals_of(times)) sum -= std::log(interval / mean + 1e-12);
+    return sum / static_cast<double>(times.size() - 1);
+  };
+  const size_t repeats = 1 + 4000 / train.size();
+  double seen = 0, best_miss = inf;
+  for (size_t i = 0; i < repeats; ++i) seen += irregularity(train) / static_cast<double>(repeats);
+  Erlang best = fit;
+  std::vector<double> times(8000);
+  for (double shape = fit.shape; shape <= 16 * fit.shape; shape = std::ceil(1.15 * shape)) {
+    double now = 0;
+    for (double& time : times)
+      time = std::floor((now += draw_interval({shape, shape / mean}, random)) / resolution) * resolution;
+    const double miss = irregularity(times) + std::log(now / mean / static_cast<double>(times.size())) - seen;
+    if (std::abs(miss) < best_miss) best = {shape, shape / mean};
+    best_miss = std::min(best_miss, std::abs(miss));
+    if (miss < 0) break;
+  }
+  return best;
+}
+
 // A simulation that could not be fitted is drawn again, as the data could be.
 template <class Simulate>
 Independence calibrated(Independence found, size_t simulations, std::uint64_t seed,
@@ -85,7 +114,7 @@ Independence calibrated(Independence found, size_t simulations, std::uint64_t se
   parallel_blocks(simulations, found.merged.size() > 10000 ? 1 : 64, [&](size_t begin, size_t end) {
     Random random = random_stream(seed, begin + 1);
     for (size_t i = begin, failures = 0; i < end;) {
-      const double distance = simulate(found.fits, random);
+      const double distance = simulate(random);
       if (std::isnan(distance) && ++failures > 100000)
         throw std::invalid_argument("the trains are too regular or too short to be simulated");
       as_far += static_cast<size_t>(distance >= found.distance);
@@ -100,27 +129,27 @@ Independence calibrated(Independence found, size_t simulations, std::uint64_t se
 
 Independence test_samples(std::span<const double> x, std::span<const double> y, std::span<const double> z,
                           size_t simulations, std::uint64_t seed) {
-  return calibrated(measure(x, y, {z.begin(), z.end()}), simulations, seed,
-                    [&](const std::array<Erlang, 2>& laws, Random& random) {
-                      Trains samples{std::vector<double>(x.size()), std::vector<double>(y.size())};
-                      for (size_t k = 0; k < 2; ++k)
-                        std::ranges::generate(samples[k], [&] { return draw_interval(laws[k], random); });
-                      // The merged train starts at an event, which is from either train in proportion to its
-                      // rate.
-                      const double first_rate = laws[0].rate / laws[0].shape,
-                                   second_rate = laws[1].rate / laws[1].shape;
-                      size_t fired = open_uniform(random) * (first_rate + second_rate) < first_rate ? 0 : 1;
-                      std::array<double, 2> waits{};
-                      waits[1 - fired] = draw_first_wait(laws[1 - fired], random);
-                      std::vector<double> merged(z.size());
-                      for (double& interval : merged) {
-                        waits[fired] = draw_interval(laws[fired], random);
-                        fired = waits[0] < waits[1] ? 0 : 1;
-                        interval = waits[fired];
-                        waits[1 - fired] -= interval;
-                      }
-                      return measure(samples[0], samples[1], std::move(merged)).distance;
-                    });
+  const Independence found = measure(x, y, {z.begin(), z.end()});
+  const std::array<Erlang, 2>& laws = found.fits;
+  return calibrated(found, simulations, seed, [&](Random& random) {
+    Trains samples{std::vector<double>(x.size()), std::vector<double>(y.size())};
+    for (size_t k = 0; k < 2; ++k)
+      std::ranges::generate(samples[k], [&] { return draw_interval(laws[k], random); });
+    // The merged train starts at an event, which is from either train in proportion to its
+    // rate.
+    const double first_rate = laws[0].rate / laws[0].shape, second_rate = laws[1].rate / laws[1].shape;
+    size_t fired = open_uniform(random) * (first_rate + second_rate) < first_rate ? 0 : 1;
+    std::array<double, 2> waits{};
+    waits[1 - fired] = draw_first_wait(laws[1 - fired], random);
+    std::vector<double> merged(z.size());
+    for (double& interval : merged) {
+      waits[fired] = draw_interval(laws[fired], random);
+      fired = waits[0] < waits[1] ? 0 : 1;
+      interval = waits[fired];
+      waits[1 - fired] -= interval;
+    }
+    return measure(samples[0], samples[1], std::move(merged)).distance;
+  });
 }
 
 Independence test_times(std::span<const double> first, std::span<const double> second, double resolution,
@@ -133,23 +162,25 @@ Independence test_times(std::span<const double> first, std::span<const double> s
   }
   const auto events = static_cast<double>(first.size() + second.size());
   Random jitter = random_stream(seed, 0);
-  Independence found = measure_times(std::move(observed), resolution, jitter);
+  Independence found = measure_times(observed, resolution, jitter);
+  std::array<Erlang, 2> laws = found.fits;
+  for (size_t k = 0; k < 2 && !std::isnan(found.distance); ++k)
+    laws[k] = before_rounding(laws[k], observed[k], resolution, jitter);
   for (const Erlang& law : found.fits) {
     if (span * law.rate / law.shape > 4 * events)
       throw std::invalid_argument(
           "one train covers a small part of the other's time; pass the period when both were observed");
   }
-  return calibrated(
-      std::move(found), simulations, seed, [&](const std::array<Erlang, 2>& laws, Random& random) {
-        Trains trains;
-        for (size_t k = 0; k < 2; ++k) {
-          for (double time = draw_first_wait(laws[k], random); time < span * (events + 1) / (events - 1);
-               time += draw_interval(laws[k], random)) {
-            trains[k].push_back(resolution > 0 ? std::floor(time / resolution) * resolution : time);
-          }
-        }
-        return measure_times(std::move(trains), resolution, random).distance;
-      });
+  return calibrated(std::move(found), simulations, seed, [&](Random& random) {
+    Trains trains;
+    for (size_t k = 0; k < 2; ++k) {
+      for (double time = draw_first_wait(laws[k], random); time < span * (events + 1) / (events - 1);
+           time += draw_interval(laws[k], random)) {
+        trains[k].push_back(resolution > 0 ? std::floor(time / resolution) * resolution : time);
+      }
+    }
+    return measure_times(std::move(trains), resolution, random).distance;
+  });
 }
 
 }  // namespace actuarium

@@ -6,6 +6,7 @@
 #include "claims/laws/mixture.hpp"
 #include "claims/totals/approximations.hpp"
 #include "claims/totals/total.hpp"
+#include "support/fork.hpp"
 
 namespace actuarium {
 
@@ -146,7 +147,7 @@ LawPtr Model::make(size_t index) const {
 // A total is shared only while someone holds it: a list of many totals must not keep all their series.
 LawPtr Model::law(size_t index, const Shape& whole) const {
   if (element_count(shape_) != 1) return make(project(index, whole, shape_));
-  std::unique_lock lock(mutex_);
+  std::unique_lock lock(brief_lock(this));
   if (LawPtr known = shared_.lock()) return known;
   lock.unlock();
   LawPtr made = make(0);

@@ -41,7 +41,6 @@ class Model {
   std::vector<Ptr> parts_;
   Shape shape_;
   bool heavy_;
-  mutable std::mutex mutex_;
   mutable std::weak_ptr<const Law> shared_;
   mutable LawPtr kept_;
 };

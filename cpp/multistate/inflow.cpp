@@ -1,5 +1,6 @@
 #include "multistate/inflow.hpp"
 
+#include "claims/laws/amounts.hpp"
 #include "claims/laws/count.hpp"
 #include "claims/totals/total.hpp"
 #include "claims/transform/quadrature.hpp"
@@ -20,15 +21,50 @@ void check(const Inflow& flow, double term) {
   flow.leaving.check(0, term);
 }
 
+double annuity_certain(double delta, double term) {
+  return delta == 0 ? term : -std::expm1(-delta * term) / delta;
+}
+
 // The value of one pension, begun at a time drawn from the inflow. It exceeds w if the entrant stays until
 // the discounted payments reach w, which is possible only for entries up to some latest time.
 class Pension final : public PointwiseLaw {
  public:
-  Pension(const Inflow& flow, double term, double delta)
-      : flow_(flow), term_(term), delta_(delta), entrants_(flow.entrants.hazard(0, term)) {
-    traits_ = {.upper = delta == 0 ? term : -std::expm1(-delta * term) / delta,
+  // With `uncapped`, those who reach the end of a table by duration stay on.
+  Pension(const Inflow& flow, double term, double delta, bool uncapped)
+      : flow_(flow),
+        term_(term),
+        delta_(delta),
+        entrants_(flow.entrants.hazard(0, term)),
+        longest_(flow.by_duration ? std::min(flow.leaving.horizon(0), term) : term),
+        uncapped_(uncapped) {
+    const double stay = uncapped ? term : longest_;
+    traits_ = {.upper = annuity_certain(delta, stay) * std::exp(std::max(-delta, 0.0) * (term - stay)),
                .mgf_limit = inf,
                .tolerance = exact_tolerance};
+  }
+
+  // By stay and then by entry, the jumps of a table lie along the panels' edges.
+  [[nodiscard]] Cumulants cumulants(int order) const override {
+    const double longest = uncapped_ ? term_ : longest_;
+    double first = longest;
+    while (hazard(0, first) > 1 && first > 1e-15 * longest) first /= 4;
+    const auto kink = [&](double stay) {
+      const double to_whole_year = term_ - std::ceil(term_ - stay - age_snap) + 1;
+      const bool by_year =
+          flow_.entrants.curve != nullptr || (flow_.leaving.curve != nullptr && !flow_.by_duration);
+      return std::min(
+          {std::max(2 * stay, first), flow_.leaving.next_kink(0, stay), by_year ? to_whole_year : inf});
+    };
+    Cumulants raw{};
+    for (int k = 1; k <= order; ++k) {
+      raw[k] = integrate_panels(0, longest, kink, [&](const Panels::Samples& stays, Panels::Samples& values) {
+        for (size_t i = 0; i < values.size(); ++i) {
+          values[i] = k * std::pow(annuity_certain(delta_, stays[i]), k - 1) * std::exp(-delta_ * stays[i]) *
+                      staying_for(stays[i], k * delta_) / entrants_;
+        }
+      });
+    }
+    return from_raw_moments(raw);
   }
 
   [[nodiscard]] double rough_quantile(const Level& level) const override {
@@ -49,51 +85,99 @@ class Pension final : public PointwiseLaw {
         delta_ == 0 ? term_ - w : term_ - std::log1p(w * delta_ * std::exp(delta_ * term_)) / delta_, 0.0);
   }
 
-  template <class Weight>
-  [[nodiscard]] double over_entries(double w, const Weight& weight) const {
-    const auto kink = [&](double t) {
-      return std::min(flow_.entrants.next_kink(0, t),
-                      flow_.by_duration ? inf : flow_.leaving.next_kink(0, t));
-    };
-    return integrate_panels(0, latest_entry(w), kink,
-                            [&](const Panels::Samples& entries, Panels::Samples& values) {
-                              flow_.entrants.forces(0, entries.data(), values.data(), values.size());
-                              for (size_t i = 0; i < values.size(); ++i)
-                                values[i] *= weight(entries[i], stay_for(w, entries[i]));
-                            });
+  [[nodiscard]] double hazard(double entry, double stay) const {
+    return leaving_hazard(flow_, entry, uncapped_ ? std::min(stay, longest_) : stay);
   }
 
+  template <class Kink, class Weight>
+  [[nodiscard]] double over_entries(double last, const Kink& also, const Weight& weight) const {
+    const auto kink = [&](double t) {
+      return std::min(
+          {flow_.entrants.next_kink(0, t), flow_.by_duration ? inf : flow_.leaving.next_kink(0, t), also(t)});
+    };
+    return integrate_panels(0, last, kink, [&](const Panels::Samples& entries, Panels::Samples& values) {
+      flow_.entrants.forces(0, entries.data(), values.data(), values.size());
+      for (size_t i = 0; i < values.size(); ++i) values[i] *= weight(entries[i]);
+    });
+  }
+
+  // The entrants who stay this long within the term, discounted from their entry.
+  [[nodiscard]] double staying_for(double stay, double discount) const {
+    const auto kink = [&](double t) {
+      return flow_.by_duration ? inf : flow_.leaving.next_kink(0, t + stay + 1e-9) - stay;
+    };
+    const double shared = flow_.by_duration ? hazard(0, stay) : 0;
+    return over_entries(term_ - stay, kink, [&](double entry) {
+      return std::exp(-discount * entry - (flow_.by_duration ? shared : hazard(entry, stay)));
+    });
+  }
+
+  // The entry at which this stay is worth w.
+  [[nodiscard]] double entry_for(double w, double stay) const {
+    return std::log(annuity_certain(delta_, stay) / w) / delta_;
+  }
+
+  // The next entry at which the stay that is worth w ends on a jump of the outflow.
+  [[nodiscard]] double next_jump(double w, double t) const {
+    const Mortality& law = flow_.leaving;
+    if (law.curve == nullptr || (flow_.by_duration && delta_ == 0)) return inf;
+    const double stay = stay_for(w, t + 1e-9);
+    double entry = inf;
+    if (!flow_.by_duration) {
+      const double exit = law.next_kink(0, t + 1e-9 + stay);
+      entry = delta_ == 0 ? exit - w : exit - std::log1p(w * delta_ * std::exp(delta_ * exit)) / delta_;
+    } else if (delta_ > 0) {
+      entry = entry_for(w, law.next_kink(0, stay));
+    } else if (stay > 1) {
+      // Here the stay shortens, and a table's jumps are a year apart.
+      entry = entry_for(w, law.next_kink(0, stay - 1));
+    }
+    return entry > t ? entry : inf;
+  }
+
+  template <class Weight>
+  [[nodiscard]] double over_stays_worth(double w, const Weight& weight) const {
+    return over_entries(
+        latest_entry(w), [&](double t) { return next_jump(w, t); },
+        [&](double entry) { return weight(entry, stay_for(w, entry)); });
+  }
+
+  // Of those who stay to the end of the term, to the end of a table, or leave before either.
   [[nodiscard]] double density(double w) const {
     const double last = latest_entry(w);
-    const double to_the_end =
-        flow_.entrants.force(last) * std::exp(delta_ * last - leaving_hazard(flow_, last, term_ - last));
-    return to_the_end + over_entries(w, [&](double entry, double stay) {
+    double found = flow_.entrants.force(last) * std::exp(delta_ * last - hazard(last, term_ - last));
+    if (const double entry = entry_for(w, longest_); delta_ != 0 && entry >= 0 && entry < term_ - longest_)
+      found += flow_.entrants.force(entry) * std::exp(-hazard(entry, longest_)) / std::abs(delta_ * w);
+    return found + over_stays_worth(w, [&](double entry, double stay) {
+             if (stay >= longest_) return 0.0;
              const double force = flow_.leaving.force(flow_.by_duration ? stay : entry + stay);
-             return weighted(std::exp(delta_ * (entry + stay) - leaving_hazard(flow_, entry, stay)), force);
+             return weighted(std::exp(delta_ * (entry + stay) - hazard(entry, stay)), force);
            });
   }
 
   [[nodiscard]] Estimate at(Verb verb, double w) const override {
+    // Past this, the stay that is worth w is lost in rounding.
+    if (std::abs(delta_) * longest_ > 14)
+      throw std::invalid_argument("only the moments are available where interest over a stay passes e**14");
     if (verb == Verb::stop_loss) return integrate(*this, {Verb::sf, w, traits_.upper, w});
     if (verb == Verb::limited_mean) return integrate(*this, {Verb::sf, 0, w});
     double share = 0;
     if (plain(verb) == Verb::pdf) {
       share = density(w);
     } else if (plain(verb) == Verb::sf) {
-      share = over_entries(
-          w, [&](double entry, double stay) { return std::exp(-leaving_hazard(flow_, entry, stay)); });
+      share = over_stays_worth(w, [&](double entry, double stay) { return std::exp(-hazard(entry, stay)); });
     } else {
-      share = flow_.entrants.hazard(latest_entry(w), term_ - latest_entry(w)) +
-              over_entries(w, [&](double entry, double stay) {
-                return -std::expm1(-leaving_hazard(flow_, entry, stay));
-              });
+      share =
+          flow_.entrants.hazard(latest_entry(w), term_ - latest_entry(w)) +
+          over_stays_worth(w, [&](double entry, double stay) { return -std::expm1(-hazard(entry, stay)); });
     }
     share /= entrants_;
-    return is_log(verb) ? Estimate{std::log(share), 1e-13} : Estimate{share, 1e-13 * share};
+    return is_log(verb) ? Estimate{std::log(share), w > 0 ? 1e-13 : 0} : Estimate{share, 1e-13 * share};
   }
 
   Inflow flow_;
-  double term_, delta_, entrants_;
+  double term_, delta_, entrants_, longest_;
+  bool uncapped_;
 };
 
 }  // namespace
@@ -124,7 +208,11 @@ LawPtr Inflow::present_value(double term, double delta, double tolerance) const 
   if (expected == 0 || leaving.horizon(0) == 0) return make_constant(0);
   if (!by_duration && leaving.horizon(0) < term)
     throw std::invalid_argument("the outflow's table closes before the term ends");
-  return make_compound(make_poisson(expected), std::make_shared<Pension>(*this, term, delta), tolerance);
+  // Without interest, all who reach the end of a table get the same sum: the atom of a layer.
+  const double longest = leaving.horizon(0);
+  const bool atom = delta == 0 && longest < term && leaving.hazard(0, longest) < 700;
+  const LawPtr pension = std::make_shared<Pension>(*this, term, delta, atom);
+  return make_compound(make_poisson(expected), atom ? make_layer(pension, 0, longest) : pension, tolerance);
 }
 
 }  // namespace actuarium

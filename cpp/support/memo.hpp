@@ -8,6 +8,7 @@
 #include <memory>
 #include <mutex>
 
+#include "support/fork.hpp"
 #include "support/parallel.hpp"
 
 namespace actuarium {
@@ -19,9 +20,10 @@ class Memo {
  public:
   template <class Compute>
   std::shared_ptr<const Value> get(const Key& key, const Compute& compute) const {
-    std::unique_lock table(mutex_);
+    std::unique_lock table(brief_lock(this));
     std::shared_ptr<Slot>& entry = slots_[key];
-    if (!entry) entry = std::make_shared<Slot>();
+    // Whoever was computing it may have stayed behind in the parent process.
+    if (!entry || (!entry->value && entry->forks != forks_so_far())) entry = std::make_shared<Slot>();
     if (entry->value) return entry->value;
     const std::shared_ptr<Slot> slot = entry;
     table.unlock();
@@ -47,10 +49,10 @@ class Memo {
 
   struct Slot {
     std::timed_mutex mutex;
+    unsigned forks = forks_so_far();
     std::shared_ptr<const Value> value;
   };
 
-  mutable std::mutex mutex_;
   mutable std::map<Key, std::shared_ptr<Slot>> slots_;
   mutable size_t bytes_ = 0;
 };

@@ -50,8 +50,16 @@ def covariance(weighted_jacobian: Floats) -> Floats | None:
 
 
 def fit_means(
-    model: Means, start: Floats, counts: Floats, chi_square: bool = False, most_steps: int = _MOST_STEPS
+    model: Means,
+    start: Floats,
+    counts: Floats,
+    chi_square: bool = False,
+    *,
+    most_steps: int = _MOST_STEPS,
+    linear: bool = False,
 ) -> Optimum:
+    """For means that are `linear` in the parameters, and positive counts, the steps are Newton's."""
+
     def measure(params: Floats) -> tuple[float, Floats, Floats]:
         with np.errstate(all="ignore"):
             means, jacobian = model(params)
@@ -65,11 +73,12 @@ def fit_means(
     misfit, means, jacobian = measure(params)
     vanishing = np.zeros(len(counts), bool)
     for _ in range(most_steps if misfit < np.inf else 0):
-        spread = np.sqrt(neyman_variances(counts) if chi_square else means)
+        variances = neyman_variances(counts) if chi_square else means
+        spread = means / np.sqrt(counts) if linear else np.sqrt(variances)
         weighted = jacobian / spread[:, None]
         sizes = np.maximum(np.linalg.norm(weighted, axis=0), 1e-150)
         left, singular, right = np.linalg.svd(weighted / sizes, full_matrices=False)
-        pull = left.T @ ((counts - means) / spread) * (singular > 1e-13 * singular[0])
+        pull = left.T @ ((counts - means) / variances * spread) * (singular > 1e-13 * singular[0])
         previous, gain, singular = gain, float(pull @ pull), np.maximum(singular, 1e-100)
         vanishing = (left @ pull) * spread < -1e-4 * means
         # Rounding, or differences in place of derivatives, leave a gain that no step removes.
@@ -79,8 +88,7 @@ def fit_means(
         noise = 1e-13 * (abs(counts - means).sum() + misfit)
         while damping < 1e12:
             trial = params + right.T @ (pull * singular / (singular**2 + damping)) / sizes
-            found = measure(trial)
-            if found[0] <= misfit + noise:
+            if (found := measure(trial))[0] <= misfit + noise:
                 break
             damping = max(8 * damping, singular[-1] ** 2 / 2, 1e-16)
         else:

@@ -79,7 +79,7 @@ def test_sparse_bins_are_pooled():
     test = Erlang.fit(X).chi_square_test(X, np.arange(5, 200, 5))
     assert test.expected.min() >= 5
     assert_allclose([test.statistic, test.pvalue], stats.chisquare(test.observed, test.expected, ddof=2))
-    assert np.ptp(Erlang.fit(X).chi_square_test(X).expected) < 1e-9
+    assert np.ptp(Erlang.fit(X).chi_square_test(X).expected) < 0.2
     with pytest.raises(ValueError, match="no degree of freedom"):
         Erlang(2, 0.06).chi_square_test(X[:12])
 
@@ -166,3 +166,31 @@ def test_dates_in_any_form():
 def test_bad_trains(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("shape", "mean"), [(2, 0.5), (5, 0.5), (5, 1)])
+def test_the_size_with_several_claims_a_day(shape, mean):
+    rng = np.random.default_rng(0)
+    pairs = ([np.floor(times_of(rng, shape, mean, 100)) for _ in range(2)] for _ in range(200))
+    found = [arrivals.independence_test_from_times(*pair, rng, simulations=39).pvalue for pair in pairs]
+    assert 0.01 <= np.mean(np.array(found) <= 0.05) <= 0.1
+
+
+def test_months_working_days_and_time_zones():
+    rng = np.random.default_rng(2)
+    steps = [np.floor(times_of(rng, 1, 1.5, 100)).astype(int) for _ in range(2)]
+    forms = [
+        lambda k: (np.datetime64("2000-01") + k).astype("datetime64[D]") - 1,
+        lambda k: np.busday_offset("2020-01-06", k),
+        lambda k: (
+            pl.Series(np.datetime64("2020-02-01") + k).cast(pl.Datetime).dt.replace_time_zone("Europe/Oslo")
+        ),
+        lambda k: pd.Series((np.datetime64("2020-02-01") + k).astype(str)),
+    ]
+    found = [arrivals.independence_test_from_times(*map(form, steps), rng=1).statistic for form in forms]
+    assert_allclose(found, arrivals.independence_test_from_times(*steps, rng=1).statistic, 1e-9)
+
+
+def test_the_chi_square_test_of_whole_days():
+    samples = np.maximum(np.random.default_rng(0).gamma(2, 5, (100, 300)).round(), 1)
+    assert np.mean([Erlang.fit(sample).chi_square_test(sample).pvalue < 0.05 for sample in samples]) < 0.12

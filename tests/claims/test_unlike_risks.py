@@ -259,3 +259,16 @@ def test_the_first_masses_of_a_large_sum():
         stats.poisson.logpmf(k, 9000),
         1e-11,
     )
+
+
+@pytest.mark.parametrize("curve", [[1675, 280, 44, 0, 1, 0, 0], [1256, 530, 169, 36, 6, 3, 0]])
+def test_no_mixture_on_a_fine_grid_is_likelier(curve):
+    """The EM algorithm, for the weights of 200 fixed means."""
+    means, counts = np.linspace(0, 4, 200)[:, None], np.array(curve)
+    classes, weights = (
+        np.c_[stats.poisson.pmf(np.arange(6), means), stats.poisson.sf(5, means)],
+        np.full(200, 1 / 200),
+    )
+    for _ in range(30_000):
+        weights *= classes @ (counts / (weights @ classes)) / counts.sum()
+    assert claims.MixedPoisson.fit(curve).log_likelihood > counts @ np.log(weights @ classes) - 1e-3

@@ -158,3 +158,25 @@ def test_bad_flows():
         InflowModel(1, -1)
     with pytest.raises(ValueError, match="initial_duration"):
         InflowModel(1, 1).head_count(5, 3, initial_duration=1)
+
+
+@pytest.mark.parametrize("interest", [0.03, 0, -0.02])
+@pytest.mark.parametrize("kind", ["uniform", "constant_force", "by time"])
+def test_the_present_value_under_a_table(interest, kind):
+    by_time, rng, delta = kind == "by time", np.random.default_rng(1), np.log1p(interest)
+    table = (
+        life.LifeTable.from_q([0.3, 0.2, 0.1] * 4)
+        if by_time
+        else life.LifeTable.from_q([0.3, 0.2, 0.1, 1], 0, kind)
+    )
+    owners = np.repeat(np.arange(200_000), rng.poisson(3, 200_000))
+    entry = rng.uniform(0, 10, len(owners))
+    stay = np.minimum(table.closed().lifetime(entry * by_time).rvs(rng=rng), 10 - entry)
+    totals = np.bincount(
+        owners, np.exp(-delta * entry) * (-np.expm1(-delta * stay) / delta if delta else stay), 200_000
+    )
+    value = InflowModel(0.3, table, not by_time).present_value(10, interest=interest, rtol=1e-4)
+    assert_allclose([value.mean(), value.std()], [totals.mean(), totals.std()], 0.008)
+    x = np.array([1.3, 2.7, 6.4, 12.5])
+    assert_allclose(value.cdf(x), (totals[:, None] <= x).mean(axis=0), atol=0.004)
+    assert_allclose(value.pmf(3), (totals == 3).mean(), atol=0.002)

@@ -165,3 +165,20 @@ def test_each_life_gets_its_paths():
 def test_bad_contracts(change, message):
     with pytest.raises(ValueError, match=message):
         MODEL.present_value(**{"state": "ill", "age": 40, "term": 5, "interest": 0.03} | change)
+
+
+def test_infinite_terms_that_only_just_converge():
+    value = Model({("a", "d"): 0.05}).present_value("a", 0, np.inf, interest=-0.02, annuities={"a": 1})
+    assert_allclose(value.mean(), 1 / (0.05 + np.log(0.98)), 1e-10)
+    with pytest.raises(ValueError, match="higher moments"):
+        value.skewness()
+    law = markov.LAWS["ill", "dead"]
+    value = Model({("a", "d"): law}).present_value("a", 40, np.inf, interest=0.005, annuities={"d": 1})
+    first, second = law.insurance(40, interest=[0.005, 1.005**2 - 1], per_year=np.inf)
+    assert_allclose(
+        [value.mean(), value.std()], np.array([first, (second - first**2) ** 0.5]) / np.log(1.005), 1e-8
+    )
+    apart = Model({(("a", 1), "d"): 0.05, ("x", "y"): 0})
+    assert_allclose(
+        apart.present_value([("a", 1)], 0, np.inf, interest=0, annuities={("a", 1): 1, "x": 1}).mean(), 20
+    )

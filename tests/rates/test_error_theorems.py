@@ -83,3 +83,9 @@ def test_probabilities_given_in_advance():
     )
     assert rates.probability_test(outcomes[0], 0.7 * p, 5).pvalue < 1e-4
     assert_allclose(rates.probability_test([1] * 7 + [0] * 3, 0.5).statistic, 1.6)
+
+
+def test_one_wild_year():
+    found = rates.yearly_variation([3, 2, 4, 3, 2, 400], 100)
+    means = found.trend.fitted_counts
+    assert_allclose((([3, 2, 4, 3, 2, 400] - means) ** 2 / (means + (found.tau * means) ** 2)).sum(), 4, 1e-6)

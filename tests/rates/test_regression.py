@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -119,3 +121,20 @@ def test_a_level_without_claims():
         tariff.rates({"a": ["w"], "b": [1]})
     with pytest.raises(ValueError, match="no column 'c'"):
         rates.factor_analysis(frame, "c", "n", "years")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_sparse_counts_under_the_identity_link(seed):
+    rng = np.random.default_rng(seed)
+    design = np.c_[np.ones(12), np.arange(12), rng.permutation(12) % 2]
+    counts = rng.poisson(np.linspace(0, 1.5, 12) ** 2)
+    best = optimize.minimize(
+        lambda p: 2 * special.kl_div(counts, np.maximum(design @ p, 1e-300)).sum(),
+        [1, 0, 0],
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": lambda p: design @ p},
+        tol=1e-12,
+    )
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        fit = rates.poisson_regression(counts, 100, design, "identity")
+    assert_allclose(fit.deviance, best.fun, 1e-6)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats, Values, positive
+from actuarium.arrivals._times import resolution_of
 from actuarium.claims import Gamma
 
 _phases = _checks.Domain(
@@ -54,7 +55,7 @@ class Erlang(Gamma):
     ) -> ChiSquareTest:
         """Pearson's test that the intervals follow this law, `fitted` of whose parameters came from them.
 
-        The first bin starts at 0 and the last is open. Without `edges`, bins are equally likely.
+        The first bin starts at 0 and the last is open. Without `edges`, bins are about equally likely.
         Neighbours are pooled until each expects `least_expected` intervals.
         """
         if self.batch_shape:
@@ -66,6 +67,10 @@ class Erlang(Gamma):
         if edges is None:
             bins = max(int(min(2 * len(sample) ** 0.4, len(sample) / max(least, 1))), 1)
             cuts = self.ppf(np.arange(1, bins) / bins)
+            # Between the values that rounded intervals can take.
+            if unit := resolution_of(np.r_[0, sample]):
+                cuts = np.unique(np.floor(cuts / unit) + 0.5) * unit
+                cuts = cuts[cuts > unit]
         else:
             cuts = _checks.nonnegative_or_infinite.vector("edges", edges)
             _checks.require("edges", cuts, np.r_[True, cuts[1:] > cuts[:-1]], "rising")

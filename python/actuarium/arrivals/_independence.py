@@ -11,6 +11,7 @@ from actuarium._checks import Floats
 from actuarium._errors import import_extra
 from actuarium.arrivals._erlang import Erlang
 from actuarium.arrivals._superposition import superposition
+from actuarium.arrivals._times import on_one_clock, resolution_of
 
 _MOST_SIMULATIONS = 10**8
 _LEAST_INTERVALS = 2
@@ -74,10 +75,12 @@ def independence_test_from_times(
     Dates count in days. `resolution` is the unit that the times were rounded to, 0 if they are exact;
     by default it is read off the times. Events are spread at random over that unit.
     """
-    (a, a_dated), (b, b_dated) = _times("first", first), _times("second", second)
-    if a_dated != b_dated:
-        raise ValueError("first and second must both be dates, or both be numbers")
-    unit = _resolution(a, b) if resolution is None else _checks.nonnegative.scalar("resolution", resolution)
+    a, b = on_one_clock(first, second, by_calendar=resolution is None)
+    unit = (
+        resolution_of(np.r_[a, b])
+        if resolution is None
+        else _checks.nonnegative.scalar("resolution", resolution)
+    )
     for name, times in (("first", a), ("second", b)):
         if len(times) <= _LEAST_INTERVALS:
             raise ValueError(f"{name} must hold at least {_LEAST_INTERVALS + 1} events")
@@ -90,36 +93,6 @@ def independence_test_from_times(
             raise ValueError(f"{name} has events at the same time; give the resolution of the times")
     count = _checks.integer("simulations", simulations, 1, _MOST_SIMULATIONS)
     return _result(*_core.test_times(a, b, unit, count, _checks.seed(rng)), count)
-
-
-def _times(name: str, values: ArrayLike) -> tuple[Floats, bool]:
-    array = np.asarray(values)
-    if array.dtype.kind == "O" and array.size and all(hasattr(item, "isoformat") for item in array.flat):
-        array = np.array([item.isoformat()[:19] for item in array.flat])
-    if array.dtype.kind == "U":
-        try:
-            _checks.require(name, array, np.char.find(array, "-") == 4, "")
-            array = array.astype("datetime64[us]")
-        except ValueError:
-            raise ValueError(f"{name} must hold numbers, dates, or text such as 2020-12-31") from None
-    dated = array.dtype.kind == "M"
-    days = (array - np.datetime64("2000-01-01")) / np.timedelta64(1, "D") if dated else values
-    return _checks.finite.vector(name, days), dated
-
-
-def _resolution(a: Floats, b: Floats) -> float:
-    """The least gap, if all gaps are multiples of it; else the common divisor of whole times; else 0."""
-    gaps = np.diff(np.unique(np.r_[a, b]))
-    if not len(gaps):
-        return 0.0
-    if (gaps % 1 == 0).all() and gaps.max() < 2**53:
-        return float(np.gcd.reduce(gaps.astype(np.int64)))
-    multiples = gaps / gaps.min()
-    return (
-        float(gaps.min())
-        if abs(multiples - multiples.round()).max() < 1e-4 and multiples.max() < 1e9
-        else 0.0
-    )
 
 
 def _result(

@@ -1,6 +1,7 @@
 """Count laws of greatest likelihood for an accumulation curve: the policies with 0, 1, 2, ... claims."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._errors import warn
-from actuarium._scoring import Optimum, fit_means
+from actuarium._scoring import deviance, fit_means
 from actuarium.distribution import Distribution
 
 
@@ -49,17 +50,13 @@ class Accumulation:
         """Weights and rising means. Each new term is tried at means over the whole range."""
         self._require_freedom(2 * terms - 1, f"a mixture of {terms} terms")
         classes = len(self.shares)
-        best = self._climb(np.log(np.r_[1, self.shares @ np.arange(classes)]))
+        best = self._climb(np.r_[1, self.shares @ np.arange(classes)])[1]
         for _ in range(terms - 1):
-            masses, means = np.split(best.params, 2)
-            tried = np.log(np.geomspace(np.exp(means.min()) / 8, classes, 8))
-            starts = [np.r_[masses, np.log(0.05), means, mean] for mean in tried]
-            best = self._climb(
-                min((self._climb(start, 60) for start in starts), key=lambda fit: fit.misfit).params
-            )
-        if not np.isfinite(best.misfit):
-            raise ValueError("the frequencies are too widely spread for Poisson terms")
-        masses, means = np.split(np.exp(best.params), 2)
+            masses, means = np.split(best, 2)
+            tried = np.geomspace(masses @ means / 8, classes, 8)
+            fits = (self._climb(np.r_[masses, mass, means, mean]) for mean in tried for mass in (0.05, 0))
+            best = min(fits, key=lambda fit: fit[0])[1]
+        masses, means = np.split(best, 2)
         lost = means > classes + 4 * np.sqrt(classes)
         if (masses[lost] > 1e-12).any():
             warn("one term lies wholly in the open last class, so the data set no bound on its mean")
@@ -104,20 +101,30 @@ class Accumulation:
                 f"{self.freedom} degrees of freedom"
             )
 
-    def _climb(self, start: Floats, most_steps: int = 1000) -> Optimum:
-        """The parameters are the logs of the masses and of the means. The best masses add up to 1."""
-        from scipy import special
+    def _climb(self, start: Floats) -> tuple[float, Floats]:
+        """The deviance, and the masses and means. A search within bounds finds those that are 0, and scoring
+        then gives the last digits of a fit that has none. The best masses add up to 1.
+        """
+        from scipy import optimize, special
 
-        k = np.arange(len(self.shares) - 1)[:, None]
+        shares, k = self.shares, np.arange(len(self.shares) - 1)[:, None]
         log_factorials = special.gammaln(k + 1)
 
         def model(params: Floats) -> tuple[Floats, Floats]:
-            masses, means = np.split(np.exp(params), 2)
-            if means.max() > 1e3 * len(k) or means.min() < 1e-100:
-                return np.zeros(len(k) + 1), params
-            pmf = np.exp(k * np.log(means) - means - log_factorials)
-            parts = masses * np.vstack([pmf, special.gammainc(len(k), means)])
-            slopes = masses * np.vstack([(k - means) * pmf, means * pmf[-1]])
-            return np.maximum(parts.sum(axis=1), 1e-300), np.hstack([parts, slopes])
+            masses, means = np.split(params, 2)
+            pmf = np.exp(special.xlogy(k, means) - means - log_factorials)
+            parts = np.vstack([pmf, special.gammainc(len(k), means)])
+            slopes = -masses * np.diff(pmf, axis=0, prepend=0, append=0)
+            return np.maximum(parts @ masses, 1e-100) * (params.min() >= 0), np.hstack([parts, slopes])
 
-        return fit_means(model, start, self.shares, most_steps=most_steps)
+        def misfit(params: Floats) -> tuple[float, Floats]:
+            means, jacobian = model(np.maximum(params, 0))
+            return deviance(shares, means), 2 * (1 - shares / means) @ jacobian
+
+        bounds = [(0, None)] * (len(start) // 2) + [(0, 1e3 * len(k))] * (len(start) // 2)
+        options: Any = {"ftol": 1e-15, "gtol": 1e-12, "maxiter": 300, "maxcor": 30}
+        rough = optimize.minimize(
+            misfit, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        ).x
+        found = fit_means(model, np.maximum(rough, 0), shares, most_steps=200 if rough.min() > 0 else 0)
+        return found.misfit, found.params

@@ -60,6 +60,11 @@ def _body(
         x = (np.round(start / unit) + cells.reshape((-1,) + (1,) * unit.ndim)) * unit
         return x, law.pmf(x), True
     edges = np.linspace(start, np.where(end > start, end, start + 1), _POINTS + 1)
+    if np.all((unit > 0) & (end > start)):
+        # Cells with unlike numbers of lattice points would show as spikes.
+        edges = start + np.multiply.outer(
+            np.arange(_POINTS + 1), np.ceil((end - start) / unit / _POINTS) * unit
+        )
     x = (edges[1:] + edges[:-1]) / 2
     if np.all(in_atoms < 1 - 1e-9):
         return x, law.pdf(x), False

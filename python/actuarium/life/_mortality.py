@@ -158,6 +158,10 @@ class Lifetime(Distribution):
 
 def as_mortality(name: str, candidate: object) -> Mortality:
     if not isinstance(candidate, Mortality):
-        hint = "; use its selected_at(issue_age)" if hasattr(candidate, "selected_at") else ""
-        raise ValueError(f"{name} must be a law or a life table, not {candidate!r}{hint}")
+        shown = (
+            "a select table; use its selected_at(issue_age)"
+            if hasattr(candidate, "selected_at")
+            else repr(candidate)
+        )
+        raise ValueError(f"{name} must be a law or a life table, not {shown}")
     return candidate

@@ -118,6 +118,8 @@ def _from_split(starts: Floats, ends: Floats, chi_square: bool) -> tuple[Floats,
     weights = starts / neyman_variances(ends) if chi_square else np.ones_like(starts)
     lives = (weights * starts).sum(axis=0)
     p = (weights * ends).sum(axis=0) / lives
+    if p[0] < p[1] and (p[0] == 0 or p[1] == 1):
+        warn("nobody moved in one direction, so that force is 0, and its standard error does not hold")
     return p, np.diag(p * (1 - p) * (weights**2 * starts).sum(axis=0) / lives**2)
 
 

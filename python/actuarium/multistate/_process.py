@@ -86,16 +86,29 @@ class Process:
         return self.states.index(state)
 
     def has(self, state: Any) -> bool:
-        return isinstance(state, Hashable) and state in self.states
+        return isinstance(state, Hashable) and state in set(self.states)
 
     def numbers(self, state: Any) -> Floats:
         """Of one state, or of an array of them."""
         if self.has(state) or np.ndim(state) == 0:
             return np.array(float(self.number(state)))
-        labels = np.asarray(state, None if hasattr(state, "dtype") else object)
-        numbers = np.full(labels.shape, -1.0)
-        for i, known in enumerate(self.states):
-            numbers[labels == known] = i
+        listed = isinstance(state, list) and any(isinstance(item, tuple) and self.has(item) for item in state)
+        labels = (
+            np.fromiter(state, object)
+            if listed
+            else np.asarray(state, None if hasattr(state, "dtype") else object)
+        )
+        if labels.dtype.kind == "O":
+            places = {known: float(i) for i, known in enumerate(self.states)}
+            numbers = np.reshape(
+                [places.get(label, -1) if isinstance(label, Hashable) else -1 for label in labels.flat],
+                labels.shape,
+            ).astype(float)
+        else:
+            numbers = np.full(labels.shape, -1.0)
+            for i, known in enumerate(self.states):
+                if not isinstance(known, tuple):
+                    numbers[labels == known] = i
         if (numbers < 0).any():
             self.number(labels.flat[np.argmin(numbers)])
         return numbers

@@ -9,12 +9,11 @@ import numpy as np
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._errors import warn_of_shortfall
-from actuarium.life import Mortality
+from actuarium.multistate._horizon import finite_term
 from actuarium.multistate._process import Arrows, Process
 
 # Payments that are discounted by more than this power of e are left out, so that cubes do not overflow.
 _DEEPEST_DISCOUNT = 200
-_LONGEST_TERM = 1e6
 _ROUNDING = 1e-15
 _TOLERANCE = 1e-8
 
@@ -28,6 +27,7 @@ class Contracts:
     age: Floats
     term: Floats
     delta: Floats
+    finite_moments: int
     money: Floats
     annuities: Floats
     lump_sums: Floats
@@ -50,6 +50,7 @@ class Contracts:
             "at_end": abs(at_end).max(axis=-1),
         }
         process.shape(state=state, age=age, term=term, interest=delta, **sizes)
+        order = 3
         if np.isinf(term).any():
             _checks.require(
                 "term",
@@ -57,7 +58,8 @@ class Contracts:
                 np.isfinite(term) | (sizes["at_end"] == 0),
                 "finite if there is a sum at its end",
             )
-            term = _horizon(process, age, term, delta, _paying_states(process, annuities, lump_sums))
+            term, perpetuities, order = finite_term(process, state, age, term, delta, annuities, lump_sums)
+            at_end = at_end + perpetuities
         _checks.require("term", term, delta * term > -_DEEPEST_DISCOUNT, "shorter at this negative interest")
         if (distant := delta * term > _DEEPEST_DISCOUNT).any():
             term, at_end = (
@@ -67,7 +69,9 @@ class Contracts:
         money = np.maximum(np.maximum(sizes["annuities"], sizes["lump_sums"]), sizes["at_end"])
         money = np.where(money > 0, money, 1)
         payments = (values / money[..., None] for values in (annuities, lump_sums, at_end))
-        return Contracts(process.arrows(age, term), state, age.copy(), term.copy(), delta, money, *payments)
+        return Contracts(
+            process.arrows(age, term), state, age.copy(), term.copy(), delta, order, money, *payments
+        )
 
     @property
     def mean(self) -> Floats:
@@ -75,6 +79,10 @@ class Contracts:
 
     def central_moments(self) -> tuple[Floats, Floats]:
         """The second and third. A level annuity and a final sum with the same mean are taken off first."""
+        if self.finite_moments < 3:
+            raise ValueError(
+                "over an infinite term at this interest, the mean converges but higher moments do not"
+            )
         running, final = self._mean_parts
         certain = annuity_certain(self.delta, self.term)
         annuities = self.annuities - (running / np.where(certain > 0, certain, 1))[..., None]
@@ -114,35 +122,3 @@ class Contracts:
 
 def annuity_certain(delta: Floats, term: Floats) -> Floats:
     return np.where(delta == 0, term, -np.expm1(-delta * term) / np.where(delta == 0, 1, delta))
-
-
-def _paying_states(process: Process, annuities: Floats, lump_sums: Floats) -> list[int]:
-    """Those from which a payment can still be reached."""
-    arrows = [(process.number(a), process.number(b)) for a, b in process.forces]
-    paying = {state for state in range(len(process.states)) if annuities[..., state].any()}
-    paying |= {source for i, (source, _) in enumerate(arrows) if lump_sums[..., i].any()}
-    for _ in process.states:
-        paying |= {source for source, target in arrows if target in paying}
-    return sorted(paying)
-
-
-def _horizon(process: Process, age: Floats, term: Floats, delta: Floats, paying: list[int]) -> Floats:
-    """For an infinite term, one after which nothing of value is paid. The first try is the end of a table."""
-    laws = [force for force in process.forces.values() if isinstance(force, Mortality)]
-    ends = np.concatenate([[0], *(law._kernel.ages()[..., 1].ravel() for law in laws)])
-    last_age = ends[np.isfinite(ends)].max() or 110
-    endless, before = np.isinf(term), np.inf
-    years = np.where(endless, np.maximum(last_age - age, 0) + 1e-6, term)
-    while True:
-        left = process.probabilities(age, years)[..., paying].sum(axis=-1).max(axis=-1)
-        with np.errstate(divide="ignore"):
-            log_rest = np.log(left) - np.minimum(delta, 3 * delta) * years + 3 * np.log(np.maximum(years, 1))
-        unfinished = endless & (log_rest > np.log(1e-13))
-        if not unfinished.any():
-            return years
-        stuck = (delta <= 0) & (years > 500) & (left >= before)
-        bounded = ~stuck & (years < _LONGEST_TERM) & (delta * years > -_DEEPEST_DISCOUNT / 2)
-        _checks.require(
-            "term", term, bounded | ~unfinished, "finite, since the value of the payments does not converge"
-        )
-        years, before = np.where(unfinished, 1.1 * years + 5, years), left

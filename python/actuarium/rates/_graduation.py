@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, life
 from actuarium._checks import Floats
+from actuarium._scoring import METHODS
 from actuarium.rates._regression import Regression, checked_row, poisson_regression, regress
 
 
@@ -27,6 +28,7 @@ def graduate(
     method: str = "likelihood",
 ) -> Graduation:
     """Fits "gompertz" or "makeham" to the decrements and central exposure from each age to age + span."""
+    _checks.choice("method", method, METHODS)
     with_constant = bool(_checks.choice("law", law, ("gompertz", "makeham")))
     counts, exposure = checked_row(decrements, exposure)
     ages, spans = _checks.nonnegative.vector("age", age), _checks.positive("span", span)
@@ -48,7 +50,14 @@ def graduate(
         return sum(constant) + growing, np.stack([np.ones(len(ages))] * with_constant + slopes, axis=1)
 
     line = poisson_regression(counts, exposure, np.c_[np.ones(len(ages)), middles - centre])
-    fit = regress(counts, exposure, rates, np.r_[[0] * with_constant, line.params], method)
+    try:
+        fit = regress(counts, exposure, rates, np.r_[[0] * with_constant, line.params], method)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}; few decrements cannot fix Makeham's constant, so fit Gompertz"
+            if with_constant
+            else error
+        ) from None
     *constant, level, growth = fit.params
     b, c = np.exp(level - growth * centre), np.exp(growth)
     if constant and constant[0] < 0 and c <= 1:

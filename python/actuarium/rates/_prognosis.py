@@ -73,12 +73,14 @@ def yearly_variation(
 
     def refitted(spread: float) -> Regression:
         """Dividing a year's count and exposure by 1 + tau**2 m gives it Poisson's variance again."""
-        fit = by_chance
-        for _ in range(200):
-            rates, weights = fit.fitted_rates, 1 / (1 + spread * fit.fitted_rates * exposure)
-            fit = poisson_regression(counts * weights, exposure * weights, x, start=fit.params)
-            if np.allclose(fit.fitted_rates, rates, 1e-9, 0):
+        params = by_chance.params
+        for step in range(500):
+            weights = 1 / (1 + spread * np.exp(x @ params) * exposure)
+            fit = poisson_regression(counts * weights, exposure * weights, x, start=params)
+            if abs(x @ (fit.params - params)).max() < 1e-9:
                 return fit
+            # Shorter steps calm an iteration that swings.
+            params = params + (fit.params - params) / (1 + step // 10) ** 0.7
         raise ValueError("the trend does not converge: the counts vary too wildly")
 
     freedom, spread = by_chance.degrees_of_freedom, 0.0

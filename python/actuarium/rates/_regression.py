@@ -1,7 +1,7 @@
 """Regression for Poisson counts with exposure (van Klinken 4b)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._checks import Floats
 from actuarium._errors import warn
-from actuarium._scoring import METHODS, Means, covariance, deviance, fit_means
+from actuarium._scoring import METHODS, Means, Optimum, covariance, deviance, fit_means
 from actuarium.rates._comparison import checked_cells
 
 
@@ -68,7 +68,7 @@ def poisson_regression(
         values = x @ params if linear else np.exp(x @ params)
         return values, x if linear else values[:, None] * x
 
-    return regress(counts, exposure, rates, first, method, may_vanish=linear)
+    return regress(counts, exposure, rates, first, method, linear)
 
 
 def checked_row(counts: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]:
@@ -81,7 +81,7 @@ def checked_row(counts: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats]
 
 
 def regress(
-    counts: Floats, exposure: Floats, rates: Means, start: Floats, method: str, may_vanish: bool = False
+    counts: Floats, exposure: Floats, rates: Means, start: Floats, method: str, linear: bool = False
 ) -> Regression:
     chi_square, used = bool(_checks.choice("method", method, METHODS)), exposure > 0
 
@@ -92,16 +92,19 @@ def regress(
 
         return (exposure * values)[used], (exposure[:, None] * slopes)[used]
 
-    found = fit_means(means, start, counts[used], chi_square)
+    if linear and not chi_square and not counts[used].all():
+        found = _from_inside(means, start, counts[used])
+    else:
+        found = fit_means(means, start, counts[used], chi_square)
     if found.misfit == np.inf:
         raise ValueError("the start values must give every cell a positive, finite rate")
     vanishing = np.flatnonzero(used)[found.vanishing]
-    if not found.converged or (len(vanishing) and not may_vanish):
+    if not found.converged or (len(vanishing) and not linear):
         reason = f": the rate at position {vanishing[0]} falls to 0" if len(vanishing) else ""
         raise ValueError(f"the fit does not converge{reason}")
     if len(vanishing):
         warn(f"the fitted rate at position {vanishing[0]} is 0, so the standard errors do not hold")
-    floor = 1e-14 * found.means.max() * bool(len(vanishing))
+    floor = 1e-12 * found.means.max() * bool(len(vanishing))
     spread = covariance(found.jacobian / np.sqrt(found.means + floor)[:, None])
     if spread is None:
         raise ValueError("the fit does not converge to one point: the parameters cannot be told apart")
@@ -116,6 +119,15 @@ def regress(
         fitted,
         fitted * exposure,
     )
+
+
+def _from_inside(means: Means, start: Floats, counts: Floats) -> Optimum:
+    """The best rate of an empty cell may be 0. A count there that fades away keeps the search off that edge."""
+    least, params, earlier = counts[counts > 0].min(), start, counts
+    for faint in least * 10.0 ** -np.arange(1, 12):
+        found = fit_means(means, params, np.where(counts > 0, counts, faint), linear=True)
+        params, vanishing, earlier = found.params, found.means < earlier / 2, found.means
+    return replace(found, vanishing=vanishing)
 
 
 def _weighted_line(x: Floats, y: Floats, weights: Floats) -> Floats:

@@ -98,7 +98,10 @@ def factor_analysis(
 def _labels(frame: Any, name: str) -> "pl.Series":
     from actuarium.files._frames import column_of
 
-    labels = column_of(frame, name).cast(str)
+    cells = column_of(frame, name)
+    labels = (
+        cells.fill_nan(None).cast(str).str.strip_suffix(".0") if cells.dtype.is_float() else cells.cast(str)
+    )
     if labels.has_nulls():
         raise ValueError(f"the factor {name!r} is missing at position {labels.is_null().arg_max()}")
     return labels

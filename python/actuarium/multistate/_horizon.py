@@ -1,0 +1,58 @@
+"""An infinite term, as a finite one after which nothing of value is paid but perpetuities."""
+
+import numpy as np
+
+from actuarium import _checks
+from actuarium._checks import Floats, Values
+from actuarium.life import Mortality
+from actuarium.multistate._process import Process
+
+_LONGEST_TERM = 1e6
+
+
+def finite_term(
+    process: Process,
+    state: Floats,
+    age: Floats,
+    term: Floats,
+    delta: Floats,
+    annuities: Floats,
+    lump_sums: Floats,
+) -> tuple[Floats, Floats, int]:
+    """The term, the sums by state at its end, and the highest moment for which they are enough."""
+    arrows = [(process.number(a), process.number(b)) for a, b in process.forces]
+    paying = {own for own in range(len(process.states)) if annuities[..., own].any()}
+    paying |= {source for i, (source, _) in enumerate(arrows) if lump_sums[..., i].any()}
+    for _ in process.states:
+        paying |= {source for source, target in arrows if target in paying}
+    # An annuity in a state that nobody leaves is a perpetuity.
+    final = np.isin(np.arange(len(process.states)), [source for source, _ in arrows], invert=True)
+    settled = final & (np.isinf(term) & (delta > 0))[..., None]
+    unsettled = np.isin(np.arange(len(process.states)), list(paying)) & ~settled
+    for order in (3, 1):
+        years, converges = _search(process, state, age, term, np.minimum(delta, order * delta), unsettled)
+        if converges.all():
+            break
+    _checks.require("term", term, converges, "finite, since the value of the payments does not converge")
+    return years, settled * annuities / np.where(delta > 0, delta, 1)[..., None], order
+
+
+def _search(
+    process: Process, state: Floats, age: Floats, term: Floats, discount: Floats, paying: Values
+) -> tuple[Floats, Values]:
+    """The first try is the end of a table."""
+    laws = [force for force in process.forces.values() if isinstance(force, Mortality)]
+    ends = np.concatenate([[0], *(law._kernel.ages()[..., 1].ravel() for law in laws)])
+    last_age = ends[np.isfinite(ends)].max() or 110
+    start, before = np.equal.outer(state, np.arange(len(process.states))), np.inf
+    years = np.where(np.isinf(term), np.maximum(last_age - age, 0) + 1e-6, term)
+    while True:
+        left = np.einsum("...i,...ij,...j->...", start, process.probabilities(age, years), paying)
+        with np.errstate(divide="ignore"):
+            log_rest = np.log(left) - discount * years + 3 * np.log(np.maximum(years, 1))
+        unfinished = np.isinf(term) & (log_rest > np.log(1e-13))
+        stuck = (discount <= 0) & (years > 500) & (left >= before)
+        hopeless = unfinished & (stuck | (years > _LONGEST_TERM) | (discount * years < -150))
+        if hopeless.any() or not unfinished.any():
+            return years, ~hopeless
+        years, before = np.where(unfinished, 1.1 * years + 5, years), left
