@@ -50,14 +50,15 @@ bool all_zero(std::span<const double> values) {
 
 void evaluate_family(const Query& query, Family family, Verb verb, double* out) {
   const std::vector<Array>& parameters = query.model.parameters();
-  parallel_blocks(element_count(query.whole), 8192, [&](size_t begin, size_t end) {
-    std::array<std::vector<double>, 3> scratch;
+  parallel_blocks(
+      element_count(query.whole), block_for(element_count(query.whole), 8192), [&](size_t begin, size_t end) {
+        std::array<std::vector<double>, 3> scratch;
 
-    family_kernels().evaluate(family, verb, parameters.front().lanes(begin, end, query.whole, scratch[0]),
-                              parameters.back().lanes(begin, end, query.whole, scratch[1]),
-                              query.argument.values(begin, end, query.whole, scratch[2]), out + begin,
-                              end - begin);
-  });
+        family_kernels().evaluate(family, verb, parameters.front().lanes(begin, end, query.whole, scratch[0]),
+                                  parameters.back().lanes(begin, end, query.whole, scratch[1]),
+                                  query.argument.values(begin, end, query.whole, scratch[2]), out + begin,
+                                  end - begin);
+      });
 }
 
 void note(Shortfall& shortfall, const Law& law, size_t index, double error) {

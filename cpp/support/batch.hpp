@@ -115,7 +115,12 @@ void for_each_block(const Shape& items, size_t points, size_t items_per_task, co
     for (size_t item = first; item < last; ++item) {
       for_item(item, items, [&] {
         const auto made = make(item);
-        parallel_blocks(points, block, [&](size_t begin, size_t end) { body(made, item, begin, end); });
+        parallel_blocks(points, block_for(points, block), [&](size_t begin, size_t end) {
+          for (; begin < end; begin += block) {
+            body(made, item, begin, std::min(begin + block, end));
+            if (begin + block < end) checkpoint();
+          }
+        });
       });
     }
   });

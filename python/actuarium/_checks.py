@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from actuarium import _core
 from actuarium._errors import ItemError
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -58,8 +59,12 @@ class Domain:
             valid = self.holds(float(array))
         else:
             # The extremes settle an interval without a temporary array, and carry any NaN.
-            valid = self.is_interval and array.size and self.holds(array.min())
-            valid = valid and (self.holds(np.inf) or self.holds(array.max()))
+            ends = (
+                _core.extremes(array)
+                if array.size > 64 and array.flags.c_contiguous and self.is_interval
+                else array
+            )
+            valid = np.all(self.holds(ends))
         if not valid:
             require(name, array, self.holds(array), self.description)
         return array
@@ -105,6 +110,7 @@ positive_or_infinite = Domain("positive", lambda x: x > 0)
 nonnegative = Domain("finite and at least 0", lambda x: (x >= 0) & (x < np.inf))
 nonnegative_or_infinite = Domain("at least 0", lambda x: x >= 0)
 probability = Domain("a probability from 0 to 1", lambda x: (x >= 0) & (x <= 1))
+_interest = Domain("a finite annual rate above -1", lambda x: (x > -1) & (x < np.inf))
 confidence_level = Domain("above 0 and below 1", lambda x: (x > 0) & (x < 1))
 whole = Domain(
     "a whole number from 0 to 2**53", lambda x: (x >= 0) & (x <= 2**53) & (np.floor(x) == x), False
@@ -146,5 +152,4 @@ def seed(rng: Any) -> int:
 
 
 def force_of_interest(interest: ArrayLike) -> Floats:
-    rate = Domain("a finite annual rate above -1", lambda x: (x > -1) & (x < np.inf))
-    return np.asarray(np.log1p(rate("interest", interest)))
+    return np.asarray(np.log1p(_interest("interest", interest)))

@@ -15,10 +15,15 @@ struct Reciprocals {
 };
 
 constexpr Reciprocals reciprocals;
+// Short loops overlap their iterations better than one long one.
+constexpr size_t block = 256;
 
 template <bool OneShape>
 void sweep(const double* times, Parameter shapes, Parameter rates, double* a, double* b, size_t count) {
   const Vec inverse_rate = 1.0 / Vec(*rates.values);
+  double decays[block];
+  for (size_t i = 0; i < count; i += lanes)
+    store(decays + i, moderate_exp(-min(load(rates, i, count) * load(times + i, count - i), Vec(700.0))));
   for (size_t i = 0; i < count; i += lanes) {
     const Vec t = load(times + i, count - i), given = load(shapes, i, count), rate = load(rates, i, count);
     const Vec shape = where(given > longest_recursion, 1.0, given), x = min(rate * t, Vec(700.0));
@@ -29,7 +34,7 @@ void sweep(const double* times, Parameter shapes, Parameter rates, double* a, do
       before = OneShape ? before + term : where(goes_on, before + term, before);
       term = OneShape ? term * (x * reciprocals.of[k]) : where(goes_on, term * (x * reciprocals.of[k]), term);
     }
-    const Vec decay = moderate_exp(-x), above = where(x < 700.0, before * decay, 0.0);
+    const Vec decay = load(decays + i), above = where(x < 700.0, before * decay, 0.0);
     term *= decay;
     Vec next = 1.0 - above - term;
     if (const auto cancels = next < 1e-3; any(cancels)) {
@@ -50,7 +55,13 @@ void sweep(const double* times, Parameter shapes, Parameter rates, double* a, do
 }
 
 void integrals(const double* t, Parameter shape, Parameter rate, double* a, double* b, size_t count) {
-  (shape.varies ? sweep<false> : sweep<true>)(t, shape, rate, a, b, count);
+  for (size_t i = 0; i < count; i += block) {
+    const auto from_here = [i](Parameter given) {
+      return Parameter{given.values + (given.varies ? i : 0), given.varies};
+    };
+    (shape.varies ? sweep<false> : sweep<true>)(t + i, from_here(shape), from_here(rate), a + i, b + i,
+                                                count - i < block ? count - i : block);
+  }
 }
 
 }  // namespace

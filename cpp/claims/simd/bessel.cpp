@@ -21,9 +21,14 @@ constexpr Series series;
 void split(double mean, double rate, const double* y, size_t count, double* factors, double* exponents) {
   const Vec root_mean = sqrt(Vec(mean));
   for (size_t i = 0; i < count; i += lanes) {
-    const Vec amount = load(y + i, count - i), x = rate * amount, root = sqrt(x);
-    const Vec z = 2.0 * root_mean * root, sum = root + root_mean, both = 1.0 / (z * sum),
-              inverse = both * sum;
+    const Vec root = sqrt(rate * load(y + i, count - i));
+    store(exponents + i, root);
+    store(factors + i, 1.0 / (2.0 * root_mean * root * (root + root_mean)));
+  }
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec amount = load(y + i, count - i), x = rate * amount, root = load(exponents + i),
+              both = load(factors + i);
+    const Vec z = 2.0 * root_mean * root, inverse = both * (root + root_mean);
     Vec factor = polynomial(inverse, series.hankel) * (inverse * sqrt(inverse * (2 / pi)));
     const Vec distance = fma(Vec(rate), amount, Vec(-mean)) * (both * z);
     Vec exponent = -distance * distance;
@@ -37,7 +42,7 @@ void split(double mean, double rate, const double* y, size_t count, double* fact
   }
 }
 
-// Two short loops overlap their iterations better than one long one.
+// Short loops overlap their iterations better than one long one.
 void density(double mean, double rate, bool logs, const double* y, double* out, size_t count) {
   constexpr size_t block = 256;
   const Vec log_scale = log(Vec(mean)) + log(Vec(rate));
