@@ -18,7 +18,10 @@ constexpr Reciprocals reciprocals;
 // Short loops overlap their iterations better than one long one.
 constexpr size_t block = 256;
 
-template <bool OneShape>
+// Where a(N) is below this, a(N + 1) may have cancelled.
+constexpr double least_upward = 4e-3;
+
+template <bool OneShape, bool Downward>
 void sweep(const double* times, Parameter shapes, Parameter rates, double* a, double* b, size_t count) {
   const Vec inverse_rate = 1.0 / Vec(*rates.values);
   double decays[block];
@@ -37,20 +40,45 @@ void sweep(const double* times, Parameter shapes, Parameter rates, double* a, do
     const Vec decay = load(decays + i), above = where(x < 700.0, before * decay, 0.0);
     term *= decay;
     Vec next = 1.0 - above - term;
-    if (const auto cancels = next < 1e-3; any(cancels)) {
-      const Vec small = where(cancels, x, 0.0);
+    if constexpr (Downward) {
       Vec part(1.0), sum(0.0);
       for (int j = 1; any(part > 1e-17 * sum);) {
         for (const int end = j + 4; j < end; ++j) {
-          part *= OneShape ? small * reciprocals.of[longest + j] : small / (shape + static_cast<double>(j));
+          part *= OneShape ? x * reciprocals.of[longest + j] : x / (shape + static_cast<double>(j));
           sum += part;
         }
       }
-      next = where(cancels, term * sum, next);
+      next = term * sum;
     }
     const Vec mean = rates.varies ? shape / rate : shape * inverse_rate;
     store(a + i, where(given > longest_recursion, undefined, min(next + term, Vec(1.0))), count - i);
     store(b + i, fma(min(t, Vec(largest)), above, mean * next), count - i);
+  }
+}
+
+// The points that cancel are gathered, so that the others do not wait for their series.
+template <bool OneShape>
+void sweep_both_ways(const double* t, Parameter shape, Parameter rate, double* a, double* b, size_t count) {
+  sweep<OneShape, false>(t, shape, rate, a, b, count);
+  size_t places[block], found = 0;
+  for (size_t i = 0; i < count; i += lanes) {
+    for (auto bits = static_cast<unsigned>((load(a + i, count - i) < least_upward).mask()); bits != 0;
+         bits &= bits - 1) {
+      const size_t place = i + std::countr_zero(bits);
+      if (place < count) places[found++] = place;
+    }
+  }
+  if (found == 0) return;
+  double times[block], shapes[block], rates[block], cdf[block], limited[block];
+  for (size_t k = 0; k < found; ++k) {
+    times[k] = t[places[k]];
+    shapes[k] = shape.values[OneShape ? 0 : places[k]];
+    rates[k] = rate.values[rate.varies ? places[k] : 0];
+  }
+  sweep<OneShape, true>(times, {shapes, !OneShape}, {rates, rate.varies}, cdf, limited, found);
+  for (size_t k = 0; k < found; ++k) {
+    a[places[k]] = cdf[k];
+    b[places[k]] = limited[k];
   }
 }
 
@@ -59,8 +87,9 @@ void integrals(const double* t, Parameter shape, Parameter rate, double* a, doub
     const auto from_here = [i](Parameter given) {
       return Parameter{given.values + (given.varies ? i : 0), given.varies};
     };
-    (shape.varies ? sweep<false> : sweep<true>)(t + i, from_here(shape), from_here(rate), a + i, b + i,
-                                                count - i < block ? count - i : block);
+    (shape.varies ? sweep_both_ways<false> : sweep_both_ways<true>)(t + i, from_here(shape), from_here(rate),
+                                                                    a + i, b + i,
+                                                                    count - i < block ? count - i : block);
   }
 }
 
