@@ -8,11 +8,11 @@ import importlib.util
 import logging
 import multiprocessing
 import os
-import resource
 import sys
 import time
 import warnings
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,8 +34,13 @@ class Measure:
     sample: Any
 
 
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+def peak_megabytes(restart: bool = False) -> float:
+    """Of resident memory; known on Linux only."""
+    if sys.platform != "linux":
+        return np.nan
+    if restart:
+        Path("/proc/self/clear_refs").write_text("5")
+    return float(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
 def measure(name: str, side: str) -> Measure:
@@ -45,7 +50,7 @@ def measure(name: str, side: str) -> Measure:
     kind = WORKLOADS[name]
     getattr(kind(small=True), side)()
     work = kind()
-    before, times = peak_megabytes(), []
+    before, times = peak_megabytes(restart=True), []
     while len(times) < 7 and sum(times) < 4:
         start = time.perf_counter()
         sample = np.array(getattr(work, side)())

@@ -80,22 +80,26 @@ class RiskGroups(Workload):
         return [(total.q(0.995), total.tvar(0.995)) for total in totals]
 
     def gemact(self) -> Any:
-        """It has no rule for its grid and no TVaR, so it gets a grid, and TVaR comes from its masses."""
+        """It has no rule for its grid and no TVaR, so it is given a grid, and TVaR comes from its cdf.
+
+        Its `LossModel` refuses the FFT's rounding below 0 at large means, so its calculator is called.
+        """
         import gemact
 
         results = []
         for n, sigma in self.sample:
-            model = gemact.LossModel(
-                gemact.Severity("lognormal", {"shape": sigma, "scale": 1.0}),
-                gemact.Frequency("poisson", {"mu": n}),
-                aggr_loss_dist_method="fft",
+            step = 4 * self.beyond_the_quantile(n, sigma) / 2**16
+            severity = gemact.Severity("lognormal", {"shape": sigma, "scale": 1.0})
+            law = gemact.calculators.LossModelCalculator.fast_fourier_transform(
+                severity=severity.discretize("localmoments", 2**16, step, 0),
+                frequency=gemact.Frequency("poisson", {"mu": n}),
                 n_aggr_dist_nodes=2**16,
-                sev_discr_method="localmoments",
-                n_sev_discr_nodes=2**16,
-                sev_discr_step=8 * self.beyond_the_quantile(n, sigma) / 2**16,
+                discr_step=step,
+                tilt=True,
+                tilt_value=10 / 2**16,
             )
-            quantile, law = float(model.ppf(0.995)), model.dist[0]
-            limited = np.minimum(law.nodes, quantile) @ np.diff(law.cumprobs, prepend=0)
+            k = int(np.argmax(law["cdf"] >= 0.995))
+            quantile, limited = k * step, step * (1 - law["cdf"][:k]).sum()
             results.append((quantile, quantile + (n * np.exp(sigma**2 / 2) - limited) / 0.005))
         return results
 
