@@ -152,7 +152,8 @@ model = multistate.Model({("a", "b"): life.Gompertz(1e-5, 1.1)})
 
 def work():
     batch = claims.Compound(claims.Poisson(np.arange(1, 60)), claims.Gamma(2, 1))
-    return total.ppf(np.linspace(0.5, 0.99, 50)).sum(), batch.ppf(0.99).sum(), model.probabilities(np.linspace(20, 60, 5000), 9).sum()
+    states = model.probabilities(np.linspace(20, 60, 5000), 9)
+    return total.ppf(np.linspace(0.5, 0.99, 50)).sum(), batch.ppf(0.99).sum(), states.sum()
 
 def keep_busy():
     while busy:

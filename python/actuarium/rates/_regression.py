@@ -122,7 +122,7 @@ def regress(
 
 
 def _from_inside(means: Means, start: Floats, counts: Floats) -> Optimum:
-    """The best rate of an empty cell may be 0. A count there that fades away keeps the search off that edge."""
+    """An empty cell's best rate may be 0. A count there that fades away keeps the search off that edge."""
     least, params, earlier = counts[counts > 0].min(), start, counts
     for faint in least * 10.0 ** -np.arange(1, 12):
         found = fit_means(means, params, np.where(counts > 0, counts, faint), linear=True)
