@@ -48,6 +48,7 @@ void warn_of(const Shortfall& shortfall, const Shape& shape);
 // A batch of laws as a `_core.Model`, which keeps `owners` alive.
 class Model;
 py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owners);
+std::shared_ptr<const Model> unwrap_model(py::handle model);
 
 void bind_support(py::module_& module);
 void bind_claims(py::module_& module);

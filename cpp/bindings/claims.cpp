@@ -30,6 +30,7 @@ class BoundModel {
   BoundModel(Model::Ptr model, const py::tuple& owners) : owners_(owners), model_(std::move(model)) {}
 
   [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] Model::Ptr shared() const { return model_; }
 
   // The last few totals stay alive, so that the next question finds their series. The GIL guards the list.
   void ask(const std::function<void()>& work) const {
@@ -172,6 +173,10 @@ void bind_model(py::module_& module) {
 
 py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owners) {
   return py::cast(BoundModel(std::move(model), owners));
+}
+
+std::shared_ptr<const Model> unwrap_model(py::handle model) {
+  return model.cast<const BoundModel&>().shared();
 }
 
 void bind_claims(py::module_& module) {

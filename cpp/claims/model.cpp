@@ -1,6 +1,5 @@
 #include "claims/model.hpp"
 
-#include "arrivals/superposition.hpp"
 #include "claims/laws/amounts.hpp"
 #include "claims/laws/count.hpp"
 #include "claims/laws/mixture.hpp"
@@ -99,8 +98,7 @@ constexpr std::array recipes{
                   [](const Item& item) {
                     return make_individual(item.row(0), item.row(1), item.row(2), item.value(3));
                   }},
-    Model::Recipe{"superposition", Cost::formula,
-                  [](const Item& item) { return make_superposition(item.parts, item.value(0) != 0); }},
+
     Model::Recipe{
         "hankel_series", Cost::formula,
         [](const Item& item) { return make_hankel_series(*item.parts[0], static_cast<int>(item.value(0))); }},
@@ -130,8 +128,8 @@ Model::Model(const std::string& kind, std::vector<Array> parameters, std::vector
   }
 }
 
-Model::Model(Shape shape, std::function<LawPtr(size_t)> maker, bool heavy)
-    : maker_(std::move(maker)), shape_(std::move(shape)), heavy_(heavy) {}
+Model::Model(Shape shape, std::function<LawPtr(size_t)> maker, bool heavy, std::vector<Ptr> parts)
+    : maker_(std::move(maker)), parts_(std::move(parts)), shape_(std::move(shape)), heavy_(heavy) {}
 
 std::optional<Family> Model::family() const { return maker_ ? std::nullopt : recipe_->family; }
 

@@ -18,8 +18,8 @@ class Model {
   // The arrays must outlive the model.
   Model(const std::string& kind, std::vector<Array> parameters, std::vector<Ptr> parts);
 
-  // A batch whose laws another subject makes.
-  Model(Shape shape, std::function<LawPtr(size_t)> maker, bool heavy);
+  // A batch whose laws another subject makes, perhaps from those of `parts`.
+  Model(Shape shape, std::function<LawPtr(size_t)> maker, bool heavy, std::vector<Ptr> parts = {});
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] const std::vector<Array>& parameters() const { return parameters_; }

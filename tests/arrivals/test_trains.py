@@ -102,7 +102,8 @@ def test_first_intervals_and_superpositions():
         frequency @ (np.array([law.sf(t) for law in laws]) / waits) * waits.prod(axis=0) / frequency.sum()
     )
     assert_allclose(arrivals.superposition(*trains).sf(t), expected, 1e-10)
-    assert_allclose(arrivals.superposition(Erlang(1, 1), Erlang(1, 2)).cdf(t), -np.expm1(-3 * t), 1e-12)
+    batch = arrivals.superposition(Erlang(1, [[1], [5]]), Erlang(1, [2, 3, 4]))
+    assert_allclose(batch.cdf(t[:, None, None]), -np.expm1(-t[:, None, None] * [[3, 4, 5], [7, 8, 9]]), 1e-12)
 
 
 def times_of(rng, shape, mean, end):

@@ -96,6 +96,7 @@ def test_scaling_and_shifting():
 
 def test_a_select_table():
     table = life.SelectTable([[0.01, 0.02], [0.03, 0.04]], [40, 41], LifeTable.from_q([0.1, 0.2, 0.3], 42))
+    assert table.select_period == 2
     assert_allclose(table.selected_at(40).q(range(40, 45)), [0.01, 0.02, 0.1, 0.2, 0.3], rtol=1e-14)
     assert_allclose(table.selected_at([41, 40, 41]).q([42, 42, 43]), [0.04, 0.1, 0.2], rtol=1e-14)
     assert_allclose(table.scaled(2).shifted(1).selected_at(40).p([40, 42]), [0.97**2, 0.8**2], rtol=1e-14)

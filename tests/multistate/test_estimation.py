@@ -22,12 +22,20 @@ def test_forces_from_probabilities(forces):
 @pytest.mark.parametrize("split", [True, False])
 def test_standard_errors_match_the_spread(method, split):
     rng, p, scores = np.random.default_rng(3), chances(0.1, 0.4), []
+    truth = {
+        "mu_ab": 0.1,
+        "mu_ba": 0.4,
+        "q_ab": -np.expm1(-0.1),
+        "q_ba": -np.expm1(-0.4),
+        "p_ab": p[0],
+        "p_bb": p[1],
+    }
     for _ in range(150):
         ab, bb = rng.binomial(A, p[0]), rng.binomial(B, p[1])
         found = estimate_forces(
             A, B, **({"a_to_b": ab, "b_to_b": bb} if split else {"end_b": ab + bb}), method=method
         )
-        scores.append([(found.mu_ab - 0.1) / found.se_mu_ab, (found.q_ba + np.expm1(-0.4)) / found.se_q_ba])
+        scores.append([(getattr(found, name) - truth[name]) / getattr(found, f"se_{name}") for name in truth])
     assert_allclose(np.mean(scores, axis=0), 0, atol=0.3)
     assert_allclose(np.std(scores, axis=0), 1, atol=0.17)
 

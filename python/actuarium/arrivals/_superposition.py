@@ -1,7 +1,5 @@
 """The laws of independent stationary trains, merged."""
 
-import numpy as np
-
 from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw, Derived, as_law
 
@@ -21,6 +19,6 @@ def first_interval(train: object, *more: object) -> ClaimLaw:
 def _merged(trains: tuple[object, ...], first_wait: bool) -> _core.Model:
     laws = {f"train {i + 1}": as_law(f"train {i + 1}", train) for i, train in enumerate(trains)}
     _checks.common_shape(**{name: law.batch_shape for name, law in laws.items()})
-    model = _core.Model("superposition", [np.array(float(first_wait))], [law._model for law in laws.values()])
+    model = _core.superposition(tuple(law._model for law in laws.values()), first_wait)
     model.outline()  # Intervals with atoms or no mean are refused here, not at the first question.
     return model
