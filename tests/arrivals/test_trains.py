@@ -181,7 +181,7 @@ def test_months_working_days_and_time_zones():
     rng = np.random.default_rng(2)
     steps = [np.floor(times_of(rng, 1, 1.5, 100)).astype(int) for _ in range(2)]
     forms = [
-        lambda k: (np.datetime64("2000-01") + k).astype("datetime64[D]") - 1,
+        lambda k: (np.datetime64("2000-01") + k).astype("datetime64[D]") - np.timedelta64(1, "D"),
         lambda k: np.busday_offset("2020-01-06", k),
         lambda k: (
             pl.Series(np.datetime64("2020-02-01") + k).cast(pl.Datetime).dt.replace_time_zone("Europe/Oslo")

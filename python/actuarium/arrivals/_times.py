@@ -27,7 +27,7 @@ def on_one_clock(first: ArrayLike, second: ArrayLike, by_calendar: bool) -> tupl
     moments = np.r_[a, b]
     days, months = moments.astype("datetime64[D]"), moments.astype("datetime64[M]")
     if by_calendar and not np.ptp(moments - days):
-        if not np.ptp(days - months) or not np.ptp(days - (months + 1)):
+        if not np.ptp(days - months) or not np.ptp(days - (months + np.timedelta64(1, "M"))):
             numbers = np.split(months.astype(float) * _MONTH, [len(a)])
         elif len(np.unique(days)) >= _MANY_DATES and np.is_busday(days).all():
             numbers = np.split(np.busday_count(days.min(), days).astype(float), [len(a)])
