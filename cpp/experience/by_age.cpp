@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "experience/coverage.hpp"
+#include "experience/exits.hpp"
 #include "experience/rank_counter.hpp"
 #include "support/parallel.hpp"
 
@@ -14,35 +15,6 @@ namespace actuarium {
 namespace {
 
 constexpr size_t block = 1U << 17U, cached_marks = 1U << 15U;
-
-struct Exit {
-  double age;
-  std::uint32_t cause, record;
-
-  auto operator<=>(const Exit&) const = default;
-};
-
-// Into a few hundred buckets that fit the cache, and each of those into buckets of about one.
-void sort_exits(std::span<Exit> exits, std::vector<Exit>& scratch, int depth) {  // NOLINT(misc-no-recursion)
-  const auto [least, most] = std::ranges::minmax(exits, {}, &Exit::age);
-  if (exits.size() < 32 || depth == 2 || least.age == most.age) {
-    std::ranges::sort(exits);
-    return;
-  }
-  const Buckets buckets(least.age, most.age, exits.size() > 16384 && depth == 0 ? 256 : exits.size());
-  std::vector<std::uint32_t> ends(buckets.count + 1);
-  for (const Exit& exit : exits) ++ends[buckets.of(exit.age) + 1];
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  scratch.assign(exits.begin(), exits.end());
-  for (const Exit& exit : scratch) exits[ends[buckets.of(exit.age)]++] = exit;
-  parallel_blocks(buckets.count, buckets.count == 257 ? 8 : buckets.count, [&](size_t first, size_t last) {
-    std::vector<Exit> own;
-    for (size_t k = first; k < last; ++k) {
-      const size_t begin = k == 0 ? 0 : ends[k - 1];
-      if (ends[k] - begin > 1) sort_exits(exits.subspan(begin, ends[k] - begin), own, depth + 1);
-    }
-  });
-}
 
 class Study {
  public:
@@ -92,16 +64,11 @@ class Study {
         }
       }
     });
-    exits_.reserve(
-        std::transform_reduce(found.begin(), found.end(), size_t{0}, std::plus(), std::ranges::size));
     for (size_t k = 0; k < blocks; ++k) {
       tally_.merge(tallies[k]);
       instants_.insert(instants_.end(), instants[k].begin(), instants[k].end());
-      exits_.insert(exits_.end(), found[k].begin(), found[k].end());
     }
-    found = {};
-    std::vector<Exit> scratch;
-    if (!exits_.empty()) sort_exits(exits_, scratch, 0);
+    exits_ = sorted_exits(found, spans_.youngest, spans_.oldest);
   }
 
   // The net entries just before each mark, without the decrements. Weighted sums have a fixed number of
@@ -141,10 +108,15 @@ class Study {
   [[nodiscard]] std::vector<std::vector<std::int32_t>> many_changes(const Ranks& ranks) const {
     const std::span<const double> marks = ranks.marks();
     const size_t parts = std::clamp<size_t>(threads(), marks.size() > 600000 ? 2 : 1, 8);
+    std::vector<double> sample;
+    for (size_t i = 0; i < records_.size; i += 1 + records_.size / 1024)
+      sample.insert(sample.end(), {records_.entry[i], records_.exit[i]});
+    std::ranges::sort(sample);
+    // An edge is a mark, so no two threads share a rank.
     const auto edge = [&](size_t k) {
       return k == 0       ? spans_.youngest
              : k == parts ? std::nextafter(spans_.oldest, inf)
-                          : marks[k * marks.size() / parts];
+                          : marks[std::min(ranks.of(sample[k * sample.size() / parts]), marks.size() - 1)];
     };
     std::vector<std::vector<std::int32_t>> net(1);
     net[0].resize(marks.size() + 1);
