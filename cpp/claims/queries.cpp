@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "claims/quantile.hpp"
+#include "support/simd/extremes.hpp"
 
 namespace actuarium {
 namespace {
@@ -36,11 +37,8 @@ void for_each_point(const Model& model, const Shape& whole, const Body& body) {
                });
 }
 
-// The loop has no early exit, so that it is vectorised.
 bool any_nan(std::span<const double> values) {
-  double found = 0;
-  for (const double value : values) found = value != value ? 1 : found;  // NOLINT(misc-redundant-expression)
-  return found != 0;
+  return std::isnan(extreme_kernels().of(values.data(), values.size()).least);
 }
 
 bool all_zero(std::span<const double> values) {
@@ -53,7 +51,6 @@ void evaluate_family(const Query& query, Family family, Verb verb, double* out) 
   parallel_blocks(
       element_count(query.whole), block_for(element_count(query.whole), 8192), [&](size_t begin, size_t end) {
         std::array<std::vector<double>, 3> scratch;
-
         family_kernels().evaluate(family, verb, parameters.front().lanes(begin, end, query.whole, scratch[0]),
                                   parameters.back().lanes(begin, end, query.whole, scratch[1]),
                                   query.argument.values(begin, end, query.whole, scratch[2]), out + begin,

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "support/prefetch.hpp"
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 #endif
@@ -20,12 +22,6 @@ size_t count_below(const std::array<std::int16_t, 16>& keys, std::int16_t key) {
   return std::countr_one(static_cast<unsigned>(_mm_movemask_epi8(below)));
 #else
   return std::ranges::count_if(keys, [&](std::int16_t own) { return own < key; });
-#endif
-}
-
-void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-  __builtin_prefetch(address);
 #endif
 }
 

@@ -46,6 +46,15 @@ def test_bessel_density(mean):
     assert_allclose(total.pdf([-1, 0, np.inf]), [0, 4 * mean * math.exp(-mean), 0], rtol=1e-13)
 
 
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize("size", [3, 256, 257, 1027])
+def test_bessel_density_of_many_points(size):
+    y = np.random.default_rng(size).uniform(0.1, 40, size)
+    z = 2 * np.sqrt(9 * y)
+    total = claims.Compound(claims.Poisson(9), claims.Exponential(1))
+    assert_allclose(total.pdf(y), 18 / z * special.i1e(z) * np.exp(z - 9 - y), rtol=5e-14)
+
+
 def test_bessel_tails_past_underflow():
     total = claims.Compound(claims.Poisson(2000), claims.Exponential(1))
 

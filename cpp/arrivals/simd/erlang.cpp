@@ -2,6 +2,7 @@
 // Run upward the recursion cancels once a(N + 1) is small, and then it runs down from infinity instead.
 #include "arrivals/simd/erlang.hpp"
 
+#include "support/prefetch.hpp"
 #include "support/simd.hpp"
 
 namespace actuarium::ACTUARIUM_SET {
@@ -23,12 +24,16 @@ constexpr double least_upward = 4e-3;
 
 template <bool OneShape, bool Downward>
 void sweep(const double* times, Parameter shapes, Parameter rates, double* a, double* b, size_t count) {
-  const Vec inverse_rate = 1.0 / Vec(*rates.values);
+  const Vec first_shape(*shapes.values), inverse_rate = 1.0 / Vec(*rates.values);
   double decays[block];
-  for (size_t i = 0; i < count; i += lanes)
-    store(decays + i, moderate_exp(-min(load(rates, i, count) * load(times + i, count - i), Vec(700.0))));
   for (size_t i = 0; i < count; i += lanes) {
-    const Vec t = load(times + i, count - i), given = load(shapes, i, count), rate = load(rates, i, count);
+    prefetch(a + i);
+    prefetch(b + i);
+    store(decays + i, moderate_exp(-min(load(rates, i, count) * load(times + i, count - i), Vec(700.0))));
+  }
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec t = load(times + i, count - i), given = OneShape ? first_shape : load(shapes, i, count),
+              rate = load(rates, i, count);
     const Vec shape = where(given > longest_recursion, 1.0, given), x = min(rate * t, Vec(700.0));
     const int longest = static_cast<int>(OneShape ? shape.get(0) : xsimd::reduce_max(shape));
     Vec term(1.0), before(0.0);
