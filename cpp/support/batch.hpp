@@ -115,8 +115,11 @@ void for_each_block(const Shape& items, size_t points, size_t items_per_task, co
     for (size_t item = first; item < last; ++item) {
       for_item(item, items, [&] {
         const auto made = make(item);
+        // What the item builds on first use is then built on all threads, and not while the others wait.
+        const size_t lead = across_points && points > 8 * block ? block : 0;
+        if (lead > 0) body(made, item, 0, lead);
         parallel_blocks(points, block_for(points, block), [&](size_t begin, size_t end) {
-          for (; begin < end; begin += block) {
+          for (begin = std::max(begin, lead); begin < end; begin += block) {
             body(made, item, begin, std::min(begin + block, end));
             if (begin + block < end) checkpoint();
           }

@@ -24,6 +24,11 @@ struct Condensed {
   std::vector<PooledRisks> pools;
 };
 
+void open_spike(Spikes& spikes, double at) {
+  spikes.at.push_back(at);
+  spikes.mass.push_back(0);
+}
+
 class Individual final : public Total {
  public:
   Individual(std::span<const double> q, std::span<const double> amounts, std::span<const double> copies,
@@ -113,7 +118,7 @@ class Individual final : public Total {
           if (powers.size() < m) powers.emplace_back();
           Spikes& spikes = powers[m - 1];
           const double at = static_cast<double>(m) * cohort.amount;
-          if (spikes.size() == 0 || spikes.at.back() != at) spikes.append({{at}, {0}}, 1);
+          if (spikes.size() == 0 || spikes.at.back() != at) open_spike(spikes, at);
           spikes.mass.back() += term;
         }
       }
@@ -153,7 +158,7 @@ class Individual final : public Total {
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
     Spikes spikes;
     for (const Cohort& cohort : condensed()) {
-      spikes.append({{cohort.amount}, {0}}, 1);
+      open_spike(spikes, cohort.amount);
       for (size_t i = 0; i < cohort.q.size(); ++i) {
         const double tilted =
             cohort.q[i] == 0 ? 0
@@ -217,11 +222,15 @@ class Individual final : public Total {
     return condensed_
         .get([&] {
           Condensed made{cohorts_, {}};
+          std::vector<Cohort*> large;
           for (Cohort& cohort : made.cohorts) {
-            if (cohort.q.size() < 512) continue;
-            const PooledRisks& few = made.pools.emplace_back(pooled(cohort.q, cohort.copies));
-            cohort = {cohort.amount, few.q, few.copies};
+            if (cohort.q.size() >= 512) large.push_back(&cohort);
           }
+          made.pools.resize(large.size());
+          parallel_for(large.size(), [&](size_t k) {
+            const PooledRisks& few = made.pools[k] = pooled(large[k]->q, large[k]->copies);
+            *large[k] = {large[k]->amount, few.q, few.copies};
+          });
           return made;
         })
         .cohorts;
