@@ -152,3 +152,13 @@ def test_bytes_that_windows_1252_leaves_out(saved):
 def test_years_lived_are_not_survivors(saved):
     with pytest.raises(ValueError, match="years lived"):
         life.read_table(saved("age,Lx\n60,99500\n61,98500\n62,97000\n"))
+
+
+@pytest.mark.parametrize("other", ["SÜD", "Süd.", "Su\u0308d"])
+def test_a_group_typed_in_two_ways_draws_a_warning(other):
+    labels = ["Nord", "Süd", other]
+    with pytest.warns(UserWarning, match="the groups .*Süd.* kept apart"):
+        totals = claims.aggregate(claims={"g": labels, "x": [1, 2, 4]}, amount="x", by="g", years=1)
+    assert totals["mean"].to_list() == [1, 2, 4]
+    with pytest.warns(UserWarning, match="the groups .*Süd.* kept apart"):
+        assert experience.product_limit([40] * 3, 41, [0, 1, 0], labels).height == 3

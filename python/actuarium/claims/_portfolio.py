@@ -15,6 +15,7 @@ from actuarium.claims import _observed, _risk_groups
 from actuarium.claims._counts import expected_count
 from actuarium.claims._totals import Compound
 from actuarium.files._frames import as_pandas
+from actuarium.files._labels import notice_alike_labels
 from actuarium.files._notation import Notation
 from actuarium.files._progress import progress_bar
 from actuarium.files._source import Piece, Source, open_source
@@ -113,6 +114,7 @@ class Portfolio:
         if not any(summary.groups.height for summary in summaries):
             raise ValueError(f"{source.header.origin}: there are no rows below the header")
         groups, left_out, count = _observed.groups_and_total_rows(source.header.origin, summaries)
+        notice_alike_labels("groups", groups)
         expected_count.scalar("the claims a year", count / self._years)
         return groups, parts, left_out
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, claims
 from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
+from actuarium.files._labels import notice_alike_labels
 
 OLDEST = 1000
 MOST_CAUSES = 1023
@@ -127,10 +128,9 @@ class Estimates:
             {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()},
             nan_to_null=True,
         )
-        if causes.dtype == pl.String and len(
-            alike := causes.filter(causes.str.to_lowercase().is_duplicated())
-        ):
-            warn(f"the causes {alike.to_list()} differ only in letter case, and are kept apart")
+        notice_alike_labels("causes", causes)
+        for column in keys:
+            notice_alike_labels("groups", column)
         labels = causes if len(causes) else causes.extend_constant(None, 1)
         groups = keys[np.broadcast_to(span["group"], shape).ravel().astype(int)] if keys.width else keys
         return pl.DataFrame([*groups, *table.with_columns(labels.alias("cause").gather(table["cause"]))])
