@@ -135,8 +135,7 @@ Independence test_samples(std::span<const double> x, std::span<const double> y, 
     Trains samples{std::vector<double>(x.size()), std::vector<double>(y.size())};
     for (size_t k = 0; k < 2; ++k)
       std::ranges::generate(samples[k], [&] { return draw_interval(laws[k], random); });
-    // The merged train starts at an event, which is from either train in proportion to its
-    // rate.
+    // The merged train starts at an event, which is from either train in proportion to its rate.
     const double first_rate = laws[0].rate / laws[0].shape, second_rate = laws[1].rate / laws[1].shape;
     size_t fired = open_uniform(random) * (first_rate + second_rate) < first_rate ? 0 : 1;
     std::array<double, 2> waits{};

@@ -138,8 +138,7 @@ void outlines(const Model& model, double* out) {
   });
 }
 
-// Seeding costs microseconds, so small items share
-// one.
+// Seeding costs microseconds, so small items share one stream.
 void draws(const Model& model, const Shape& whole, std::uint64_t seed, double* out) {
   if (Points(model.shape(), whole).per_item() > 1) {
     for_each_law(model, whole,

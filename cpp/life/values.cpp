@@ -15,9 +15,6 @@ double periods(const Contract& contract) {
   return std::abs(count - nearest) < age_snap * contract.per_year && nearest > 0 ? nearest : count;
 }
 
-// The integral of e^(-rate t) from 0 to `length`.
-double decayed(double rate, double length) { return rate == 0 ? length : -std::expm1(-rate * length) / rate; }
-
 // Follows a life until its cover ends, or until the rest is negligible.
 class Valuation {
  public:

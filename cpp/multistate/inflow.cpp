@@ -21,10 +21,6 @@ void check(const Inflow& flow, double term) {
   flow.leaving.check(0, term);
 }
 
-double annuity_certain(double delta, double term) {
-  return delta == 0 ? term : -std::expm1(-delta * term) / delta;
-}
-
 // The value of one pension, begun at a time drawn from the inflow. It exceeds w if the entrant stays until
 // the discounted payments reach w, which is possible only for entries up to some latest time.
 class Pension final : public PointwiseLaw {
@@ -38,7 +34,7 @@ class Pension final : public PointwiseLaw {
         longest_(flow.by_duration ? std::min(flow.leaving.horizon(0), term) : term),
         uncapped_(uncapped) {
     const double stay = uncapped ? term : longest_;
-    traits_ = {.upper = annuity_certain(delta, stay) * std::exp(std::max(-delta, 0.0) * (term - stay)),
+    traits_ = {.upper = decayed(delta, stay) * std::exp(std::max(-delta, 0.0) * (term - stay)),
                .mgf_limit = inf,
                .tolerance = exact_tolerance};
   }
@@ -59,7 +55,7 @@ class Pension final : public PointwiseLaw {
     for (int k = 1; k <= order; ++k) {
       raw[k] = integrate_panels(0, longest, kink, [&](const Panels::Samples& stays, Panels::Samples& values) {
         for (size_t i = 0; i < values.size(); ++i) {
-          values[i] = k * std::pow(annuity_certain(delta_, stays[i]), k - 1) * std::exp(-delta_ * stays[i]) *
+          values[i] = k * std::pow(decayed(delta_, stays[i]), k - 1) * std::exp(-delta_ * stays[i]) *
                       staying_for(stays[i], k * delta_) / entrants_;
         }
       });
@@ -114,7 +110,7 @@ class Pension final : public PointwiseLaw {
 
   // The entry at which this stay is worth w.
   [[nodiscard]] double entry_for(double w, double stay) const {
-    return std::log(annuity_certain(delta_, stay) / w) / delta_;
+    return std::log(decayed(delta_, stay) / w) / delta_;
   }
 
   // The next entry at which the stay that is worth w ends on a jump of the outflow.

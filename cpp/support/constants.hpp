@@ -13,6 +13,7 @@ constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double smallest_normal = std::numeric_limits<double>::min();
 constexpr double largest = std::numeric_limits<double>::max();
+constexpr double log_underflow = -746;
 constexpr double pi = std::numbers::pi;
 constexpr double ln2 = std::numbers::ln2;
 constexpr double sqrt2 = std::numbers::sqrt2;

@@ -11,9 +11,9 @@ struct Minimum {
 };
 
 // The least value of a function of t >= 0 that falls and then rises, to within `precision` of that
-// value. `start` holds its value at 0. NaN and infinity count as high. The search ends early below `floor`.
+// value. `start` holds its value at 0. NaN and infinity count as high.
 template <class Function>
-Minimum minimise(const Function& function, double start, double step, double precision, double floor = -inf) {
+Minimum minimise(const Function& function, double start, double step, double precision) {
   const auto at = [&](double t) {
     const double value = function(t);
     return Minimum{t, std::isnan(value) ? inf : value};
@@ -30,7 +30,7 @@ Minimum minimise(const Function& function, double start, double step, double pre
     for (right = at(4 * best.at); right.value < best.value; right = at(4 * best.at)) {
       const bool level = best.value - right.value < precision / 8 &&
                          left.value - best.value > 2 * (best.value - right.value);
-      if (level || right.value < floor || right.at > 1e300) return right;
+      if (level || right.at > 1e300) return right;
       left = best;
       best = right;
     }

@@ -31,6 +31,11 @@ constexpr double weighted(double weight, double value) {
   return weight == 0 || value == 0 ? 0 : weight * value;
 }
 
+// The integral of e^(-rate t) from 0 to `length`.
+inline double decayed(double rate, double length) {
+  return rate == 0 ? length : -std::expm1(-rate * length) / rate;
+}
+
 // Neumaier's compensated sum.
 class Accumulator {
  public:

@@ -12,7 +12,6 @@
 namespace actuarium {
 namespace {
 
-constexpr double log_underflow = -746;
 constexpr double harmless_error = 1e-312;
 constexpr double work_per_fft_cell = 300;
 

@@ -3,11 +3,6 @@
 #include "support/numeric.hpp"
 
 namespace actuarium {
-namespace {
-
-constexpr double log_underflow = -746;
-
-}  // namespace
 
 // For the negative binomial, p is size / (size + mean), the chance of the event that ends the count.
 Count::Count(Kind kind, double mean, double size, double p, double q)
