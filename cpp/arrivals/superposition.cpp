@@ -24,31 +24,41 @@ class Superposition final : public Law {
       traits_.mgf_limit += own.mgf_limit;
       traits_.tail_index += own.tail_index - 1;
       traits_.tolerance = std::max(traits_.tolerance, own.tolerance);
+      traits_.inherited_error = std::max(traits_.inherited_error, own.inherited_error);
     }
     traits_.tail_index += first_wait ? 0 : 1;
   }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                 std::span<double> error) const override {
-    std::vector<double> inside(x.size()), values(x.size()), ignored(x.size());
+    std::vector<double> inside(x.size());
     std::ranges::transform(x, inside.begin(), [](double t) { return std::clamp(t, 0.0, 1e300); });
-    std::vector<Sums> sums(x.size());
-    std::array<std::vector<double>, 5> at;
+    // Every term is positive, so the sums of the trains' values plus their errors bound the result's error.
+    std::vector<Sums> sums(x.size()), raised(x.size());
+    std::array<std::vector<double>, 5> at, doubt;
     for (const LawPtr& train : trains_) {
-      const std::array verbs{Verb::sf, Verb::cdf, Verb::stop_loss, Verb::limited_mean, Verb::pdf};
+      const std::array verbs{Verb::stop_loss, Verb::limited_mean, Verb::sf, Verb::cdf, Verb::pdf};
       for (size_t k = 0; k < verbs.size(); ++k) {
         at[k].resize(x.size());
+        doubt[k].assign(x.size(), 0);
         if (verbs[k] != Verb::pdf || plain(verb) == Verb::pdf)
-          train->evaluate(verbs[k], inside, at[k], ignored);
+          train->evaluate(verbs[k], inside, at[k], doubt[k]);
       }
       const double rate = 1 / train->mean();
-      for (size_t i = 0; i < x.size(); ++i)
-        sums[i].merge(
-            {at[2][i] * rate, at[3][i] * rate, at[0][i] * rate, at[1][i] * rate, at[4][i] * rate, rate});
+      for (size_t i = 0; i < x.size(); ++i) {
+        const auto term = [&](size_t k) { return at[k][i] * rate; };
+        const auto most = [&](size_t k) { return (at[k][i] + doubt[k][i]) * rate; };
+        sums[i].merge({term(0), term(1), term(2), term(3), term(4), rate});
+        raised[i].merge({most(0), most(1), most(2), most(3), most(4), rate});
+      }
     }
+    // A quadrature carries these errors by itself.
+    const bool integrated = first_wait_ && (verb == Verb::stop_loss || verb == Verb::limited_mean);
     for (size_t i = 0; i < x.size(); ++i) {
       const std::optional<double> known = outside(verb, x[i]);
-      const Estimate result = known ? Estimate{*known} : finish(verb, x[i], sums[i]);
+      Estimate result = known ? Estimate{*known} : finish(verb, x[i], sums[i]);
+      const double other = known || integrated ? result.value : finish(verb, x[i], raised[i]).value;
+      if (other != result.value) result.error += std::abs(other - result.value);
       out[i] = result.value;
       error[i] = result.error;
     }

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
-from actuarium import arrivals
+from actuarium import AccuracyWarning, arrivals, claims
 from actuarium.arrivals import Erlang
 from actuarium.cli._kovbassa import X, Y, Z
 
@@ -195,3 +195,16 @@ def test_months_working_days_and_time_zones():
 def test_the_chi_square_test_of_whole_days():
     samples = np.maximum(np.random.default_rng(0).gamma(2, 5, (100, 300)).round(), 1)
     assert np.mean([Erlang.fit(sample).chi_square_test(sample).pvalue < 0.05 for sample in samples]) < 0.12
+
+
+@pytest.mark.parametrize("verb", ["pdf", "sf", "logsf"])
+def test_a_merged_train_warns_where_its_parts_are_inexact(verb):
+    train = claims.Sum([claims.Lomax(2.5, 1)] * 2)
+    for law in (arrivals.first_interval(train), arrivals.superposition(train, train)):
+        with pytest.warns(AccuracyWarning):
+            getattr(law, verb)(1e7)
+
+
+def test_the_first_wait_of_a_train_of_totals():
+    t, train = np.array([0.01, 1, 8]), claims.Sum([claims.Exponential(1)] * 2)
+    assert_allclose(arrivals.first_interval(train).sf(t), (1 + t / 2) * np.exp(-t), 1e-6)
