@@ -15,8 +15,6 @@ warning_relay: ContextVar[Callable[[str], None] | None] = ContextVar("warning_re
 class AccuracyWarning(UserWarning):
     """A result missed its tolerance. The message gives the error reached."""
 
-    __module__ = "actuarium"
-
 
 class ItemError(ValueError):
     """A fault in one item of a batch, with what a caller needs to name that item in its own terms."""

@@ -1,6 +1,7 @@
 """What every model shares: fixed parameters, a readable repr, and pickling."""
 
 from collections.abc import Mapping
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -8,7 +9,10 @@ import numpy as np
 
 
 class Immutable:
-    """A subclass calls `_keep` with the arguments that make it again."""
+    """A subclass calls `_keep` with the arguments that make it again.
+
+    A pickle is a call of the public interface, so a private subclass must override `__reduce__`.
+    """
 
     _params: dict[str, Any]
 
@@ -29,7 +33,7 @@ class Immutable:
         object.__setattr__(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), self._params)
+        return partial(type(self), **self._params), ()
 
     def __repr__(self) -> str:
         arguments = ", ".join(
@@ -39,6 +43,7 @@ class Immutable:
 
 
 def _rebuild(kind: type[Immutable], params: dict[str, Any]) -> Immutable:
+    """Pickles of format 1 name this function."""
     return kind(**params)
 
 

@@ -1,5 +1,6 @@
 """Claim counts, claim amounts, and the distribution of their total."""
 
+from actuarium._public import publish as _publish
 from actuarium.claims._aggregate import aggregate
 from actuarium.claims._amounts import (
     Empirical,
@@ -64,3 +65,5 @@ __all__ = [
     "convolve",
     "from_scipy",
 ]
+
+_publish(__name__)

@@ -63,6 +63,9 @@ class ScipyLaw(ClaimLaw):
         native = _native(family, arguments)
         self._model = native._model if native else _sampled(family, arguments, low, high)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_scipy, (self.params["distribution"],)
+
     def __repr__(self) -> str:
         family, arguments = _family_and_arguments(self.params["distribution"])
         if not hasattr(family, "name"):

@@ -36,6 +36,13 @@ class Sum(ClaimLaw):
     def __init__(self, parts: Iterable[object], rtol: ArrayLike = 1e-6) -> None:
         self._define("sum", parts=laws_of(parts), rtol=tolerance.kept("rtol", rtol))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        arguments = _as_given(self.params["parts"]), self.params["rtol"]
+        return type(self), arguments, {"whole": self._draws_are_whole}
+
+    def __setstate__(self, state: dict[str, bool]) -> None:
+        self._draws_are_whole = state["whole"]
+
 
 class Mixture(ClaimLaw):
     """The law parts[i], with probability weights[i]. A part that is a number is an atom there."""
@@ -46,10 +53,20 @@ class Mixture(ClaimLaw):
             raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")
         self._define("mixture", ("weights",), weights=weights, parts=laws)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.params["weights"], _as_given(self.params["parts"]))
+
 
 class Constant(ClaimLaw):
     def __init__(self, value: Any) -> None:
         self._define("constant", value=_checks.nonnegative.kept("a constant part", value))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sum, ([self.params["value"]],)
+
+
+def _as_given(parts: tuple[ClaimLaw, ...]) -> list[object]:
+    return [part.params["value"] if isinstance(part, Constant) else part for part in parts]
 
 
 def laws_of(parts: Iterable[object]) -> tuple[ClaimLaw, ...]:

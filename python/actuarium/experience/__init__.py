@@ -1,5 +1,6 @@
 """Decrement probabilities from records, by Seal's product-limit estimate."""
 
+from actuarium._public import publish as _publish
 from actuarium.experience._by_age import product_limit
 from actuarium.experience._counts import Counts
 from actuarium.experience._dated import count_records, study
@@ -23,3 +24,5 @@ __all__ = [
     "study",
     "to_life_table",
 ]
+
+_publish(__name__)

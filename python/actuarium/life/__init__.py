@@ -1,5 +1,6 @@
 """Mortality laws, life tables, and several causes of decrement."""
 
+from actuarium._public import publish as _publish
 from actuarium.life._decrements import (
     MultipleDecrementTable,
     dependent_from_independent,
@@ -31,3 +32,5 @@ __all__ = [
     "read_hmd",
     "read_table",
 ]
+
+_publish(__name__)

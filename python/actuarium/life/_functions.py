@@ -39,3 +39,7 @@ class FunctionLaw(Mortality):
         self._define(
             Basis(curves=(curve,)), function=function, is_survival=is_survival, start_age=start, omega=end
         )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        function, is_survival, start_age, omega = self.params.values()
+        return from_survival if is_survival else from_force, (function, start_age, omega)

@@ -146,6 +146,11 @@ class Adjusted(Mortality):
         basis = replace(law._basis, multiple=law._basis.multiple * multiple, shift=law._basis.shift + years)
         self._define(basis, law=law, multiple=multiple, years=years)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        law, multiple, years = self.params.values()
+        is_scaled = np.ndim(years) == 0 and years == 0
+        return (Mortality.scaled, (law, multiple)) if is_scaled else (Mortality.shifted, (law, years))
+
 
 class Lifetime(Distribution):
     def __init__(self, law: Mortality, x: ArrayLike, curtate: bool = False) -> None:
@@ -154,6 +159,9 @@ class Lifetime(Distribution):
         self._draws_are_whole = bool(curtate)
         self._keep(law=law, x=x, curtate=curtate)
         self._model.outline()  # An open table is refused here, not at the first question.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mortality.lifetime, tuple(self.params.values())
 
 
 def as_mortality(name: str, candidate: object) -> Mortality:

@@ -154,3 +154,6 @@ class SelectedLives(Mortality):
             shift=np.array([one._basis.shift for one in tables])[numbers],
         )
         self._define(basis, table=table, issue_age=ages)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SelectTable.selected_at, tuple(self.params.values())

@@ -1,5 +1,6 @@
 """Transitions between groups: probabilities, head counts and present values."""
 
+from actuarium._public import publish as _publish
 from actuarium.multistate._estimation import TwoStateEstimate, estimate_forces, two_state_forces
 from actuarium.multistate._head_counts import HeadCounts
 from actuarium.multistate._inflow import InflowModel, InflowValue
@@ -18,3 +19,5 @@ __all__ = [
     "fan_chart",
     "two_state_forces",
 ]
+
+_publish(__name__)

@@ -55,8 +55,11 @@ class InflowModel(Immutable):
         )
 
 
-class _HeadCount(Sum):
-    _draws_are_whole = True
+def _HeadCount(parts: list[ClaimLaw], rtol: float) -> Sum:
+    """A sum whose draws are integers. Pickles of format 1 call it by this name."""
+    count = Sum(parts, rtol)
+    count._draws_are_whole = True
+    return count
 
 
 class InflowValue(ClaimLaw):

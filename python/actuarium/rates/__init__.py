@@ -1,5 +1,6 @@
 """Statistics of Poisson counts: tests, regression, and Almer's error theorems."""
 
+from actuarium._public import publish as _publish
 from actuarium.rates._comparison import TestResult, equal_risk_test, trend_test
 from actuarium.rates._graduation import Graduation, graduate
 from actuarium.rates._precision import claims_needed, modified_variation, risk_premiums
@@ -28,3 +29,5 @@ __all__ = [
     "variation_from_series",
     "yearly_variation",
 ]
+
+_publish(__name__)

@@ -1,0 +1,58 @@
+"""Pickles name public paths alone, so that private modules are free to move."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import FunctionType, ModuleType
+from typing import Any
+
+# Pickles of format 1 name these private modules. Their public classes are now found in the subject.
+_FORMAT_1_MODULES = frozenset(
+    f"actuarium.{subject}._{module}"
+    for subject, modules in {
+        "arrivals": "erlang independence superposition",
+        "claims": "amounts approximations counts individual law mixed_exponential risk_elements risk_lines "
+        "scipy totals",
+        "distribution": "interface",
+        "experience": "counts grouped moments",
+        "life": "decrements functions laws mortality select table",
+        "multistate": "estimation head_counts inflow model values",
+        "rates": "comparison graduation prognosis regression tariff",
+    }.items()
+    for module in modules.split()
+)
+# The modules of those private classes that have moved since.
+_FORMAT_1_CLASSES: dict[str, str] = {}
+
+
+def publish(subject: str) -> None:
+    """Make a subject the module of each name in its `__all__`, and of their methods."""
+    module = sys.modules[subject]
+    for name in module.__all__:
+        public = getattr(module, name)
+        public.__module__ = subject
+        for member in vars(public).values():
+            if isinstance(member, FunctionType):
+                member.__module__ = subject
+
+
+class _MovedModules:
+    """The last of Python's finders, so it is asked only for a module whose file is gone."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        loader: Any = self
+        return ModuleSpec(name, loader) if name in _FORMAT_1_MODULES else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        subject = import_module(module.__name__.rpartition(".")[0])
+        vars(module).update({name: getattr(subject, name) for name in subject.__all__})
+        for name, home in _FORMAT_1_CLASSES.items():
+            if home.startswith(subject.__name__):
+                setattr(module, name, getattr(import_module(home), name))
+
+
+def open_format_1() -> None:
+    sys.meta_path.append(_MovedModules())
