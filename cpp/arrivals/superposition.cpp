@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-#include "claims/transform/quadrature.hpp"
+#include "law/quadrature.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {

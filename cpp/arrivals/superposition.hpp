@@ -1,6 +1,6 @@
 #pragma once
 
-#include "claims/law.hpp"
+#include "law/law.hpp"
 
 namespace actuarium {
 

@@ -1,9 +1,9 @@
 #include <pybind11/stl.h>
 
+#include "aggregate/model.hpp"
 #include "arrivals/independence.hpp"
 #include "arrivals/superposition.hpp"
 #include "bindings/bridge.hpp"
-#include "claims/model.hpp"
 
 namespace actuarium {
 namespace {

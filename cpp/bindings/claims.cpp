@@ -2,12 +2,12 @@
 
 #include <deque>
 
+#include "aggregate/queries.hpp"
+#include "aggregate/total.hpp"
 #include "bindings/bridge.hpp"
-#include "claims/fitting.hpp"
-#include "claims/lattice/convolution.hpp"
-#include "claims/laws/mixture.hpp"
-#include "claims/queries.hpp"
-#include "claims/totals/total.hpp"
+#include "lattice/convolution.hpp"
+#include "severity/fitting.hpp"
+#include "severity/mixture.hpp"
 
 namespace actuarium {
 namespace {

@@ -1,7 +1,7 @@
 #include <pybind11/stl.h>
 
+#include "aggregate/model.hpp"
 #include "bindings/bridge.hpp"
-#include "claims/model.hpp"
 #include "experience/by_age.hpp"
 #include "experience/counts.hpp"
 #include "experience/epochs.hpp"

@@ -1,7 +1,7 @@
 #include <pybind11/stl.h>
 
+#include "aggregate/model.hpp"
 #include "bindings/mortality.hpp"
-#include "claims/model.hpp"
 #include "life/decrements.hpp"
 #include "life/lifetime.hpp"
 #include "life/queries.hpp"

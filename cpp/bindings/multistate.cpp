@@ -1,7 +1,7 @@
 #include <pybind11/stl.h>
 
+#include "aggregate/model.hpp"
 #include "bindings/mortality.hpp"
-#include "claims/model.hpp"
 #include "multistate/inflow.hpp"
 #include "multistate/queries.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <stdexcept>
 
-#include "claims/laws/atoms.hpp"
-#include "claims/quantile.hpp"
+#include "law/atoms.hpp"
+#include "law/quantile.hpp"
 #include "support/numeric.hpp"
 #include "support/panels.hpp"
 

@@ -1,9 +1,9 @@
 #include "life/lifetime.hpp"
 
-#include "claims/laws/amounts.hpp"
-#include "claims/laws/atoms.hpp"
-#include "claims/laws/count.hpp"
+#include "frequency/count.hpp"
+#include "law/atoms.hpp"
 #include "life/values.hpp"
+#include "severity/amounts.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {

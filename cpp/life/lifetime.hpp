@@ -1,6 +1,6 @@
 #pragma once
 
-#include "claims/law.hpp"
+#include "law/law.hpp"
 #include "life/mortality.hpp"
 
 namespace actuarium {

@@ -1,9 +1,9 @@
 #include "multistate/inflow.hpp"
 
-#include "claims/laws/amounts.hpp"
-#include "claims/laws/count.hpp"
-#include "claims/totals/total.hpp"
-#include "claims/transform/quadrature.hpp"
+#include "aggregate/total.hpp"
+#include "frequency/count.hpp"
+#include "law/quadrature.hpp"
+#include "severity/amounts.hpp"
 #include "support/numeric.hpp"
 #include "support/panels.hpp"
 

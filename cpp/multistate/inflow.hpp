@@ -1,7 +1,7 @@
 // Lives who enter as a Poisson process, and leave independently (van Klinken 2b and 5).
 #pragma once
 
-#include "claims/law.hpp"
+#include "law/law.hpp"
 #include "life/mortality.hpp"
 
 namespace actuarium {

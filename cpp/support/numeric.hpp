@@ -10,6 +10,10 @@ namespace actuarium {
 
 constexpr double square(double x) { return x * x; }
 
+// An argument this close to an atom, relatively, counts as that atom.
+constexpr double snap = 8 * epsilon;
+inline double snapped_up(double x) { return x * (x > 0 ? 1 + snap : 1 - snap); }
+
 // log(e^a + e^b)
 inline double log_add(double a, double b) {
   const double high = std::max(a, b);

@@ -8,7 +8,7 @@ import numpy as np
 from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
 
-# Chebyshev-Lobatto points on [0, 1], as cpp/claims/laws/tabulated.cpp expects them.
+# Chebyshev-Lobatto points on [0, 1], as cpp/severity/tabulated.cpp expects them.
 _NODES = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2
 _LAST_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, 16))[-3:].T
 _SEED_LEVELS = np.array([1e-4, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])

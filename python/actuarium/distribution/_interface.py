@@ -12,7 +12,7 @@ from actuarium._immutable import Immutable
 
 
 class _Verb(IntEnum):
-    """As in cpp/claims/verb.hpp."""
+    """As in cpp/law/verb.hpp."""
 
     PDF, LOGPDF, PMF, LOGPMF, CDF, LOGCDF, SF, LOGSF, STOP_LOSS, LIMITED_MEAN = range(10)
 

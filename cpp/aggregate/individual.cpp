@@ -1,0 +1,286 @@
+// The total of unlike risks, each of which either claims its fixed sum or does not.
+#include <utility>
+
+#include "aggregate/pooled_risks.hpp"
+#include "aggregate/total.hpp"
+#include "frequency/count.hpp"
+#include "frequency/poisson_binomial.hpp"
+#include "lattice/convolution.hpp"
+#include "support/numeric.hpp"
+
+namespace actuarium {
+namespace {
+
+// The risks with one sum.
+struct Cohort {
+  double amount;
+  std::span<const double> q, copies;
+
+  [[nodiscard]] double count(size_t i) const { return copies.empty() ? 1 : copies[i]; }
+};
+
+struct Condensed {
+  std::vector<Cohort> cohorts;
+  std::vector<PooledRisks> pools;
+};
+
+void open_spike(Spikes& spikes, double at) {
+  spikes.at.push_back(at);
+  spikes.mass.push_back(0);
+}
+
+class Individual final : public Total {
+ public:
+  Individual(std::span<const double> q, std::span<const double> amounts, std::span<const double> copies,
+             double tolerance) {
+    arrange(q, amounts, copies);
+    std::vector<double> sums;
+    traits_ = {
+        .upper = 0, .first_positive = inf, .log_zero = 0, .log_atoms = 0, .discrete = true, .mgf_limit = inf};
+    Accumulator lower, upper, log_none, mean, variance;
+    for (const Cohort& cohort : cohorts_) {
+      double possible = 0, certain = 0, none = 1, claims = 0, spread = 0;
+      for (size_t i = 0; i < cohort.q.size(); ++i) {
+        const double chance = cohort.q[i], count = cohort.count(i);
+        possible += chance > 0 ? count : 0;
+        certain += chance == 1 ? count : 0;
+        claims += count * chance;
+        spread += count * chance * (1 - chance);
+        // Logs are slow, and most chances keep their digits in a product.
+        if (count == 1 && chance > 1e-3 && chance < 1) {
+          none *= 1 - chance;
+          if (none < 1e-200) log_none.add(std::log(std::exchange(none, 1)));
+        } else if (chance < 1) {
+          log_none.add(count * std::log1p(-chance));
+        }
+      }
+      log_none.add(std::log(none));
+      lower.add(certain * cohort.amount);
+      upper.add(possible * cohort.amount);
+      mean.add(claims * cohort.amount);
+      variance.add(spread * square(cohort.amount));
+      filled_ += std::min(possible, 150 + 80 * std::sqrt(spread)) + 100;
+      if (possible > 0) sums.push_back(cohort.amount);
+    }
+    traits_.lower = lower.value();
+    traits_.upper = upper.value();
+    log_least_ = log_none.value();
+    traits_.log_zero = traits_.lower > 0 ? -inf : log_least_;
+    traits_.first_positive = traits_.lower > 0 || sums.empty() ? traits_.lower : sums.front();
+    traits_.unit = common_unit(sums);
+    largest_ = sums.empty() ? 0 : sums.back();
+    traits_.declared_lattice = largest_ <= 1e4 * traits_.unit;
+    traits_.tolerance = traits_.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance;
+    if (cohorts_.size() == 1) table_error_ = poisson_binomial_error;
+    centre_ = mean.value();
+    deviation_ = std::sqrt(variance.value());
+  }
+
+  [[nodiscard]] Cumulants cumulants(int order) const override {
+    Cumulants result{};
+    for (int k = 1; k <= order; ++k) {
+      result[k] = sum_over(cohorts_, [&](double q, double amount) {
+        const double v = q * (1 - q), lean = 1 - 2 * q, squared = amount * amount;
+        return std::array{q * amount, v * squared, v * lean * squared * amount,
+                          v * (1 - 6 * v) * square(squared),
+                          v * lean * (1 - 12 * v) * square(squared) * amount}[k - 1];
+      });
+    }
+    return result;
+  }
+
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    const double z = normal_quantile(level.below, level.above);
+    return std::clamp(centre_ + z * deviation_ * (z > 1 ? 1.1 : 1), traits_.first_positive, traits_.upper);
+  }
+
+  // log(1 - q + q z) is the sum of -(-odds)^m (z^m - 1) / m, and each m is one transform of spikes.
+  [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
+    if (contour.count == 1)
+      return Spectrum(1, sum_over(condensed(), [&](double q, double amount) {
+                        return log_mgf_of(q, -contour.damping * amount);
+                      }));
+    Spectrum sum(contour.count);
+    std::vector<Spikes> powers;
+    for (const Cohort& cohort : condensed()) {
+      const double tilt = std::exp(std::max(-contour.damping * cohort.amount, 0.0));
+      for (size_t i = 0; i < cohort.q.size(); ++i) {
+        const double odds = cohort.q[i] / (1 - cohort.q[i]);
+        if (odds == 0 || cohort.count(i) == 0) continue;
+        if (!(odds * tilt < 0.5)) {
+          sum.add(make_binomial(1, cohort.q[i])->log_pgf(multiple_of_s(contour, -cohort.amount)),
+                  cohort.count(i));
+          checkpoint();
+          continue;
+        }
+        double term = cohort.count(i) * odds, left = 1;
+        for (size_t m = 1; left > 1e-17; ++m, term *= odds, left *= odds * tilt) {
+          if (powers.size() < m) powers.emplace_back();
+          Spikes& spikes = powers[m - 1];
+          const double at = static_cast<double>(m) * cohort.amount;
+          if (spikes.size() == 0 || spikes.at.back() != at) open_spike(spikes, at);
+          spikes.mass.back() += term;
+        }
+      }
+    }
+    for (size_t m = 1; m <= powers.size(); ++m)
+      sum.add(transform_less_mass(powers[m - 1], contour), (m % 2 == 1 ? 1 : -1) / static_cast<double>(m));
+    return sum;
+  }
+
+  // Risks join until the effort is spent; the rest are taken not to claim.
+  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override {
+    Spikes atoms{{0}, {1}};
+    Effort own{effort.each, 16 * effort.each};
+    double log_rest = 0;
+    for (auto cohort = cohorts_.rbegin(); cohort != cohorts_.rend(); ++cohort) {
+      if (own.left < own.each || atoms.size() == 0) {
+        for (size_t i = 0; i < cohort->q.size(); ++i)
+          log_rest += weighted(cohort->count(i), std::log1p(-cohort->q[i]));
+        continue;
+      }
+      atoms = convolve(
+          atoms, make_lattice(poisson_binomial(cohort->q, cohort->copies), cohort->amount, false)->spikes(),
+          own);
+    }
+    SharpPart part;
+    part.atoms.append(atoms, std::exp(log_rest));
+    part.atoms.tidy();
+    return part;
+  }
+
+  [[nodiscard]] double first_revival(double beyond) const override {
+    return beyond * traits_.unit < 40 ? std::max(beyond, 4 / largest_) : inf;
+  }
+  [[nodiscard]] double smooth_above(double /*beyond*/) const override { return traits_.upper; }
+
+  // A tilted risk's modulus is at most exp(-q (1 - q) (1 - cos(frequency * amount))).
+  [[nodiscard]] double log_modulus_bound(const Band& band) const override {
+    Spikes spikes;
+    for (const Cohort& cohort : condensed()) {
+      open_spike(spikes, cohort.amount);
+      for (size_t i = 0; i < cohort.q.size(); ++i) {
+        const double tilted =
+            cohort.q[i] == 0 ? 0
+                             : cohort.q[i] * std::exp(-band.damping * cohort.amount -
+                                                      log_mgf_of(cohort.q[i], -band.damping * cohort.amount));
+        spikes.mass.back() += cohort.count(i) * std::max(tilted * (1 - tilted), 0.0);
+      }
+    }
+    spikes.tidy();
+    double deficit = std::exp(AtomScan(spikes, 0, band.scan_to).log_deficit(band.from));
+    if (spikes.size() > 0 && band.scan_to * spikes.at[0] <= snapped_up(pi))
+      deficit = std::max(deficit, 2 * spikes.mass[0] * square(std::sin(band.from * spikes.at[0] / 2)));
+    const double whole = log_mgf(-band.damping);
+    return std::min(whole, log_add(whole - deficit, ln2 + traits_.log_zero));
+  }
+
+  [[nodiscard]] Table tabulate() const override {
+    Table sum{0, {1}};
+    for (const Cohort& cohort : cohorts_) {
+      const auto stride = static_cast<size_t>(std::llround(cohort.amount / traits_.unit));
+      const Table own = poisson_binomial(cohort.q, cohort.copies).dilated(std::max<size_t>(stride, 1));
+      sum = &cohort == cohorts_.data()
+                ? own
+                : convolve(sum, own, convolution_tolerance / static_cast<double>(cohorts_.size()));
+    }
+    return sum;
+  }
+
+ private:
+  static double log_mgf_of(double q, double t) {
+    if (q == 0) return 0;
+    const double change = q * std::expm1(t);
+    return change > -0.5 && t < 600 ? std::log1p(change) : log_add(std::log1p(-q), std::log(q) + t);
+  }
+
+  // With one amount the risks are used where they lie.
+  void arrange(std::span<const double> q, std::span<const double> amounts, std::span<const double> copies) {
+    if (amounts.size() == 1) {
+      if (amounts[0] > 0) cohorts_.push_back({amounts[0], q, copies});
+      return;
+    }
+    std::vector<std::pair<double, size_t>> order;
+    for (size_t i = 0; i < q.size(); ++i) {
+      if (q[i] > 0 && amounts[i] > 0) order.emplace_back(amounts[i], i);
+    }
+    std::ranges::sort(order);
+    for (const auto& [amount, i] : order) {
+      q_.push_back(q[i]);
+      if (!copies.empty()) copies_.push_back(copies[i]);
+    }
+    for (size_t begin = 0, end = 0; begin < order.size(); begin = end) {
+      while (end < order.size() && order[end].first == order[begin].first) ++end;
+      cohorts_.push_back({order[begin].first,
+                          {&q_[begin], end - begin},
+                          copies.empty() ? copies : std::span(&copies_[begin], end - begin)});
+    }
+  }
+
+  // Transforms are taken many times, so large cohorts are pooled for them.
+  [[nodiscard]] const std::vector<Cohort>& condensed() const {
+    return condensed_
+        .get([&] {
+          Condensed made{cohorts_, {}};
+          std::vector<Cohort*> large;
+          for (Cohort& cohort : made.cohorts) {
+            if (cohort.q.size() >= 512) large.push_back(&cohort);
+          }
+          made.pools.resize(large.size());
+          parallel_for(large.size(), [&](size_t k) {
+            const PooledRisks& few = made.pools[k] = pooled(large[k]->q, large[k]->copies);
+            *large[k] = {large[k]->amount, few.q, few.copies};
+          });
+          return made;
+        })
+        .cohorts;
+  }
+
+  template <class Term>
+  [[nodiscard]] static double sum_over(const std::vector<Cohort>& cohorts, const Term& term) {
+    const size_t block = 1 + cohorts.size() / (cohorts.size() < 8192 ? 1 : 32);
+    std::vector<double> parts(cohorts.size() / block + 1);
+    parallel_blocks(cohorts.size(), block, [&](size_t begin, size_t end) {
+      Accumulator sum;
+      for (const Cohort& cohort : std::span(cohorts).subspan(begin, end - begin)) {
+        for (size_t i = 0; i < cohort.q.size(); ++i)
+          sum.add(weighted(cohort.count(i), term(cohort.q[i], cohort.amount)));
+      }
+      parts[begin / block] = sum.value();
+    });
+    return accurate_sum(parts);
+  }
+
+  // Bennett's inequality bounds the cells above underflow.
+  [[nodiscard]] TableCost count_table_cost() const override {
+    double reach = 80 * deviation_;
+    for (int i = 0; i < 8; ++i)
+      reach = 80 * deviation_ + 1500 * largest_ / std::log(2 + reach * largest_ / square(deviation_));
+    const double cells = std::fmin(traits_.upper - traits_.lower, reach) / traits_.unit + 1;
+    return {cells, cells, cells * (cohorts_.size() > 1 ? filled_ : 400)};
+  }
+
+  [[nodiscard]] double log_at_start(Verb verb) const override {
+    if (verb == Verb::logpdf) return -inf;
+    if (traits_.lower > 0) return log_least_;
+    return log_least_ + std::log(sum_over(cohorts_, [&](double q, double amount) {
+             return amount == traits_.first_positive ? q / (1 - q) : 0;
+           }));
+  }
+
+  std::vector<double> q_, copies_;
+  std::vector<Cohort> cohorts_;
+  Lazy<Condensed> condensed_;
+  double largest_ = 0, centre_ = 0, deviation_ = 0, filled_ = 0;
+  double log_least_ = 0;  // of the chance that no uncertain risk claims
+};
+
+}  // namespace
+
+LawPtr make_individual(std::span<const double> q, std::span<const double> amounts,
+                       std::span<const double> copies, double tolerance) {
+  const auto total = std::make_shared<Individual>(q, amounts, copies, tolerance);
+  return total->traits().lower == total->traits().upper ? make_constant(total->traits().lower) : total;
+}
+
+}  // namespace actuarium

@@ -1,0 +1,43 @@
+#include "aggregate/total.hpp"
+
+namespace actuarium {
+namespace {
+
+class PositivePart final : public Total {
+ public:
+  explicit PositivePart(LawPtr whole) : whole_(std::move(whole)), mass_(whole_->traits().positive_mass()) {
+    traits_ = whole_->traits();
+    traits_.log_zero = traits_.log_atoms = -inf;
+  }
+
+  [[nodiscard]] Cumulants cumulants(int order) const override {
+    Cumulants raw = moments_about(whole_->cumulants(order), 0);
+    for (int k = 1; k <= highest_cumulant; ++k) raw[k] /= mass_;
+    return from_raw_moments(raw);
+  }
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    return whole_->rough_quantile(Level::from_above(level.above * mass_));
+  }
+  [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
+    Spectrum spectrum = whole_->log_positive_transform(contour);
+    spectrum.add(-std::log(mass_)).noise += epsilon * (1 - std::log(mass_));
+    return spectrum;
+  }
+  [[nodiscard]] SharpPart sharp_part(Effort& /*effort*/) const override { return {}; }
+  [[nodiscard]] double first_revival(double /*beyond*/) const override { return inf; }
+
+ private:
+  [[nodiscard]] TableCost count_table_cost() const override { return no_table; }
+  [[nodiscard]] double log_at_start(Verb verb) const override {
+    return verb == Verb::logpdf ? whole_->value(verb, 0) - std::log(mass_) : -inf;
+  }
+
+  LawPtr whole_;
+  double mass_;
+};
+
+}  // namespace
+
+LawPtr make_positive_part(const LawPtr& whole) { return std::make_shared<PositivePart>(whole); }
+
+}  // namespace actuarium

@@ -1,0 +1,28 @@
+// Questions put to a whole batch of laws. Results fill arrays of the broadcast shape `whole`.
+#pragma once
+
+#include "aggregate/model.hpp"
+
+namespace actuarium {
+
+struct Query {
+  const Model& model;
+  const Array& argument;
+  const Shape& whole;
+  Shortfall& shortfall;
+};
+
+void evaluate(const Query& query, Verb verb, double* out);
+// The argument is a level, counted from below or from above.
+void quantiles(const Query& query, bool from_above, double* out);
+// `error` is the larger relative error of the two.
+void risks(const Query& query, double* value_at_risk, double* tvar, double* error);
+void log_mgfs(const Query& query, double* out);
+// Orders 1 to `order` follow each other for each law.
+void cumulants(const Model& model, int order, Shortfall& shortfall, double* out);
+// Each law's support, lattice step (0 if none) and mass in atoms.
+constexpr size_t outline_size = 4;
+void outlines(const Model& model, double* out);
+void draws(const Model& model, const Shape& whole, std::uint64_t seed, double* out);
+
+}  // namespace actuarium

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "law/spikes.hpp"
+
+namespace actuarium {
+
+// How far the transform of some spikes stays below their mass as the frequency rises. Claims that
+// cluster on round numbers bring it back up, and then their total has fine structure.
+class AtomScan {
+ public:
+  AtomScan(const Spikes& spikes, double damping, double scan_to);
+
+  // The log of the least gap between the damped mass and the modulus, from this frequency on.
+  [[nodiscard]] double log_deficit(double from) const;
+  [[nodiscard]] size_t bytes() const { return sizeof(double) * peaks_.size(); }
+
+ private:
+  double log_mass_ = -inf, spread_ = 0, variance_ = 0, spacing_ = 0;
+  std::vector<double> peaks_;  // the highest squared modulus from each frequency on, for a mass of 1
+};
+
+}  // namespace actuarium

@@ -1,0 +1,170 @@
+// One probability law: a count, an amount or a total. Laws are immutable and shared between threads.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "lattice/table.hpp"
+#include "law/cumulants.hpp"
+#include "law/spikes.hpp"
+#include "law/verb.hpp"
+#include "support/memo.hpp"
+#include "support/random.hpp"
+#include "support/special.hpp"
+
+namespace actuarium {
+
+constexpr double closed_form_tolerance = 1e-11;
+constexpr double exact_tolerance = 1e-9;
+
+struct Estimate {
+  double value = 0;
+  double error = 0;  // absolute
+};
+
+// A probability level seen from both ends, so that either tail keeps its digits.
+struct Level {
+  double below, above;
+  double slack = 0;  // the rounding in `above`, when it was computed as 1 - below
+
+  static Level from_below(double p) { return {p, 1 - p, p > 0.5 ? epsilon / 2 : 0}; }
+  static Level from_above(double q) { return {1 - q, q, q > 0.5 ? epsilon / 2 : 0}; }
+  [[nodiscard]] bool upper() const { return above < below; }
+  [[nodiscard]] double tail() const { return upper() ? above : below; }
+  // Positive, or zero, once the probability in the level's own tail shows that the level is reached.
+  [[nodiscard]] double surplus(double probability) const {
+    return (upper() ? above - probability : probability - below) + slack + 4 * epsilon * tail();
+  }
+};
+
+// What a search for a quantile learns at one point: the probability in the level's own tail, and its slope.
+struct Probe {
+  Estimate probability, density;
+};
+
+struct Traits {
+  double lower = 0, upper = inf;
+  double first_positive = 0;  // no mass lies strictly between 0 and this
+  double log_zero = -inf;     // log P(X = 0)
+  double log_atoms = -inf;    // log of the mass in all atoms
+  bool discrete = false;
+  double unit = 0;                // the step of a lattice from 0 that holds all the mass, or 0
+  bool declared_lattice = false;  // the user gave that lattice, and is owed its accuracy
+  bool exponentials = false;      // a mixture of exponential laws
+  bool smooth = false;            // the density has no jump or kink above 0
+  double mode = 0;                // of the continuous part
+  double mgf_limit = 0;           // the mgf is infinite above this
+  double tail_index = inf;        // moments from this order on are infinite
+  double tolerance = closed_form_tolerance;
+  double inherited_error = 0;  // relative; of figures that this law was built from
+
+  [[nodiscard]] double positive_mass() const { return -std::expm1(log_zero); }
+};
+
+// Where a quadrature should look.
+struct Landmarks {
+  double median, far;  // quantiles of the positive part
+  std::vector<double> kinks;
+};
+
+// Frequencies from `from` upwards, on the line Re s = damping. Atoms are examined as far as `scan_to`.
+struct Band {
+  double damping, from, scan_to;
+};
+
+// The defaults suit a continuous law with one mode and perhaps atoms at its ends; they rest on `evaluate`.
+class Law : public std::enable_shared_from_this<Law> {
+ public:
+  Law() = default;
+  Law(const Law&) = delete;
+  Law& operator=(const Law&) = delete;
+  virtual ~Law() = default;
+
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+
+  // `error` arrives as zeros; an exact law leaves it so.
+  virtual void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                        std::span<double> error) const = 0;
+  [[nodiscard]] Estimate estimate(Verb verb, double x) const;
+  [[nodiscard]] double value(Verb verb, double x) const { return estimate(verb, x).value; }
+
+  // Entries above `order` are arbitrary.
+  [[nodiscard]] virtual Cumulants cumulants(int order) const;
+  [[nodiscard]] const Cumulants& first_cumulant() const;
+  [[nodiscard]] double mean() const { return first_cumulant()[1]; }
+  [[nodiscard]] Estimate estimate_log_mgf(double t) const;
+  [[nodiscard]] double log_mgf(double t) const { return estimate_log_mgf(t).value; }
+
+  [[nodiscard]] virtual Estimate quantile(const Level& level) const;
+  [[nodiscard]] virtual double draw(Random& random) const;
+
+  // Hooks of the search for a quantile. A law that is one part of another is not `alone`.
+  [[nodiscard]] virtual double rough_quantile(const Level& level) const { return quantile(level).value; }
+  [[nodiscard]] virtual Probe probe(double x, const Level& level, bool alone) const;
+  [[nodiscard]] virtual double atom_near(double x) const;
+
+  // Hooks of the totals. log E e^(-sX) keeps its relative accuracy near s = 0.
+  [[nodiscard]] virtual Spectrum log_transform(const Contour& contour) const;
+  // log E(e^(-sX); X > 0)
+  [[nodiscard]] virtual Spectrum log_positive_transform(const Contour& contour) const;
+  [[nodiscard]] virtual SharpPart sharp_part(Effort& effort) const;
+  // Sums of claims that are much alike come in lumps, and their transform revives after it has died away.
+  // The first frequency from `beyond` on at which this law can cause that, or infinity.
+  [[nodiscard]] virtual double first_revival(double beyond) const;
+  // Above this point the law has no structure finer than the frequency `beyond`, or next to no mass.
+  [[nodiscard]] virtual double smooth_above(double beyond) const;
+  // A bound on log(P(X = 0) + |E(e^(-sX); X > 0)|) over the band.
+  [[nodiscard]] virtual double log_modulus_bound(const Band& band) const;
+  [[nodiscard]] const Landmarks& landmarks() const;
+
+  // Hooks of laws that have a unit.
+  [[nodiscard]] virtual TableCost table_cost() const;
+  [[nodiscard]] virtual Table tabulate() const;
+
+ protected:
+  // The answer where x lies outside the support.
+  [[nodiscard]] std::optional<double> outside(Verb verb, double x) const;
+  [[nodiscard]] virtual std::vector<double> kinks() const;
+
+  Traits traits_;
+
+ private:
+  [[nodiscard]] Spikes end_atoms() const;
+
+  Lazy<Landmarks> landmarks_;
+  Lazy<Cumulants> mean_;
+};
+
+// A law that answers one point at a time, and only inside its support.
+class PointwiseLaw : public Law {
+ public:
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override;
+
+ protected:
+  [[nodiscard]] virtual Estimate at(Verb verb, double x) const = 0;
+};
+
+constexpr bool is_log(Verb verb) {
+  return verb == Verb::logpdf || verb == Verb::logpmf || verb == Verb::logcdf || verb == Verb::logsf;
+}
+
+// The verb of which this is the log, or the verb itself.
+constexpr Verb plain(Verb verb) {
+  return is_log(verb) ? static_cast<Verb>(static_cast<int>(verb) - 1) : verb;
+}
+
+// A probability verb, from the tails at its point.
+constexpr double from_tails(Verb verb, const Tails& tails) {
+  if (plain(verb) == Verb::cdf) return is_log(verb) ? tails.log_lower : tails.lower;
+  return is_log(verb) ? tails.log_upper : tails.upper;
+}
+
+// The value of a density or mass verb where there is none.
+constexpr double nothing(Verb verb) { return is_log(verb) ? -inf : 0; }
+
+// The error to hold against a tolerance. For a log it is that of the number itself, until the number
+// underflows.
+double relative_error(Verb verb, const Estimate& estimate);
+
+}  // namespace actuarium

@@ -1,0 +1,210 @@
+#include "law/quadrature.hpp"
+
+#include <utility>
+
+#include "support/gauss.hpp"
+#include "support/numeric.hpp"
+#include "support/parallel.hpp"
+
+namespace actuarium {
+namespace {
+
+constexpr size_t order = GaussRule::order, samples = order + 2;
+
+struct Panel {
+  double left, right;  // distances from the origin
+};
+
+class Quadrature {
+ public:
+  Quadrature(const Law& law, const Integrand& integrand, double widest, const NodeSink& sink)
+      : law_(law), f_(integrand), widest_(widest), sink_(sink) {}
+
+  QuadratureScale run() {
+    if (!(f_.from < f_.to)) return {0, 0};
+    seed();
+    if (!std::isfinite(log_scale_)) return {log_scale_, 0};
+    while (!pending_.empty()) {
+      checkpoint();
+      take_round();
+      sample_round();
+      settle_round();
+    }
+    return {log_scale_, error_};
+  }
+
+ private:
+  [[nodiscard]] Verb log_tail() const { return f_.tail == Verb::sf ? Verb::logsf : Verb::logcdf; }
+  [[nodiscard]] double log_weight(double y) const {
+    return (f_.power == 0 ? 0 : f_.power * std::log(std::abs(y))) - f_.damping * y;
+  }
+
+  // Edges grow geometrically from the start until the integrand has died away.
+  void seed() {
+    const double start = f_.from - f_.origin, end = f_.to - f_.origin;
+    const Landmarks& marks = law_.landmarks();
+    const double typical = std::max(marks.median - std::max(f_.from, law_.traits().lower), 1e-17 * marks.far);
+    double step =
+        std::min({f_.from < marks.median ? typical : marks.far, end - start, 1 / std::abs(f_.damping)});
+    step = std::max({step / 27, 64 * epsilon * std::abs(f_.from), smallest_normal});
+    std::vector<double> edges{start};
+    const bool power_tail = f_.damping == 0 && std::isinf(end) && std::isfinite(law_.traits().tail_index);
+    double previous = -inf;
+    for (bool done = false; !done;) {
+      constexpr size_t group = 8;
+      std::array<double, group> y{}, x{}, logs{}, errors{};
+      for (size_t i = 0; i < group; ++i, step *= 3) y[i] = std::min({start + step, end, 1e300});
+      for (size_t i = 0; i < group; ++i) x[i] = (f_.origin + y[i]) * (1 - 2 * snap);
+      law_.evaluate(log_tail(), x, logs, errors);
+      for (size_t i = 0; i < group && !done; ++i) {
+        const double size = logs[i] + log_weight(y[i]) + std::log(y[i] - start);
+        log_scale_ = std::max(log_scale_, size);
+        edges.push_back(y[i]);
+        const bool faded =
+            size < log_scale_ - 44 && size <= previous && (f_.tail == Verb::sf || f_.damping > 0);
+        done = y[i] >= std::min(end, 1e300) || faded || (f_.tail == Verb::sf && logs[i] == -inf);
+        if (power_tail && !faded && (done || y[i] > 1e17 * (marks.far + f_.from))) {
+          add_remainder(y[i], size);
+          done = true;
+        }
+        previous = size;
+      }
+    }
+    // The integrand may live on the first panel alone, or vanish at the only edge.
+    const double inner = start + (edges[1] - start) / 1024;
+    log_scale_ = std::max(
+        log_scale_, law_.value(log_tail(), f_.origin + inner) + log_weight(inner) + std::log(inner - start));
+    const double last = edges.back();
+    // A steep cdf may have all its weight just below the last edge.
+    for (double gap = 0x1p-4; gap > 1e-13 && f_.tail == Verb::cdf && f_.power > 0; gap /= 16) {
+      const double y = last - (last - start) * gap;
+      log_scale_ =
+          std::max(log_scale_, law_.value(log_tail(), f_.origin + y) + log_weight(y) + std::log(last - y));
+    }
+    for (const double kink : marks.kinks) {
+      if (kink - f_.origin > start && kink - f_.origin < last) edges.push_back(kink - f_.origin);
+    }
+    std::ranges::sort(edges);
+    for (size_t i = edges.size() - 1; i > 0; --i) {
+      if (edges[i - 1] < edges[i]) pending_.push_back({edges[i - 1], edges[i]});
+    }
+    if ((last - start) / widest_ > 1e7) log_scale_ = inf;
+    if (remainder_at_ > 0) {
+      const double weight = std::exp(log_remainder_ - log_scale_);
+      sink_({&remainder_at_, 1}, {&weight, 1});
+    }
+  }
+
+  // Beyond y the tail is a pure power.
+  void add_remainder(double y, double log_size) {
+    remainder_at_ = y;
+    log_remainder_ = log_size - std::log(law_.traits().tail_index - f_.power - 1);
+  }
+
+  void take_round() {
+    round_.clear();
+    while (!pending_.empty() && round_.size() < 256) {
+      Panel& next = pending_.back();
+      const double pieces = std::ceil((next.right - next.left) / widest_);
+      if (pieces > 1) {
+        const double cut = next.left + (next.right - next.left) / pieces;
+        round_.push_back({std::exchange(next.left, cut), cut});
+      } else {
+        round_.push_back(next);
+        pending_.pop_back();
+      }
+    }
+  }
+
+  // The two last samples of a panel lie just inside its edges.
+  void sample_round() {
+    const size_t count = round_.size() * samples;
+    y_.resize(count);
+    x_.resize(count);
+    values_.resize(count);
+    errors_.assign(count, 0);
+    for (size_t p = 0; p < round_.size(); ++p) {
+      const auto [left, right] = round_[p];
+      double* y = &y_[p * samples];
+      for (size_t i = 0; i < order; ++i) y[i] = left + (right - left) * gauss.node[i];
+      y[order] = left;
+      y[order + 1] = std::max(left, right - 2 * snap * std::abs(right + f_.origin));
+    }
+    for (size_t i = 0; i < count; ++i) x_[i] = f_.origin + y_[i];
+    const bool plain = f_.power == 0 && f_.damping >= 0 && std::abs(log_scale_) < 500;
+    law_.evaluate(plain ? f_.tail : log_tail(), x_, values_, errors_);
+    const bool inexact = std::ranges::any_of(errors_, [](double error) { return error > 0; });
+    if (plain) {
+      spectral_kernels().scale_by_exp(values_.data(), y_.data(), -f_.damping, -log_scale_, count);
+      if (inexact)
+        spectral_kernels().scale_by_exp(errors_.data(), y_.data(), -f_.damping, -log_scale_, count);
+      return;
+    }
+    for (size_t i = 0; i < count; ++i) x_[i] = values_[i] + log_weight(y_[i]) - log_scale_;
+    std::ranges::fill(values_, 1.0);
+    spectral_kernels().scale_by_exp(values_.data(), x_.data(), 1, 0, count);
+    for (size_t i = 0; i < count && inexact; ++i) errors_[i] = weighted(values_[i], errors_[i]);
+  }
+
+  // A panel is resolved when its polynomial meets the samples at both edges; Gauss's error is about the
+  // square of that mismatch. The edges also give away a drop that the nodes miss.
+  void settle_round() {
+    size_t kept = 0;
+    for (size_t p = 0; p < round_.size(); ++p) {
+      const auto [left, right] = round_[p];
+      const double* value = &values_[p * samples];
+      double at_left = -value[order], at_right = -value[order + 1];
+      for (size_t i = 0; i < order; ++i) {
+        at_left += gauss.to_edge[i] * value[i];
+        at_right += gauss.to_edge[order - 1 - i] * value[i];
+      }
+      const double width = right - left, mismatch = std::abs(at_left) + std::abs(at_right);
+      const auto [low, high] = std::minmax_element(value, value + samples);
+      const double given = *std::max_element(&errors_[p * samples], &errors_[p * samples] + samples);
+      const double rounding =
+          64 * epsilon * (1 + std::abs(f_.damping * right) + std::abs(log_scale_) / 8) * *high;
+      const bool rough = mismatch > 1e-9 * (*high - *low) + rounding + 16 * given && mismatch * width > 1e-16;
+      if (rough && splits_ < 20000 && width > 64 * epsilon * std::abs(right + f_.origin)) {
+        const bool at_start = left == f_.from - f_.origin && std::abs(at_left) > 4 * std::abs(at_right);
+        const double cut = left + width / (at_start ? 4 : 2);
+        pending_.push_back({cut, right});
+        pending_.push_back({left, cut});
+        ++splits_;
+        continue;
+      }
+      error_ += width * (given + (rough ? mismatch : 0));
+      for (size_t i = 0; i < order; ++i, ++kept) {
+        y_[kept] = y_[p * samples + i];
+        values_[kept] = value[i] * width * gauss.weight[i];
+      }
+    }
+    sink_({y_.data(), kept}, {values_.data(), kept});
+  }
+
+  const Law& law_;
+  Integrand f_;
+  double widest_;
+  const NodeSink& sink_;
+  double log_scale_ = -inf, error_ = 0, remainder_at_ = 0, log_remainder_ = 0;
+  size_t splits_ = 0;
+  std::vector<Panel> pending_, round_;
+  std::vector<double> x_, y_, values_, errors_;
+};
+
+}  // namespace
+
+QuadratureScale for_each_node(const Law& law, const Integrand& integrand, double widest,
+                              const NodeSink& sink) {
+  return Quadrature(law, integrand, widest, sink).run();
+}
+
+Estimate integrate(const Law& law, const Integrand& integrand) {
+  Accumulator sum;
+  const auto [log_scale, error] = for_each_node(law, integrand, inf, [&](auto /*y*/, auto weights) {
+    for (const double weight : weights) sum.add(weight);
+  });
+  const double scale = std::exp(log_scale);
+  return {std::isinf(scale) ? scale : sum.value() * scale, weighted(error, scale)};
+}
+
+}  // namespace actuarium

@@ -1,0 +1,135 @@
+#include "law/quantile.hpp"
+
+#include <utility>
+
+#include "support/numeric.hpp"
+
+namespace actuarium {
+namespace {
+
+enum class Side : std::uint8_t { short_of, unsure, reached };
+
+bool reliable(const Estimate& estimate) {
+  return estimate.value > 4 * estimate.error && std::isfinite(estimate.value);
+}
+
+// Newton's method on log probability against log distance from the floor, inside a bracket.
+class Search {
+ public:
+  Search(const Law& law, const Level& level, double floor)
+      : law_(law),
+        level_(level),
+        unit_(law.traits().unit),
+        floor_(floor - unit_),
+        low_(floor_),
+        high_(law.traits().upper) {}
+
+  Estimate run(double guess) {
+    double x = guess > low_ && guess < high_ ? guess : halfway(std::max(std::abs(guess), floor_ + 1));
+    double last_step = inf, older_step = inf, tie_width = 0;
+    for (int iteration = 0; iteration < 400 && !collapsed(); ++iteration) {
+      x = inside(x);
+      const Probe probe = law_.probe(x, level_, true);
+      const Side side = look(x, probe);
+      const double blur = reliable(probe.density) ? probe.probability.error / probe.density.value : 0;
+      if (side == Side::reached) tie_width = unit_ > 0 ? std::floor(2 * blur / unit_) * unit_ : 0;
+      double next = newton(x, probe);
+      if (side == Side::unsure || (unit_ == 0 && std::abs(next - x) <= 1e-13 * std::abs(x))) {
+        const double best = next >= low_ && next <= high_ ? on_lattice(next) : x;
+        const double least = std::max(std::min(2 * blur / std::abs(x), law_.traits().tolerance / 2), 4e-13);
+        if (const auto width = enclose(best, std::max(x == 0 ? blur : least * std::abs(x), gap())))
+          return {best, *width};
+        next = undefined;
+      }
+      const bool bracketed = low_ > floor_ && std::isfinite(high_);
+      if (!(next >= low_ && next <= high_) || (bracketed && std::abs(next - x) > older_step / 2))
+        next = halfway(x);
+      older_step = std::exchange(last_step, std::abs(next - x));
+      x = next;
+    }
+    if (!collapsed()) return {x, inf};
+    return {unit_ > 0 || std::isinf(high_) ? high_ : law_.atom_near(high_), tie_width};
+  }
+
+ private:
+  // A probability that equals the level as nearly as can be told, on a step or a plateau, has reached it.
+  Side look(double x, const Probe& probe) {
+    const double surplus = level_.surplus(probe.probability.value), error = probe.probability.error;
+    const bool tie = error <= exact_tolerance * level_.tail() && (unit_ > 0 || !reliable(probe.density));
+    if (surplus < -error) {
+      low_ = std::max(low_, x);
+      return Side::short_of;
+    }
+    if (!(surplus >= error) && !tie) return Side::unsure;
+    high_ = std::min(high_, x);
+    return Side::reached;
+  }
+
+  // Nothing if the quantile proves to lie elsewhere.
+  std::optional<double> enclose(double x, double width) {
+    for (const double direction : {-1.0, 1.0}) {
+      for (; x + direction * width > low_ && x + direction * width < high_; width *= 2) {
+        const double trial = on_lattice(x + direction * width);
+        const Side side = look(trial, law_.probe(trial, level_, true));
+        if (side == (direction < 0 ? Side::reached : Side::short_of)) return std::nullopt;
+        if (side != Side::unsure) break;
+        if (width > 4 * std::abs(x)) return inf;
+      }
+    }
+    return width;
+  }
+
+  double newton(double x, const Probe& probe) {
+    if (!reliable(probe.probability) || !reliable(probe.density)) return undefined;
+    const double distance = x - floor_, probability = probe.probability.value;
+    const double step =
+        std::log(probability / level_.tail()) * probability / (probe.density.value * distance);
+    const double bounded = std::abs(step) < stride_ ? step : std::copysign(take_stride(), step);
+    return x + distance * std::expm1(level_.upper() ? bounded : -bounded);
+  }
+
+  double take_stride() { return std::exchange(stride_, std::min(1.5 * stride_, 100.0)); }
+
+  double halfway(double x) {
+    const double near = low_ - floor_, far = high_ - floor_;
+    if (std::isinf(far)) return std::min(floor_ + (x - floor_) * std::exp(take_stride()), largest);
+    if (near == 0) return floor_ + far * std::exp(-take_stride());
+    return floor_ + (far > 4 * near ? std::sqrt(near) * std::sqrt(far) : near + (far - near) / 2);
+  }
+
+  [[nodiscard]] double on_lattice(double x) const {
+    return unit_ > 0 ? std::ceil(x / unit_ - 0.5) * unit_ : x;
+  }
+
+  [[nodiscard]] double gap() const {
+    return std::max({unit_, epsilon * std::abs(low_), epsilon * std::abs(floor_), smallest_normal});
+  }
+
+  [[nodiscard]] double inside(double x) const {
+    return on_lattice(std::min(std::max(x, low_ + gap()), high_ - gap()));
+  }
+
+  [[nodiscard]] bool collapsed() const { return high_ - low_ < 1.9 * gap() || low_ >= largest; }
+
+  const Law& law_;
+  Level level_;
+  double unit_, floor_, low_, high_, stride_ = 0.7;
+};
+
+}  // namespace
+
+Estimate find_quantile(const Law& law, const Level& level, double floor, double guess) {
+  return Search(law, level, floor).run(guess);
+}
+
+// The mean of the quantiles above the level is q + E(X - q)+ / (1 - p), whether or not q is an atom.
+Risk measure_risk(const Law& law, const Level& level) {
+  const Estimate quantile = law.quantile(level);
+  if (level.above == 0) return {quantile, quantile};
+  if (level.below == 0 || std::isinf(law.mean())) return {quantile, {law.mean()}};
+  const Estimate excess = law.estimate(Verb::stop_loss, quantile.value);
+  return {quantile,
+          {quantile.value + excess.value / level.above, quantile.error + excess.error / level.above}};
+}
+
+}  // namespace actuarium

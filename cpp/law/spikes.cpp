@@ -1,0 +1,177 @@
+#include "law/spikes.hpp"
+
+#include <array>
+#include <complex>
+#include <numeric>
+
+#include "support/parallel.hpp"
+#include "support/point_transform.hpp"
+
+namespace actuarium {
+namespace {
+
+constexpr double negligible_mass = 1e-40;
+
+Spikes slice(const Spikes& spikes, size_t begin, size_t end) {
+  return {{spikes.at.data() + begin, spikes.at.data() + end},
+          {spikes.mass.data() + begin, spikes.mass.data() + end}};
+}
+
+std::vector<size_t> heaviest_first(const Spikes& spikes) {
+  std::vector<size_t> order(spikes.size());
+  std::iota(order.begin(), order.end(), size_t{0});
+  std::ranges::stable_sort(order, [&](size_t i, size_t j) { return spikes.mass[i] > spikes.mass[j]; });
+  return order;
+}
+
+}  // namespace
+
+double Spikes::total() const { return accurate_sum(mass); }
+
+size_t Spikes::count_to(double x) const { return std::ranges::upper_bound(at, snapped_up(x)) - at.begin(); }
+
+Spikes Spikes::without_zero() const {
+  const auto skip = static_cast<std::ptrdiff_t>(count_to(0));
+  return {{at.begin() + skip, at.end()}, {mass.begin() + skip, mass.end()}};
+}
+
+Spectrum Spikes::transform(const Contour& contour, double origin, double log_scale) const {
+  PointTransform sum(contour);
+  std::vector<double> distance, weight;
+  constexpr size_t block = 4096;
+  for (size_t begin = 0; begin < size(); begin += block) {
+    distance.clear();
+    weight.clear();
+    for (size_t i = begin; i < std::min(size(), begin + block); ++i) {
+      distance.push_back(at[i] - origin);
+      weight.push_back(mass[i]);
+    }
+    spectral_kernels().scale_by_exp(weight.data(), distance.data(), -contour.damping, -log_scale,
+                                    weight.size());
+    for (size_t i = 0; i < weight.size(); ++i) distance[i] = weight[i] == 0 ? 0 : distance[i];
+    sum.add(distance, weight);
+    checkpoint();
+  }
+  Spectrum spectrum = sum.finish();
+  spectrum.noise = epsilon * spectrum.re[0];
+  return spectrum;
+}
+
+// A large count magnifies its error, so at the low frequencies the
+// spikes with |s x| <= 1 enter by their Taylor series, whose error shrinks with s.
+Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour) {
+  const size_t low = std::min<size_t>(contour.count, 256);
+  const double cut = 1 / std::hypot(contour.damping, contour.frequency(low - 1));
+  const size_t first = spikes.count_to(0), split = spikes.count_to(cut);
+  const auto directly = [&](size_t begin, size_t end) {
+    const Spikes part = slice(spikes, begin, end);
+    if (part.size() == 0) return Spectrum(contour.count);
+    Spectrum spectrum = part.transform(contour);
+    spectrum.add(-part.total()).noise = epsilon * std::max(part.total(), spectrum.re[0]);
+    return spectrum;
+  };
+  Spectrum sum = directly(split, spikes.size());
+  if (split == first) return sum;
+
+  constexpr size_t terms = 19;
+  std::array<double, terms> moments{};
+  Accumulator mean;
+  for (size_t i = first; i < split; ++i) {
+    const double ratio = spikes.at[i] / cut;
+    double power = spikes.mass[i] * ratio;
+    mean.add(power);
+    for (size_t j = 2; j < terms; ++j) moments[j] += power *= ratio;
+  }
+  moments[1] = mean.value();
+  Spectrum small = contour.count > low ? directly(first, split) : Spectrum(contour.count);
+  for (size_t k = 0; k < low; ++k) {
+    const std::complex<double> z(-contour.damping * cut, -contour.frequency(k) * cut);
+    std::complex<double> series = 0;
+    for (size_t j = terms - 1; j >= 1; --j) series = z * (1 / static_cast<double>(j)) * (moments[j] + series);
+    small.re[k] = series.real();
+    small.im[k] = series.imag();
+  }
+  small.noise = 0;
+  sum.add(small);
+  return sum;
+}
+
+void Spikes::append(const Spikes& other, double weight) {
+  at.insert(at.end(), other.at.begin(), other.at.end());
+  for (const double share : other.mass) mass.push_back(weight * share);
+}
+
+void Spikes::tidy() {
+  std::vector<std::pair<double, double>> pairs;
+  pairs.reserve(size());
+  for (size_t i = 0; i < size(); ++i) {
+    if (mass[i] > 0) pairs.emplace_back(at[i], mass[i]);
+  }
+  if (!std::ranges::is_sorted(pairs)) std::ranges::sort(pairs);
+  at.clear();
+  mass.clear();
+  for (size_t i = 0; i < pairs.size();) {
+    at.push_back(pairs[i].first);
+    Accumulator sum;
+    for (; i < pairs.size() && pairs[i].first <= snapped_up(at.back()); ++i) sum.add(pairs[i].second);
+    mass.push_back(sum.value());
+  }
+}
+
+void SharpPart::append(const SharpPart& other, double weight) {
+  atoms.append(other.atoms, weight);
+  for (const ShiftedLeaf& term : other.terms) {
+    terms.push_back({{}, term.leaf, term.leaf_atoms});
+    terms.back().shifts.append(term.shifts, weight);
+  }
+}
+
+Spikes convolve(const Spikes& first, const Spikes& second, Effort& effort) {
+  checkpoint();
+  const size_t allowed = std::min(effort.each, effort.left);
+  if (allowed == 0 || first.size() == 0 || second.size() == 0) return {};
+  const std::vector<size_t> rows = heaviest_first(first), columns = heaviest_first(second);
+  const auto for_each_row = [&](double least, const auto& visit) {
+    size_t length = columns.size();
+    for (const size_t row : rows) {
+      while (length > 0 && first.mass[row] * second.mass[columns[length - 1]] < least) --length;
+      if (length == 0) return;
+      visit(row, length);
+    }
+  };
+  const auto fits = [&](double least) {
+    size_t pairs = 0;
+    for_each_row(least, [&](size_t /*row*/, size_t length) { pairs += length; });
+    return pairs <= allowed;
+  };
+  double least = negligible_mass;
+  if (!fits(least)) {
+    double low = least;
+    for (least = 2; least > 1.1 * low;) {
+      const double middle = std::sqrt(low * least);
+      (fits(middle) ? least : low) = middle;
+    }
+  }
+  Spikes sum;
+  for_each_row(least, [&](size_t row, size_t length) {
+    for (size_t j = 0; j < length; ++j) {
+      sum.at.push_back(first.at[row] + second.at[columns[j]]);
+      sum.mass.push_back(first.mass[row] * second.mass[columns[j]]);
+    }
+  });
+  effort.left -= sum.size();
+  sum.tidy();
+  return sum;
+}
+
+std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const Spikes& spikes,
+                                  Effort& effort) {
+  std::vector<ShiftedLeaf> moved;
+  for (const ShiftedLeaf& term : terms) {
+    Spikes shifts = convolve(term.shifts, spikes, effort);
+    if (shifts.size() > 0) moved.push_back({std::move(shifts), term.leaf, term.leaf_atoms});
+  }
+  return moved;
+}
+
+}  // namespace actuarium

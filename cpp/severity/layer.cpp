@@ -1,0 +1,161 @@
+#include "law/atoms.hpp"
+#include "law/quadrature.hpp"
+#include "severity/amounts.hpp"
+#include "severity/mixture.hpp"
+#include "support/numeric.hpp"
+
+namespace actuarium {
+namespace {
+
+class Layer final : public Law {
+ public:
+  Layer(LawPtr whole, double from, double width) : base(std::move(whole)), attachment(from), limit(width) {
+    const Traits& own = base->traits();
+    const bool capped = attachment + limit < own.upper;
+    traits_ = own;
+    traits_.lower = paid(own.lower);
+    traits_.upper = paid(own.upper);
+    traits_.first_positive = paid(own.first_positive);
+    traits_.mode = paid(own.mode);
+    const Estimate zero = base->estimate(Verb::logcdf, attachment);
+    traits_.log_zero = zero.value;
+    traits_.inherited_error = std::max(own.inherited_error, relative_error(Verb::logcdf, zero));
+    traits_.log_atoms = traits_.log_zero;
+    if (capped) traits_.log_atoms = log_add(traits_.log_zero, base->value(Verb::logsf, attachment + limit));
+    if (own.log_atoms > own.log_zero)
+      traits_.log_atoms = std::min(log_add(traits_.log_atoms, own.log_atoms), 0.0);
+    traits_.unit = 0;
+    traits_.declared_lattice = false;
+    traits_.exponentials = own.exponentials && !capped;
+    traits_.smooth = own.smooth && !capped;
+    if (capped) traits_.mgf_limit = traits_.tail_index = inf;
+  }
+
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override {
+    const bool partial_mean = verb == Verb::stop_loss || verb == Verb::limited_mean;
+    if (!partial_mean) {
+      std::vector<double> moved(x.size());
+      for (size_t i = 0; i < x.size(); ++i) moved[i] = attachment + std::clamp(x[i], 0.0, limit);
+      base->evaluate(verb, moved, out, error);
+    }
+    for (size_t i = 0; i < x.size(); ++i) {
+      if (!partial_mean && x[i] > 0 && x[i] < traits_.upper * (1 - 2 * snap)) continue;
+      Estimate result{out[i], error[i]};
+      if (const auto known = outside(verb, x[i])) {
+        result = {*known};
+      } else if (partial_mean) {
+        result = verb == Verb::stop_loss ? tail_area(x[i], traits_.upper) : tail_area(0, x[i]);
+      } else if (plain(verb) == Verb::pmf) {
+        result = end_mass(verb, x[i]);
+      }
+      out[i] = result.value;
+      error[i] = result.error;
+    }
+  }
+
+  [[nodiscard]] Cumulants cumulants(int order) const override {
+    if (order == 1) {
+      const Estimate area = tail_area(0, traits_.upper);
+      return {relative_error(Verb::stop_loss, area), area.value};
+    }
+    const bool tail_is_noise =
+        std::isinf(traits_.upper) && traits_.mgf_limit == 0 && traits_.tolerance > exact_tolerance;
+    return tail_is_noise ? cumulants_from_below(order) : Law::cumulants(order);
+  }
+  [[nodiscard]] Estimate quantile(const Level& level) const override {
+    const auto [value, error] = base->quantile(level);
+    return {paid(value), paid(value - error) == paid(value + error) ? 0 : error};
+  }
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    return paid(base->rough_quantile(level));
+  }
+  [[nodiscard]] double draw(Random& random) const override { return paid(base->draw(random)); }
+
+  const LawPtr base;
+  const double attachment, limit;
+
+ private:
+  [[nodiscard]] double paid(double x) const { return std::clamp(x - attachment, 0.0, limit); }
+
+  // The whole law's moments about the attachment, less those of its part below.
+  [[nodiscard]] Cumulants cumulants_from_below(int order) const {
+    Cumulants raw = moments_about(base->cumulants(order), attachment);
+    for (int k = 1; k <= order && std::isfinite(raw[k]); ++k) {
+      const auto [area, error] =
+          integrate(*base, {Verb::cdf, base->traits().lower, attachment, attachment, 0, k - 1});
+      raw[k] += (k % 2 == 0 ? -k : k) * area;
+      raw[0] = std::max(raw[0], relative_error(Verb::stop_loss, {raw[k], k * (error + 8 * epsilon * area)}));
+    }
+    return from_raw_moments(raw);
+  }
+
+  [[nodiscard]] Estimate end_mass(Verb verb, double x) const {
+    if (x == 0) return base->estimate(is_log(verb) ? Verb::logcdf : Verb::cdf, attachment);
+    const double top = attachment + (snapped_up(x) >= limit ? limit : x);
+    const Estimate beyond = snapped_up(x) >= limit ? base->estimate(Verb::logsf, top) : Estimate{-inf};
+    const double log = log_add(beyond.value, base->value(Verb::logpmf, top));
+    return is_log(verb) ? Estimate{log, beyond.error}
+                        : Estimate{std::exp(log), weighted(std::exp(log), beyond.error)};
+  }
+
+  // The integral of the sf: a difference of partial means, or a quadrature where that would cancel.
+  [[nodiscard]] Estimate tail_area(double from, double to) const {
+    const double left = attachment + from, right = attachment + to;
+    if (right >= base->traits().upper) return base->estimate(Verb::stop_loss, left);
+    if (left == right) return {(to - from) * base->value(Verb::sf, left)};
+    const double rounding = (to - from) / (right - left);
+    const Estimate excess = base->estimate(Verb::stop_loss, left),
+                   limited = base->estimate(Verb::limited_mean, right);
+    const bool by_excess = excess.value < limited.value;
+    const Estimate larger = by_excess ? excess : limited;
+    const Estimate smaller =
+        by_excess ? base->estimate(Verb::stop_loss, right) : base->estimate(Verb::limited_mean, left);
+    Estimate area{larger.value - smaller.value, larger.error + smaller.error};
+    if (area.value < larger.value / 64 || area.error > traits_.tolerance * area.value)
+      area = integrate(*base, {Verb::sf, left, right, left});
+    return {area.value * rounding, area.error};
+  }
+};
+
+// The subtraction costs digits, so amounts on a lattice are put back on one.
+LawPtr layer_of_atoms(Spikes spikes, const Traits& traits, double attachment, double limit) {
+  const double unit = traits.unit > 0 ? common_unit(std::array{traits.unit, attachment}) : 0;
+  for (double& x : spikes.at) {
+    x = x <= snapped_up(attachment) ? 0 : x - attachment;
+    x = std::min(unit > 0 ? std::round(x / unit) * unit : x, limit);
+  }
+  const bool cut = std::isinf(traits.upper) && limit > spikes.at.back();
+  Traits whole = traits;
+  whole.upper = limit;
+  if (std::isfinite(limit)) whole.mgf_limit = inf;
+  return make_atoms(std::move(spikes), traits.declared_lattice, cut ? &whole : nullptr);
+}
+
+}  // namespace
+
+LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
+  const Traits& traits = base->traits();
+  if (attachment == 0 && limit >= traits.upper) return base;
+  if (limit == 0 || attachment >= traits.upper) return make_constant(0);
+  if (attachment + limit <= traits.lower) return make_constant(limit);
+  if (const auto* mixture = dynamic_cast<const Mixture*>(base.get())) {
+    return mixture->mapped([&](const LawPtr& part) { return make_layer(part, attachment, limit); });
+  }
+  if (const auto* layer = dynamic_cast<const Layer*>(base.get())) {
+    return make_layer(layer->base, layer->attachment + attachment,
+                      std::min(limit, layer->limit - attachment));
+  }
+  if (const auto* atoms = dynamic_cast<const Atoms*>(base.get()))
+    return layer_of_atoms(atoms->spikes(), traits, attachment, limit);
+  if (traits.unit > 0 && base->table_cost().affordable()) {
+    return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->spikes(), traits, attachment,
+                          limit);
+  }
+  const auto layer = std::make_shared<Layer>(base, attachment, limit);
+  if (layer->traits().positive_mass() >= 1e-305) return layer;
+  const Traits vanished{.upper = 0, .inherited_error = layer->traits().inherited_error};
+  return make_atoms({{0}, {1}}, true, &vanished);
+}
+
+}  // namespace actuarium

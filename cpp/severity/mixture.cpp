@@ -1,0 +1,252 @@
+#include "severity/mixture.hpp"
+
+#include "law/atoms.hpp"
+#include "support/numeric.hpp"
+
+namespace actuarium {
+
+Traits shared_traits(std::span<const LawPtr> parts) {
+  Traits all{
+      .first_positive = inf, .discrete = true, .declared_lattice = true, .smooth = true, .mgf_limit = inf};
+  std::vector<double> units;
+  bool on_lattices = true;
+  for (const LawPtr& part : parts) {
+    const Traits& one = part->traits();
+    if (one.upper == 0) continue;
+    all.first_positive = std::min(all.first_positive, one.first_positive);
+    all.discrete = all.discrete && one.discrete;
+    all.declared_lattice = all.declared_lattice && one.declared_lattice;
+    all.smooth = all.smooth && one.smooth;
+    all.mgf_limit = std::min(all.mgf_limit, one.mgf_limit);
+    all.tail_index = std::min(all.tail_index, one.tail_index);
+    all.tolerance = std::max(all.tolerance, one.tolerance);
+    all.inherited_error = std::max(all.inherited_error, one.inherited_error);
+    on_lattices = on_lattices && one.unit > 0;
+    units.push_back(one.unit);
+  }
+  all.unit = on_lattices ? common_unit(units) : 0;
+  all.declared_lattice = all.declared_lattice && all.unit > 0;
+  return all;
+}
+
+Table table_on(const Law& law, double unit) {
+  const auto factor = static_cast<size_t>(std::llround(law.traits().unit / unit));
+  return factor > 1 ? law.tabulate().dilated(factor) : law.tabulate();
+}
+
+Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts)
+    : weights_(std::move(weights)), parts_(std::move(parts)) {
+  traits_ = shared_traits(parts_);
+  traits_.lower = inf;
+  traits_.upper = 0;
+  traits_.exponentials = true;
+  double positive = 0;
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    const Traits& one = parts_[i]->traits();
+    traits_.lower = std::min(traits_.lower, one.lower);
+    traits_.upper = std::max(traits_.upper, one.upper);
+    traits_.log_zero = log_add(traits_.log_zero, std::log(weights_[i]) + one.log_zero);
+    traits_.log_atoms = log_add(traits_.log_atoms, std::log(weights_[i]) + one.log_atoms);
+    traits_.exponentials = traits_.exponentials && (one.exponentials || one.upper == 0);
+    positive += weights_[i] * one.positive_mass();
+  }
+  const bool only_at_zero = traits_.log_atoms == traits_.log_zero;
+  if (positive < 0.5) traits_.log_zero = std::log1p(-positive);
+  if (only_at_zero) traits_.log_atoms = traits_.log_zero;
+}
+
+LawPtr Mixture::mapped(const std::function<LawPtr(const LawPtr&)>& change) const {
+  std::vector<LawPtr> changed(parts_.size());
+  std::ranges::transform(parts_, changed.begin(), change);
+  return make_mixture(weights_, changed);
+}
+
+void Mixture::sum_values(Verb verb, std::span<const double> x, std::span<double> out,
+                         std::span<double> error) const {
+  std::vector<double> values(x.size()), errors(x.size());
+  std::ranges::fill(out, 0.0);
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    std::ranges::fill(errors, 0.0);
+    parts_[part]->evaluate(verb, x, values, errors);
+    for (size_t i = 0; i < x.size(); ++i) {
+      out[i] += weights_[part] * values[i];
+      error[i] += weights_[part] * errors[i];
+    }
+  }
+}
+
+Estimate Mixture::sum_logs(Verb verb, double x) const {
+  double log = -inf, log_error = -inf;
+  for (size_t part = 0; part < parts_.size(); ++part) {
+    const auto [value, error] = parts_[part]->estimate(verb, x);
+    log = log_add(log, std::log(weights_[part]) + value);
+    if (error > 0)
+      log_error = log_add(log_error, std::isinf(error) ? inf : std::log(weights_[part] * error) + value);
+  }
+  return {log, log_error == -inf ? 0 : std::exp(log_error - log)};
+}
+
+void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                       std::span<double> error) const {
+  sum_values(plain(verb), x, out, error);
+  const bool probability = plain(verb) == Verb::cdf || plain(verb) == Verb::sf;
+  for (size_t i = 0; i < x.size() && (probability || is_log(verb)); ++i) {
+    Estimate result{probability ? outside(plain(verb), x[i]).value_or(std::min(out[i], 1.0)) : out[i],
+                    error[i]};
+    if (is_log(verb) && probability && result.value > 0.99) {
+      Estimate other;
+      sum_values(verb == Verb::logcdf ? Verb::sf : Verb::cdf, x.subspan(i, 1), {&other.value, 1},
+                 {&other.error, 1});
+      result = {std::log1p(-other.value), other.error};
+    } else if (is_log(verb)) {
+      result = result.value > 1e-290 ? Estimate{std::log(result.value), result.error / result.value}
+                                     : sum_logs(verb, x[i]);
+    }
+    out[i] = result.value;
+    error[i] = result.error;
+  }
+}
+
+Cumulants Mixture::cumulants(int order) const {
+  Cumulants central{};
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    central[0] = std::max(central[0], parts_[i]->first_cumulant()[0]);
+    central[1] += weights_[i] * parts_[i]->mean();
+  }
+  for (size_t i = 0; i < parts_.size() && order > 1 && std::isfinite(central[1]); ++i) {
+    const Cumulants moments = moments_about(parts_[i]->cumulants(order), central[1]);
+    for (int k = 2; k <= order; ++k) central[k] += weights_[i] * moments[k];
+    central[0] = std::max(central[0], moments[0]);
+  }
+  return from_central_moments(central);
+}
+
+double Mixture::draw(Random& random) const {
+  double left = std::uniform_real_distribution()(random);
+  size_t part = 0;
+  for (; part + 1 < parts_.size() && left >= weights_[part]; ++part) left -= weights_[part];
+  return parts_[part]->draw(random);
+}
+
+// The furthest point at which one part alone has the level's tail, or else the mean of the parts' own
+// quantiles.
+double Mixture::rough_quantile(const Level& level) const {
+  double furthest = 0, mean = 0;
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    const double above = level.above / weights_[i];
+    if (above < 0.5) furthest = std::max(furthest, parts_[i]->rough_quantile(Level::from_above(above)));
+    if (!level.upper() || above >= 0.5) mean += weights_[i] * parts_[i]->rough_quantile(level);
+  }
+  return std::max(furthest, mean);
+}
+
+Probe Mixture::probe(double x, const Level& level, bool /*alone*/) const {
+  Probe sum;
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    const auto [probability, density] = parts_[i]->probe(x, level, false);
+    const bool step = parts_[i]->traits().discrete && traits_.unit == 0;
+    sum.probability.value += weights_[i] * probability.value;
+    sum.probability.error += weights_[i] * probability.error;
+    sum.density.value += step ? 0 : weights_[i] * density.value;
+    sum.density.error += step ? 0 : weights_[i] * density.error;
+  }
+  return sum;
+}
+
+double Mixture::atom_near(double x) const {
+  for (const LawPtr& part : parts_) {
+    const double atom = part->traits().log_atoms > -inf ? part->atom_near(x) : x;
+    if (atom > x) return atom;
+  }
+  return x;
+}
+
+Spectrum Mixture::log_transform(const Contour& contour) const {
+  std::vector<Spectrum> logs;
+  logs.reserve(parts_.size());
+  for (const LawPtr& part : parts_) logs.push_back(part->log_transform(contour));
+  return log_of_sum(weights_, std::move(logs), true);
+}
+
+Spectrum Mixture::log_positive_transform(const Contour& contour) const {
+  if (traits_.log_zero == -inf) return log_transform(contour);
+  std::vector<Spectrum> logs;
+  logs.reserve(parts_.size());
+  for (const LawPtr& part : parts_) {
+    logs.push_back(part->traits().upper == 0 ? Spectrum(contour.count, -inf)
+                                             : part->log_positive_transform(contour));
+  }
+  return log_of_sum(weights_, std::move(logs), false);
+}
+
+SharpPart Mixture::sharp_part(Effort& effort) const {
+  SharpPart sum;
+  for (size_t i = 0; i < parts_.size(); ++i) sum.append(parts_[i]->sharp_part(effort), weights_[i]);
+  sum.atoms.tidy();
+  return sum;
+}
+
+double Mixture::first_revival(double beyond) const {
+  double first = inf;
+  for (const LawPtr& part : parts_)
+    first = std::min(first, part->traits().upper == 0 ? inf : part->first_revival(beyond));
+  return first;
+}
+
+double Mixture::smooth_above(double beyond) const {
+  double furthest = 0;
+  for (const LawPtr& part : parts_) furthest = std::max(furthest, part->smooth_above(beyond));
+  return furthest;
+}
+
+double Mixture::log_modulus_bound(const Band& band) const {
+  std::vector<Spectrum> logs;
+  logs.reserve(parts_.size());
+  for (const LawPtr& part : parts_)
+    logs.emplace_back(1, part->traits().upper == 0 ? 0 : part->log_modulus_bound(band));
+  return log_of_sum(weights_, std::move(logs), true).re[0];
+}
+
+TableCost Mixture::table_cost() const {
+  if (traits_.unit == 0) return no_table;
+  TableCost sum{0, 0, 0};
+  for (const LawPtr& part : parts_) {
+    const TableCost one = part->table_cost();
+    const double cells = (one.cells * part->traits().unit + part->mean()) / traits_.unit;
+    sum = {std::max(sum.cells, cells), sum.filled + one.filled, sum.work + one.work + cells};
+  }
+  sum.filled = std::min(sum.filled, sum.cells);
+  return sum;
+}
+
+Table Mixture::tabulate() const {
+  Table sum;
+  for (size_t i = 0; i < parts_.size(); ++i) sum.add(table_on(*parts_[i], traits_.unit), weights_[i]);
+  return sum;
+}
+
+LawPtr make_mixture(std::span<const double> weights, std::span<const LawPtr> parts) {
+  const double total = accurate_sum(weights);
+  std::vector<double> shares;
+  std::vector<LawPtr> kept;
+  Spikes atoms;
+  bool declared = true;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    if (weights[i] == 0) continue;
+    if (const auto* part = dynamic_cast<const Atoms*>(parts[i].get());
+        part != nullptr && std::isfinite(part->traits().upper)) {
+      atoms.append(part->spikes(), weights[i] / total);
+      declared = declared && part->traits().declared_lattice;
+    } else {
+      shares.push_back(weights[i] / total);
+      kept.push_back(parts[i]);
+    }
+  }
+  if (atoms.size() > 0) {
+    shares.push_back(atoms.total());
+    kept.push_back(make_atoms(std::move(atoms), declared));
+  }
+  return kept.size() == 1 ? kept[0] : std::make_shared<Mixture>(std::move(shares), std::move(kept));
+}
+
+}  // namespace actuarium

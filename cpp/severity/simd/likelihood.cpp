@@ -1,0 +1,50 @@
+#include "severity/simd/likelihood.hpp"
+
+#include "support/simd.hpp"
+
+namespace actuarium::ACTUARIUM_SET {
+namespace {
+
+// Each observation is scaled by its largest term, so none underflows.
+Score mixed_exponential(const Observations& data, const double* log_weights, const double* rates,
+                        size_t terms) {
+  Vec likelihood(0.0), by_weight[most_terms], by_rate[most_terms];
+  for (size_t j = 0; j < terms; ++j) by_weight[j] = by_rate[j] = 0.0;
+  for (size_t i = 0; i < data.size; i += lanes) {
+    const size_t left = data.size - i;
+    const Vec lower = load(data.lower + i, left), width = load(data.width + i, left);
+    const Vec count = where(lane_numbers() < static_cast<double>(left), load(data.counts + i, left), 0.0);
+    const auto exact = width == 0.0;
+    Vec peak(-inf), total(0.0), share[most_terms], slope[most_terms];
+    for (size_t j = 0; j < terms; ++j) peak = max(peak, log_weights[j] - rates[j] * lower);
+    for (size_t j = 0; j < terms; ++j) {
+      Vec factor(rates[j]), growth(1.0);
+      if (!all(exact)) {
+        const Vec span = min(rates[j] * width, Vec(700.0)), inside = -expm1(-span);
+        factor = where(exact, factor, inside);
+        growth = where(exact, growth, span * (1.0 - inside) / inside);
+      }
+      share[j] = factor * exp(log_weights[j] - rates[j] * lower - peak);
+      slope[j] = growth - rates[j] * lower;
+      total += share[j];
+    }
+    likelihood = fma(count, peak + log(total), likelihood);
+    const Vec scale = count / total;
+    for (size_t j = 0; j < terms; ++j) {
+      by_weight[j] = fma(share[j], scale, by_weight[j]);
+      by_rate[j] = fma(share[j] * scale, slope[j], by_rate[j]);
+    }
+  }
+  Score score{reduce_add(likelihood), {}, {}};
+  for (size_t j = 0; j < terms; ++j) {
+    score.by_weight[j] = reduce_add(by_weight[j]);
+    score.by_rate[j] = reduce_add(by_rate[j]);
+  }
+  return score;
+}
+
+}  // namespace
+
+const LikelihoodKernels likelihood_kernels{mixed_exponential};
+
+}  // namespace actuarium::ACTUARIUM_SET

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "support/numeric.hpp"
+#include "support/spectrum.hpp"
+
+namespace actuarium {
+
+// The sum of weight * e^(-i frequency x) over points at any positions, for every frequency of a contour.
+// Points are spread on a grid by B-splines, whose own transform is divided out after one FFT. The error
+// vanishes to the 16th order at frequency 0, so a large claim count does not magnify it.
+class PointTransform {
+ public:
+  explicit PointTransform(const Contour& contour);
+  void add(std::span<const double> x, std::span<const double> weights);
+  [[nodiscard]] Spectrum finish();
+
+ private:
+  Contour contour_;
+  size_t cells_;
+  std::vector<double> grid_;
+  Accumulator total_;
+};
+
+}  // namespace actuarium
