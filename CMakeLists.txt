@@ -10,8 +10,9 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
+option(ACTUARIUM_UNITY "Compile several files at once, so that headers are read only once for them" ON)
+option(ACTUARIUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
 find_package(Threads REQUIRED)
 # xsimd, pocketfft and Boost.Math arrive as headers in the build requirement pythran.
 find_path(HEADERS xsimd/xsimd.hpp PATH_SUFFIXES pythran NO_CMAKE_SYSTEM_PATH NO_CACHE REQUIRED)
@@ -32,7 +33,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   list(APPEND avx512_flags -Wno-uninitialized -Wno-maybe-uninitialized)
 endif()
 
-option(ACTUARIUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 if(ACTUARIUM_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(settings INTERFACE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
@@ -42,27 +42,44 @@ if(ACTUARIUM_SANITIZE)
   target_link_options(settings INTERFACE ${sanitizers})
 endif()
 
-# Every file in a simd/ folder is compiled once for each instruction set.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
-set(simd_sources ${sources})
-list(FILTER simd_sources INCLUDE REGEX "/simd/[^/]*$")
-list(FILTER sources EXCLUDE REGEX "/simd/[^/]*$")
-
 set(instruction_sets baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   list(APPEND instruction_sets avx2 avx512)
   target_compile_definitions(settings INTERFACE ACTUARIUM_X86_SETS)
 endif()
 
-# NO_EXTRAS: link-time optimisation could move code between instruction sets, and the test for that needs symbols.
-pybind11_add_module(_core MODULE NO_EXTRAS ${sources})
-target_link_libraries(_core PRIVATE settings)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/bindings/[^/]*$")
+set(simd_sources ${sources})
+list(FILTER simd_sources INCLUDE REGEX "/simd/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/simd/[^/]*$")
+
+# Each folder is one unit of compilation.
+add_library(core OBJECT ${sources})
+target_link_libraries(core PRIVATE settings)
+set_target_properties(core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  string(REGEX REPLACE "^.*/cpp/([^/]*)/.*$" "\\1" folder ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+set(objects core)
+
+# The files of all simd/ folders are one unit, which is compiled once for each instruction set.
 foreach(set IN LISTS instruction_sets)
   add_library(simd_${set} OBJECT ${simd_sources})
   target_compile_definitions(simd_${set} PRIVATE ACTUARIUM_SET=${set})
   target_compile_options(simd_${set} PRIVATE ${${set}_flags})
   target_link_libraries(simd_${set} PRIVATE settings)
-  target_link_libraries(_core PRIVATE simd_${set})
+  set_target_properties(simd_${set} PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  list(APPEND objects simd_${set})
 endforeach()
 
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+# NO_EXTRAS: link-time optimisation could move code between instruction sets, and the test for that needs symbols.
+# OPT_SIZE: the bindings hold no hot loop, and compile faster so.
+pybind11_add_module(_core MODULE NO_EXTRAS OPT_SIZE ${bindings})
+target_link_libraries(_core PRIVATE settings ${objects})
+set_target_properties(_core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 install(TARGETS _core DESTINATION actuarium)

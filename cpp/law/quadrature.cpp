@@ -9,7 +9,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t order = GaussRule::order, samples = order + 2;
+constexpr size_t nodes = GaussRule::order, samples = nodes + 2;
 
 struct Panel {
   double left, right;  // distances from the origin
@@ -126,9 +126,9 @@ class Quadrature {
     for (size_t p = 0; p < round_.size(); ++p) {
       const auto [left, right] = round_[p];
       double* y = &y_[p * samples];
-      for (size_t i = 0; i < order; ++i) y[i] = left + (right - left) * gauss.node[i];
-      y[order] = left;
-      y[order + 1] = std::max(left, right - 2 * snap * std::abs(right + f_.origin));
+      for (size_t i = 0; i < nodes; ++i) y[i] = left + (right - left) * gauss.node[i];
+      y[nodes] = left;
+      y[nodes + 1] = std::max(left, right - 2 * snap * std::abs(right + f_.origin));
     }
     for (size_t i = 0; i < count; ++i) x_[i] = f_.origin + y_[i];
     const bool plain = f_.power == 0 && f_.damping >= 0 && std::abs(log_scale_) < 500;
@@ -153,10 +153,10 @@ class Quadrature {
     for (size_t p = 0; p < round_.size(); ++p) {
       const auto [left, right] = round_[p];
       const double* value = &values_[p * samples];
-      double at_left = -value[order], at_right = -value[order + 1];
-      for (size_t i = 0; i < order; ++i) {
+      double at_left = -value[nodes], at_right = -value[nodes + 1];
+      for (size_t i = 0; i < nodes; ++i) {
         at_left += gauss.to_edge[i] * value[i];
-        at_right += gauss.to_edge[order - 1 - i] * value[i];
+        at_right += gauss.to_edge[nodes - 1 - i] * value[i];
       }
       const double width = right - left, mismatch = std::abs(at_left) + std::abs(at_right);
       const auto [low, high] = std::minmax_element(value, value + samples);
@@ -173,7 +173,7 @@ class Quadrature {
         continue;
       }
       error_ += width * (given + (rough ? mismatch : 0));
-      for (size_t i = 0; i < order; ++i, ++kept) {
+      for (size_t i = 0; i < nodes; ++i, ++kept) {
         y_[kept] = y_[p * samples + i];
         values_[kept] = value[i] * width * gauss.weight[i];
       }

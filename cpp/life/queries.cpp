@@ -8,7 +8,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t block = 4096;
+constexpr size_t query_block = 4096;
 
 void check_spans(const MortalityBatch& laws, size_t begin, size_t end, const Shape& whole, const double* x,
                  const double* t) {
@@ -24,7 +24,7 @@ void check_spans(const MortalityBatch& laws, size_t begin, size_t end, const Sha
 }  // namespace
 
 void survivals(const MortalityBatch& laws, const Array& x, const Array& t, const Shape& whole, double* out) {
-  parallel_blocks(element_count(whole), block, [&](size_t begin, size_t end) {
+  parallel_blocks(element_count(whole), query_block, [&](size_t begin, size_t end) {
     std::array<std::vector<double>, 2> scratch;
     const double *ages = x.values(begin, end, whole, scratch[0]),
                  *times = t.values(begin, end, whole, scratch[1]);
@@ -36,7 +36,7 @@ void survivals(const MortalityBatch& laws, const Array& x, const Array& t, const
 
 void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Array& deferred,
             const Shape& whole, double* out) {
-  parallel_blocks(element_count(whole), block, [&](size_t begin, size_t end) {
+  parallel_blocks(element_count(whole), query_block, [&](size_t begin, size_t end) {
     const size_t count = end - begin;
     std::array<std::vector<double>, 3> scratch;
     const double *ages = x.values(begin, end, whole, scratch[0]),
@@ -65,7 +65,7 @@ void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Ar
 
 // The force at an age is that just after it.
 void forces(const MortalityBatch& laws, const Array& x, const Shape& whole, double* out) {
-  parallel_blocks(element_count(whole), block, [&](size_t begin, size_t end) {
+  parallel_blocks(element_count(whole), query_block, [&](size_t begin, size_t end) {
     std::vector<double> scratch, moment(end - begin, 4 * age_snap);
     const double* ages = x.values(begin, end, whole, scratch);
     check_spans(laws, begin, end, whole, ages, moment.data());

@@ -6,7 +6,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t block = 64;
+constexpr size_t payment_block = 64;
 constexpr double most_payments = 1e8;
 
 // A term within rounding of a whole number of periods has that number.
@@ -36,11 +36,11 @@ class Valuation {
   double sum(bool of_death, double first, double count) {
     const double step = 1 / contract_.per_year;
     count = std::min(count, std::floor((end_ - first + age_snap) * contract_.per_year) + 1);
-    std::array<double, block + 1> t, hazards;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<double, payment_block + 1> t, hazards;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     const double cover_end = contract_.deferred + contract_.term;
     double total = 0;
-    for (double done = 0; done < count; done += block) {
-      const auto size = static_cast<int>(std::min<double>(block, count - done)),
+    for (double done = 0; done < count; done += payment_block) {
+      const auto size = static_cast<int>(std::min<double>(payment_block, count - done)),
                  points = size + (of_death ? 1 : 0);
       const double start = first + done * step;
       for (int i = 0; i < points; ++i) t[i] = start + i * step;
@@ -48,7 +48,7 @@ class Valuation {
       law_.hazards(contract_.x, t.data(), hazards.data(), points);
       total += (of_death ? life_kernels().deaths : life_kernels().survivors)({start, step, contract_.delta},
                                                                              hazards.data(), size);
-      if (done + block >= count && !cut_short_) return total;
+      if (done + payment_block >= count && !cut_short_) return total;
       if (rest_is_negligible(t[points - 1], hazards[points - 1], of_death ? total : total * step, of_death))
         return total;
       if (done > most_payments)

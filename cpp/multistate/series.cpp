@@ -10,7 +10,7 @@
 namespace actuarium {
 namespace {
 
-using Form = LocalForce::Shape;
+using ForceShape = LocalForce::Shape;
 
 constexpr auto reciprocals = [] {
   std::array<double, series_terms> table{};
@@ -34,15 +34,15 @@ SeriesSize write_polynomial(const LocalForce& force, double step, double* terms)
 }  // namespace
 
 double series_reach(const LocalForce& force) {
-  if (force.shape == Form::power) return 1 / (std::abs(force.c) * std::max(5.0, std::abs(force.b)));
-  return force.shape == Form::exponential && force.b != 0 ? 1.4 / std::abs(force.c) : inf;
+  if (force.shape == ForceShape::power) return 1 / (std::abs(force.c) * std::max(5.0, std::abs(force.b)));
+  return force.shape == ForceShape::exponential && force.b != 0 ? 1.4 / std::abs(force.c) : inf;
 }
 
 SeriesSize write_series(const LocalForce& force, double step, double* terms) {
-  if (force.shape == Form::polynomial) return write_polynomial(force, step, terms);
-  const bool power = force.shape == Form::power;
+  if (force.shape == ForceShape::polynomial) return write_polynomial(force, step, terms);
+  const bool power = force.shape == ForceShape::power;
   double term = step * (power ? force.a : force.b);
-  terms[0] = force.shape == Form::infinite ? 0 : power ? term : term + step * force.a;
+  terms[0] = force.shape == ForceShape::infinite ? 0 : power ? term : term + step * force.a;
   SeriesSize size{std::abs(terms[0]), 1};
   const double ratio = force.c * step, negligible = 1e-17 * std::abs(term);
   for (; size.length < series_terms && term != 0; ++size.length) {

@@ -9,7 +9,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t most_cells = 4096, most_states = 16, block = 2048;
+constexpr size_t most_cells = 4096, most_states = 16, life_block = 2048;
 
 std::vector<double> integrated(const Process& process, const std::vector<double>& ages,
                                const std::vector<double>& times) {
@@ -107,7 +107,7 @@ bool by_shared_grid(const Process& process, const Array& age, const Array& t, co
   for (size_t i = 0; i < grid.cells; ++i) starts[i] = (first + static_cast<double>(i)) * step;
   try {
     const Runs runs(integrated(process, starts, std::vector(grid.cells, step)), n);
-    parallel_blocks(count, block, [&](size_t begin, size_t end) {
+    parallel_blocks(count, life_block, [&](size_t begin, size_t end) {
       follow_block(process, grid, runs, {age.data + begin, end - begin}, times + begin, out + begin * n * n);
     });
   } catch (const std::invalid_argument&) {

@@ -8,7 +8,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t block = 256, most_jumps_in_a_block = size_t{1} << 22U, most_jumps = size_t{1} << 28U;
+constexpr size_t path_block = 256, most_jumps_in_a_block = size_t{1} << 22U, most_jumps = size_t{1} << 28U;
 
 // Of exits that are both certain at once, that whose table closed first has the lowest `closing`.
 struct Wait {
@@ -31,11 +31,11 @@ Wait wait_for(const Mortality& law, double age, double left, Random& random) {
 std::vector<Jump> simulate(const Process& process, const Array& state, const Array& age, const Array& term,
                            const Shape& whole, std::uint64_t seed) {
   const size_t paths = element_count(whole);
-  std::vector<std::vector<Jump>> parts((paths + block - 1) / block);
+  std::vector<std::vector<Jump>> parts((paths + path_block - 1) / path_block);
   std::atomic<size_t> listed{0};
-  parallel_blocks(paths, block, [&](size_t begin, size_t end) {
+  parallel_blocks(paths, path_block, [&](size_t begin, size_t end) {
     Random random = random_stream(seed, begin);
-    std::vector<Jump>& jumps = parts[begin / block];
+    std::vector<Jump>& jumps = parts[begin / path_block];
     std::vector<Mortality> laws;
     for (size_t path = begin; path < end; ++path) {
       for_item(path, whole, [&] {

@@ -8,7 +8,7 @@ namespace {
 
 constexpr size_t most_cells = size_t{1} << 24U;
 // Mass beyond the period comes back damped by e^-18, and the FFT's rounding grows to about 1e-11.
-constexpr double period_over_reach = 1.4, damping = 18, noise = 3e-11;
+constexpr double period_over_reach = 1.4, period_damping = 18, noise = 3e-11;
 
 // Chernoff's bound: the roundings add up to more than this many steps with probability under `chance`.
 double drift(const Count& count, const Spikes& claims, double step, double chance) {
@@ -75,7 +75,7 @@ Estimate rounded_quantile(const Count& count, const Spikes& claims, const Level&
     step = kindest_step(claims, period_over_reach * above / static_cast<double>(cells));
     moved = drift(count, claims, step, chance) * step;
   }
-  const double rate = damping / static_cast<double>(cells);
+  const double rate = period_damping / static_cast<double>(cells);
 
   std::vector<double> masses(cells);
   for (size_t i = 0; i < claims.size() && claims.at[i] < step * static_cast<double>(cells - 1); ++i) {
@@ -87,7 +87,7 @@ Estimate rounded_quantile(const Count& count, const Spikes& claims, const Level&
   inverse_fft(masses);
   checkpoint();
 
-  const double slack = chance + noise + std::exp(-damping) * level.above;
+  const double slack = chance + noise + std::exp(-period_damping) * level.above;
   const std::array<double, 3> targets{level.below - slack, level.below, level.below + slack};
   std::array<double, 3> found{};
   size_t reached = 0;

@@ -22,22 +22,22 @@ constexpr double scaled_bessel[] = {0.7978845608028643,   -0.2992067102975305,  
                                     -0.08181395591915203, -0.11508941377794009, -0.21936164844172967,
                                     -0.6073008784858824,  -0.3869178841911178,  -15.911574135859354};
 
-constexpr size_t block = 256;
+constexpr size_t bessel_block = 256;
 
 // Short loops overlap their iterations better than one long one. The roots of the next block are taken
 // beside the exponentials of this one, since the two use different units of the processor.
 template <bool Logs>
-void sweep(double mean, double rate, const double* y, double* out, size_t count) {
+void sweep_bessel(double mean, double rate, const double* y, double* out, size_t count) {
   const Vec root_mean = sqrt(Vec(mean)), log_scale = log(Vec(mean)) + log(Vec(rate));
-  double roots[block], inverses[block], factors[block], exponents[block];
+  double roots[bessel_block], inverses[bessel_block], factors[bessel_block], exponents[bessel_block];
   const auto take_root = [&](size_t begin, size_t i) {
     const Vec root = sqrt(rate * load(y + begin + i, count - begin - i));
     store(roots + i, root);
     store(inverses + i, 1.0 / (2.0 * root_mean * root * (root + root_mean)));
   };
-  for (size_t i = 0; i < count && i < block; i += lanes) take_root(0, i);
-  for (size_t begin = 0; begin < count; begin += block) {
-    const size_t size = count - begin < block ? count - begin : block;
+  for (size_t i = 0; i < count && i < bessel_block; i += lanes) take_root(0, i);
+  for (size_t begin = 0; begin < count; begin += bessel_block) {
+    const size_t size = count - begin < bessel_block ? count - begin : bessel_block;
     // The density over n b is factor * e^exponent.
     for (size_t i = 0; i < size; i += lanes) {
       prefetch(out + begin + i);
@@ -57,7 +57,7 @@ void sweep(double mean, double rate, const double* y, double* out, size_t count)
       store(exponents + i, exponent);
     }
     for (size_t i = 0; i < size; i += lanes) {
-      if (begin + block + i < count) take_root(begin + block, i);
+      if (begin + bessel_block + i < count) take_root(begin + bessel_block, i);
       const Vec factor = load(factors + i), exponent = load(exponents + i);
       const auto usual = exponent > -700.0;
       Vec value = Logs ? log(factor) + log_scale + exponent
@@ -68,12 +68,12 @@ void sweep(double mean, double rate, const double* y, double* out, size_t count)
   }
 }
 
-void density(double mean, double rate, bool logs, const double* y, double* out, size_t count) {
-  (logs ? sweep<true> : sweep<false>)(mean, rate, y, out, count);
+void bessel_density(double mean, double rate, bool logs, const double* y, double* out, size_t count) {
+  (logs ? sweep_bessel<true> : sweep_bessel<false>)(mean, rate, y, out, count);
 }
 
 }  // namespace
 
-const BesselKernels bessel_kernels{density};
+const BesselKernels bessel_kernels{bessel_density};
 
 }  // namespace actuarium::ACTUARIUM_SET

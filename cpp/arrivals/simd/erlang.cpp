@@ -17,15 +17,16 @@ struct Reciprocals {
 
 constexpr Reciprocals reciprocals;
 // Short loops overlap their iterations better than one long one.
-constexpr size_t block = 256;
+constexpr size_t erlang_block = 256;
 
 // Where a(N) is below this, a(N + 1) may have cancelled.
 constexpr double least_upward = 4e-3;
 
 template <bool OneShape, bool Downward>
-void sweep(const double* times, Parameter shapes, Parameter rates, double* a, double* b, size_t count) {
+void sweep_erlang(const double* times, Parameter shapes, Parameter rates, double* a, double* b,
+                  size_t count) {
   const Vec first_shape(*shapes.values), inverse_rate = 1.0 / Vec(*rates.values);
-  double decays[block];
+  double decays[erlang_block];
   for (size_t i = 0; i < count; i += lanes) {
     prefetch(a + i);
     prefetch(b + i);
@@ -64,8 +65,8 @@ void sweep(const double* times, Parameter shapes, Parameter rates, double* a, do
 // The points that cancel are gathered, so that the others do not wait for their series.
 template <bool OneShape>
 void sweep_both_ways(const double* t, Parameter shape, Parameter rate, double* a, double* b, size_t count) {
-  sweep<OneShape, false>(t, shape, rate, a, b, count);
-  size_t places[block], found = 0;
+  sweep_erlang<OneShape, false>(t, shape, rate, a, b, count);
+  size_t places[erlang_block], found = 0;
   for (size_t i = 0; i < count; i += lanes) {
     for (auto bits = static_cast<unsigned>((load(a + i, count - i) < least_upward).mask()); bits != 0;
          bits &= bits - 1) {
@@ -74,13 +75,14 @@ void sweep_both_ways(const double* t, Parameter shape, Parameter rate, double* a
     }
   }
   if (found == 0) return;
-  double times[block], shapes[block], rates[block], cdf[block], limited[block];
+  double times[erlang_block], shapes[erlang_block], rates[erlang_block], cdf[erlang_block],
+      limited[erlang_block];
   for (size_t k = 0; k < found; ++k) {
     times[k] = t[places[k]];
     shapes[k] = shape.values[OneShape ? 0 : places[k]];
     rates[k] = rate.values[rate.varies ? places[k] : 0];
   }
-  sweep<OneShape, true>(times, {shapes, !OneShape}, {rates, rate.varies}, cdf, limited, found);
+  sweep_erlang<OneShape, true>(times, {shapes, !OneShape}, {rates, rate.varies}, cdf, limited, found);
   for (size_t k = 0; k < found; ++k) {
     a[places[k]] = cdf[k];
     b[places[k]] = limited[k];
@@ -88,13 +90,13 @@ void sweep_both_ways(const double* t, Parameter shape, Parameter rate, double* a
 }
 
 void integrals(const double* t, Parameter shape, Parameter rate, double* a, double* b, size_t count) {
-  for (size_t i = 0; i < count; i += block) {
+  for (size_t i = 0; i < count; i += erlang_block) {
     const auto from_here = [i](Parameter given) {
       return Parameter{given.values + (given.varies ? i : 0), given.varies};
     };
-    (shape.varies ? sweep_both_ways<false> : sweep_both_ways<true>)(t + i, from_here(shape), from_here(rate),
-                                                                    a + i, b + i,
-                                                                    count - i < block ? count - i : block);
+    (shape.varies ? sweep_both_ways<false>
+                  : sweep_both_ways<true>)(t + i, from_here(shape), from_here(rate), a + i, b + i,
+                                           count - i < erlang_block ? count - i : erlang_block);
   }
 }
 

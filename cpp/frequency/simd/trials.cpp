@@ -20,7 +20,7 @@ void leaves(const double* chances, double* out) {
   }
 }
 
-void product(const double* a, size_t a_size, const double* b, size_t b_size, double* out) {
+void mass_product(const double* a, size_t a_size, const double* b, size_t b_size, double* out) {
   [[maybe_unused]] const FlushSubnormals flushed;
   constexpr size_t vectors = lanes < 4 ? 8 : 4, block = vectors * lanes;
   for (size_t start = 0; start + 1 < a_size + b_size; start += block) {
@@ -35,6 +35,6 @@ void product(const double* a, size_t a_size, const double* b, size_t b_size, dou
 
 }  // namespace
 
-const TrialKernels trial_kernels{leaves, product};
+const TrialKernels trial_kernels{leaves, mass_product};
 
 }  // namespace actuarium::ACTUARIUM_SET
