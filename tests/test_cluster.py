@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 import actuarium
 from actuarium import claims, experience
 from actuarium._cluster import Runner
-from actuarium.claims import _portfolio
+from actuarium.claims._tables import portfolio
 from actuarium.cli import main
 from actuarium.experience._counts import Counts
 from actuarium.files import _source
@@ -39,7 +39,7 @@ def client():
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setattr(_source, "ROWS_IN_A_PART", 1000)
-    monkeypatch.setattr(_portfolio, "GROUPS_IN_A_PART", 20)
+    monkeypatch.setattr(portfolio, "GROUPS_IN_A_PART", 20)
     rng, size = np.random.default_rng(0), 20_000
     entry = rng.integers(15_000, 19_000, size)
     days = {

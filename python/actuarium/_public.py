@@ -22,7 +22,7 @@ _FORMAT_1_MODULES = frozenset(
     for module in modules.split()
 )
 # The modules of those private classes that have moved since.
-_FORMAT_1_CLASSES: dict[str, str] = {}
+_FORMAT_1_CLASSES = {"Constant": "actuarium.claims._parts", "ScipyLaw": "actuarium.claims._law"}
 
 
 def publish(subject: str) -> None:

@@ -1,21 +1,16 @@
 """Claim counts, claim amounts, and the distribution of their total."""
 
 from actuarium._public import publish as _publish
-from actuarium.claims._aggregate import aggregate
-from actuarium.claims._amounts import (
-    Empirical,
-    Exponential,
-    Gamma,
-    Lattice,
-    Lognormal,
-    Lomax,
-    Pareto,
-    Uniform,
-    Weibull,
+from actuarium.claims._aggregate.approximations import (
+    BesselSeries,
+    HankelSeries,
+    NormalApproximation,
+    NormalPower,
 )
-from actuarium.claims._approximations import BesselSeries, HankelSeries, NormalApproximation, NormalPower
-from actuarium.claims._convolution import convolution_power, convolve
-from actuarium.claims._counts import (
+from actuarium.claims._aggregate.convolution import convolution_power, convolve
+from actuarium.claims._aggregate.individual import IndividualModel
+from actuarium.claims._aggregate.totals import Compound, Sum
+from actuarium.claims._frequency.counts import (
     Binomial,
     MixedPoisson,
     MixedPoissonFit,
@@ -23,13 +18,22 @@ from actuarium.claims._counts import (
     Poisson,
     PoissonBinomial,
 )
-from actuarium.claims._individual import IndividualModel
-from actuarium.claims._law import Layer
-from actuarium.claims._mixed_exponential import MixedExponential, MixedExponentialFit
+from actuarium.claims._law import Layer, from_scipy
 from actuarium.claims._risk_elements import RiskElements
 from actuarium.claims._risk_lines import RiskLine
-from actuarium.claims._scipy import from_scipy
-from actuarium.claims._totals import Compound, Mixture, Sum
+from actuarium.claims._severity.discrete import Empirical, Lattice
+from actuarium.claims._severity.families import (
+    Exponential,
+    Gamma,
+    Lognormal,
+    Lomax,
+    Pareto,
+    Uniform,
+    Weibull,
+)
+from actuarium.claims._severity.mixed_exponential import MixedExponential, MixedExponentialFit
+from actuarium.claims._severity.mixture import Mixture
+from actuarium.claims._tables.aggregate import aggregate
 
 __all__ = [
     "BesselSeries",

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._immutable import brief
+from actuarium.claims._scipy_models import described, is_scipy, model_of
 from actuarium.distribution import Distribution
 
 
@@ -65,11 +66,31 @@ class Derived(ClaimLaw):
         return f"{self._call.__qualname__}({', '.join(map(brief, self._arguments))})"
 
 
+class ScipyLaw(ClaimLaw):
+    def __init__(self, distribution: Any) -> None:
+        self._model = model_of(distribution)
+        self._keep(distribution=distribution)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_scipy, (self.params["distribution"],)
+
+    def __repr__(self) -> str:
+        return described(self.params["distribution"])
+
+
+def from_scipy(distribution: object) -> ClaimLaw:
+    """A frozen SciPy distribution on [0, inf), with the verbs of this package.
+
+    Totals and mixtures do this by themselves. SciPy is called here and never again.
+    """
+    if not is_scipy(distribution):
+        raise ValueError(f"distribution must be a frozen SciPy distribution, not {distribution!r}")
+    return ScipyLaw(distribution)
+
+
 def as_law(name: str, candidate: object) -> ClaimLaw:
     if isinstance(candidate, ClaimLaw):
         return candidate
-    from actuarium.claims._scipy import ScipyLaw, is_scipy
-
     if not is_scipy(candidate):
         raise ValueError(
             f"{name} must be a claim count, amount or total, or a frozen SciPy law, not {candidate!r}"
@@ -81,8 +102,3 @@ def same_length(**vectors: Floats) -> None:
     (first, a), (second, b) = vectors.items()
     if a.shape[-1] != b.shape[-1]:
         raise ValueError(f"{first} has {a.shape[-1]} entries, but {second} has {b.shape[-1]}")
-
-
-def ragged(rows: list[Floats], shape: tuple[int, ...]) -> tuple[Floats, Any, tuple[int, ...]]:
-    """Vectors of unlike lengths, as one parameter of a model."""
-    return np.concatenate([np.empty(0), *rows]), np.cumsum([0, *map(len, rows)]), shape

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats, Values
 from actuarium._immutable import Immutable
-from actuarium.claims._counts import Poisson, PoissonBinomial
-from actuarium.claims._individual import Cohort, IndividualModel, checked_amounts, cohorts
+from actuarium.claims._aggregate.individual import Cohort, IndividualModel, checked_amounts, cohorts
+from actuarium.claims._aggregate.totals import Compound
+from actuarium.claims._frequency.counts import Poisson, PoissonBinomial
 from actuarium.claims._law import ClaimLaw, Derived
-from actuarium.claims._totals import Compound
 
 
 class RiskElements(Immutable):

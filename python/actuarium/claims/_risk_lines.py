@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._immutable import Immutable
+from actuarium.claims._aggregate.totals import Sum
 from actuarium.claims._law import ClaimLaw
-from actuarium.claims._totals import Mixture, Sum, laws_of
+from actuarium.claims._parts import laws_of
+from actuarium.claims._severity.mixture import Mixture
 
 MOST_LEAVES = 100_000
 

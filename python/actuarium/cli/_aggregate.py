@@ -2,7 +2,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from actuarium._errors import import_extra
-from actuarium.claims._portfolio import Portfolio
+from actuarium.claims._tables.portfolio import Portfolio
 from actuarium.cli._shared import check_outputs, cluster
 from actuarium.distribution._plot import MOST_CURVES
 from actuarium.files import _writing

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Values
 from actuarium._immutable import Immutable
+from actuarium.distribution._plot import plot
 
 
 class _Verb(IntEnum):
@@ -144,8 +145,6 @@ class Distribution(Immutable):
 
         Returns the two Matplotlib axes; pass them to another law's `plot` to lay it beside this one.
         """
-        from actuarium.distribution._plot import plot
-
         return plot(self, axes, label)
 
     def _at(self, verb: _Verb, name: str, x: ArrayLike) -> Values:

@@ -6,7 +6,6 @@ import numpy as np
 
 from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, import_extra
-from actuarium.distribution._interface import Distribution
 
 MOST_CURVES = 12
 _POINTS = 400
@@ -16,7 +15,7 @@ def two_panels() -> Any:
     return import_extra("matplotlib.pyplot", "plot").subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
 
 
-def plot(law: Distribution, axes: Any, label: str | None) -> Any:
+def plot(law: Any, axes: Any, label: str | None) -> Any:
     if "rtol" in law.params:
         law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
     curves = math.prod(law.batch_shape)
@@ -52,7 +51,7 @@ def plot(law: Distribution, axes: Any, label: str | None) -> Any:
 
 
 def _body(
-    law: Distribution, start: Floats, end: Floats, unit: Floats, in_atoms: Floats
+    law: Any, start: Floats, end: Floats, unit: Floats, in_atoms: Floats
 ) -> tuple[Floats, Floats, bool]:
     """Masses on a short lattice; else the density, averaged over cells where there are atoms to smooth."""
     if np.all(unit > 0) and np.all(end - start <= _POINTS * unit):

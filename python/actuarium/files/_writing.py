@@ -15,6 +15,7 @@ from typing import IO
 import polars as pl
 
 from actuarium._errors import import_extra, warn
+from actuarium.files._source import files_of
 
 TABLE_SUFFIXES = (".csv", ".parquet", ".json", ".xlsx")
 _MOST_SHEET_ROWS = 2**20 - 1
@@ -22,8 +23,6 @@ _MOST_SHEET_ROWS = 2**20 - 1
 
 def check_destination(path: Path, suffixes: Iterable[str], inputs: Iterable[Path]) -> None:
     """Refuse before the work is done, not after."""
-    from actuarium.files._source import files_of
-
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"{path}: the name must end in one of {', '.join(suffixes)}")
     if not path.parent.is_dir():

@@ -9,8 +9,8 @@ from actuarium import _checks, _core
 from actuarium._checks import Floats, Values, nonnegative
 from actuarium._immutable import Immutable
 from actuarium.claims import Binomial, Poisson, Sum
+from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._law import ClaimLaw
-from actuarium.claims._totals import tolerance
 from actuarium.multistate._process import checked_force, kernel_between
 from actuarium.multistate._values import normal_interval
 

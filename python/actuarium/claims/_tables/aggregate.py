@@ -22,6 +22,6 @@ def aggregate(
 
     This is `actuarium aggregate`. `client` is a `dask.distributed` client.
     """
-    from actuarium.claims._portfolio import Portfolio
+    from actuarium.claims._tables.portfolio import Portfolio
 
     return Portfolio(groups, claims, amount, years, by, sheet, decimal, client).measure(levels, progress)

@@ -11,23 +11,24 @@ from numpy.typing import NDArray
 
 from actuarium._checks import Floats
 from actuarium._errors import ItemError, warn
-from actuarium.claims import _amounts
-from actuarium.claims._counts import NegativeBinomial
-from actuarium.claims._mixed_exponential import MixedExponential
-from actuarium.claims._totals import Compound
+from actuarium.claims._aggregate.totals import Compound
+from actuarium.claims._frequency.counts import NegativeBinomial
+from actuarium.claims._severity import discrete
+from actuarium.claims._severity import families as severities
+from actuarium.claims._severity.mixed_exponential import MixedExponential
 from actuarium.files._table import Header, Table
 
 _FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    "exponential": (_amounts.Exponential, ("rate",)),
-    "gamma": (_amounts.Gamma, ("shape", "rate")),
-    "lognormal": (_amounts.Lognormal, ("mu", "sigma")),
-    "weibull": (_amounts.Weibull, ("shape", "scale")),
-    "uniform": (_amounts.Uniform, ("low", "high")),
-    "lomax": (_amounts.Lomax, ("shape", "scale")),
-    "pareto": (_amounts.Pareto, ("shape", "threshold")),
+    "exponential": (severities.Exponential, ("rate",)),
+    "gamma": (severities.Gamma, ("shape", "rate")),
+    "lognormal": (severities.Lognormal, ("mu", "sigma")),
+    "weibull": (severities.Weibull, ("shape", "scale")),
+    "uniform": (severities.Uniform, ("low", "high")),
+    "lomax": (severities.Lomax, ("shape", "scale")),
+    "pareto": (severities.Pareto, ("shape", "threshold")),
     "mixedexponential": (MixedExponential, ("weights", "rates")),
-    "empirical": (_amounts.Empirical, ("amounts",)),
-    "lattice": (_amounts.Lattice, ("pmf", "step")),
+    "empirical": (discrete.Empirical, ("amounts",)),
+    "lattice": (discrete.Lattice, ("pmf", "step")),
 }
 _VECTORS = ("weights", "rates", "amounts", "pmf")
 _OPTIONAL = ("nb_size", "attachment", "limit")

@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import Values
-from actuarium.claims._counts import Poisson, expected_count
-from actuarium.claims._exponential_fit import Claims
+from actuarium.claims._aggregate.totals import Compound
+from actuarium.claims._fitting.exponentials import Claims
+from actuarium.claims._frequency.counts import Poisson, expected_count
 from actuarium.claims._law import ClaimLaw, same_length
-from actuarium.claims._totals import Compound
 
 
 class MixedExponential(ClaimLaw):

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
-from actuarium.claims._count_fit import Accumulation
+from actuarium.claims._fitting.counts import Accumulation
 from actuarium.claims._law import ClaimLaw, same_length
+from actuarium.claims._scipy_models import TWINS
 
 if TYPE_CHECKING:
     import polars as pl
@@ -128,3 +129,11 @@ def fixed_sums_model(q: Floats, amounts: Floats, n: Floats | None, rtol: Floats)
     shared = amounts.shape[-1:] in ((), (1,))
     sums = (np.atleast_1d(amounts),) if shared else full(amounts)
     return _core.Model("individual", [full(q), sums, (np.empty(0),) if n is None else full(n), rtol], [])
+
+
+TWINS.update(
+    poisson=lambda mu: Poisson(mean=mu),
+    binom=Binomial,
+    nbinom=lambda n, p: NegativeBinomial(n * (1 - p) / p, n),
+    poisson_binom=PoissonBinomial,
+)

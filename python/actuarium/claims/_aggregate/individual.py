@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
-from actuarium.claims._counts import fixed_sums_model
+from actuarium.claims._aggregate.totals import tolerance
+from actuarium.claims._frequency.counts import fixed_sums_model
 from actuarium.claims._law import ClaimLaw, as_law
-from actuarium.claims._totals import tolerance
 
 Amounts = Floats | ClaimLaw | tuple[ClaimLaw | float, ...]
 

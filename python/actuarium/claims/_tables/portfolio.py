@@ -11,9 +11,9 @@ from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._cluster import Runner
 from actuarium._errors import AccuracyWarning, warn
-from actuarium.claims import _observed, _risk_groups
-from actuarium.claims._counts import expected_count
-from actuarium.claims._totals import Compound
+from actuarium.claims._aggregate.totals import Compound
+from actuarium.claims._frequency.counts import expected_count
+from actuarium.claims._tables import observed, risk_groups
 from actuarium.files._frames import as_pandas
 from actuarium.files._labels import notice_alike_labels
 from actuarium.files._notation import Notation
@@ -49,12 +49,12 @@ class Portfolio:
             raise ValueError("--claims needs --amount and --years")
         self._amount, self._by, self._runner = amount, by, Runner(client)
         self._years = _checks.positive.scalar("years", 1 if years is None else years)
-        columns = (amount, by or amount) if amount else _risk_groups.REQUIRED
+        columns = (amount, by or amount) if amount else risk_groups.REQUIRED
         self._source = open_source(claims if amount else groups, columns, Notation(decimal), sheet)
         self._source.header.require(columns)
-        self._numbers = (amount,) if amount else _risk_groups.NUMBERS
+        self._numbers = (amount,) if amount else risk_groups.NUMBERS
         if not amount:
-            _risk_groups.notice_misspelt_columns(self._source.header)
+            risk_groups.notice_misspelt_columns(self._source.header)
 
     def measure(self, levels: ArrayLike, progress: bool) -> Any:
         work = partial(self._measure, np.ravel(_level("each level", levels)), progress)
@@ -75,9 +75,9 @@ class Portfolio:
         def work(source: Source) -> list[tuple[str, Compound]]:
             if self._amount:
                 groups, parts, left_out = self._claims(source, Runner())
-                return [(group, _observed.totals([group], parts, self._years, left_out)) for group in groups]
+                return [(group, observed.totals([group], parts, self._years, left_out)) for group in groups]
             table = source.whole()
-            totals = {int(places[0]): total for places, total in _risk_groups.batches(table, singly=True)}
+            totals = {int(places[0]): total for places, total in risk_groups.batches(table, singly=True)}
             return [(label, totals[place]) for place, label in enumerate(table.labels("group"))]
 
         with warnings.catch_warnings(action="ignore"):
@@ -108,12 +108,12 @@ class Portfolio:
         # Other columns of a text file may label a row as a total.
         columns = None if source.is_text else [name for name in (self._amount, self._by) if name]
         parts = runner.hold(
-            partial(_observed.read_claims, str(self._amount), self._by), source.pieces(columns, runner)
+            partial(observed.read_claims, str(self._amount), self._by), source.pieces(columns, runner)
         )
-        summaries = list(runner.map(_observed.Summary.of, parts))
+        summaries = list(runner.map(observed.Summary.of, parts))
         if not any(summary.groups.height for summary in summaries):
             raise ValueError(f"{source.header.origin}: there are no rows below the header")
-        groups, left_out, count = _observed.groups_and_total_rows(source.header.origin, summaries)
+        groups, left_out, count = observed.groups_and_total_rows(source.header.origin, summaries)
         notice_alike_labels("groups", groups)
         expected_count.scalar("the claims a year", count / self._years)
         return groups, parts, left_out
@@ -139,8 +139,8 @@ def _frame(labels: pl.Series, levels: Floats, figures: Floats) -> pl.DataFrame:
 def _measure_groups(levels: Floats, piece: Piece) -> pl.DataFrame:
     table = piece.table()
     figures = np.empty((len(_FIGURES), len(table), len(levels)))
-    for places, totals in list(_risk_groups.batches(table)):
-        with _risk_groups.naming_rows(table.take(places)):
+    for places, totals in list(risk_groups.batches(table)):
+        with risk_groups.naming_rows(table.take(places)):
             figures[:, places] = _figures(totals, levels)
     return _frame(table.labels("group"), levels, figures)
 
@@ -149,5 +149,5 @@ def _measure_claims(
     years: float, left_out: list[int], levels: Floats, groups: list[str], claims: list[pl.DataFrame]
 ) -> pl.DataFrame:
     return _frame(
-        pl.Series(groups), levels, _figures(_observed.totals(groups, claims, years, left_out), levels)
+        pl.Series(groups), levels, _figures(observed.totals(groups, claims, years, left_out), levels)
     )

@@ -1,5 +1,6 @@
-"""SciPy's distributions as claim laws."""
+"""The core's models of SciPy's distributions."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,41 +9,12 @@ import numpy as np
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
-from actuarium.claims import _amounts, _counts
-from actuarium.claims._law import ClaimLaw, ragged
 from actuarium.claims._sampling import density_panels, listed_masses
+from actuarium.distribution import Distribution
 
-# Families that have a closed form here, from SciPy's arguments when `loc` is 0.
-_NATIVE: dict[str, Callable[..., ClaimLaw]] = {
-    "expon": lambda scale: _amounts.Exponential(1 / scale),
-    "gamma": lambda a, scale: _amounts.Gamma(a, 1 / scale),
-    "erlang": lambda a, scale: _amounts.Gamma(a, 1 / scale),
-    "chi2": lambda df, scale: _amounts.Gamma(df / 2, 0.5 / scale),
-    "lognorm": lambda s, scale: _amounts.Lognormal(np.log(scale), s),
-    "weibull_min": lambda c, scale: _amounts.Weibull(shape=c, scale=scale),
-    "lomax": lambda c, scale: _amounts.Lomax(shape=c, scale=scale),
-    "pareto": lambda b, scale: _amounts.Pareto(b, threshold=scale),
-    "poisson": lambda mu: _counts.Poisson(mean=mu),
-    "binom": _counts.Binomial,
-    "geom": lambda p: _one_more(_counts.NegativeBinomial((1 - p) / p, 1)),
-    "nbinom": lambda n, p: _counts.NegativeBinomial(n * (1 - p) / p, n),
-}
-
-
-def _one_more(count: ClaimLaw) -> ClaimLaw:
-    from actuarium.claims._totals import Sum
-
-    return Sum([1, count])
-
-
-def from_scipy(distribution: object) -> ClaimLaw:
-    """A frozen SciPy distribution on [0, inf), with the verbs of this package.
-
-    Totals and mixtures do this by themselves. SciPy is called here and never again.
-    """
-    if not is_scipy(distribution):
-        raise ValueError(f"distribution must be a frozen SciPy distribution, not {distribution!r}")
-    return ScipyLaw(distribution)
+# What makes a law of this package from the arguments of SciPy's family of each name. The laws enter
+# themselves here. One that takes no `loc` serves only where that is 0.
+TWINS: dict[str, Callable[..., Distribution]] = {}
 
 
 def is_scipy(candidate: object) -> bool:
@@ -50,29 +22,23 @@ def is_scipy(candidate: object) -> bool:
     return from_library and hasattr(candidate, "support") and not getattr(candidate, "numargs", 0)
 
 
-class ScipyLaw(ClaimLaw):
-    def __init__(self, distribution: Any) -> None:
-        self._keep(distribution=distribution)
-        low, high = np.broadcast_arrays(*(np.array(end, float) for end in distribution.support()))
-        if np.isnan(low).any():
-            raise ValueError(f"SciPy finds the parameters of {self!r} invalid")
-        family, arguments = _family_and_arguments(distribution)
-        # A law truncated at 0 often starts a rounding error below it.
-        low = np.where(abs(low) < 1e-14 * abs(arguments.get("loc", np.array(0.0))), 0, low)
-        _checks.require(f"the least value of {self!r}", low, low >= 0, "at least 0")
-        native = _native(family, arguments)
-        self._model = native._model if native else _sampled(family, arguments, low, high)
+def model_of(distribution: Any) -> _core.Model:
+    low, high = np.broadcast_arrays(*(np.array(end, float) for end in distribution.support()))
+    if np.isnan(low).any():
+        raise ValueError(f"SciPy finds the parameters of {described(distribution)} invalid")
+    family, arguments = _family_and_arguments(distribution)
+    # A law truncated at 0 often starts a rounding error below it.
+    low = np.where(abs(low) < 1e-14 * abs(arguments.get("loc", np.array(0.0))), 0, low)
+    _checks.require(f"the least value of {described(distribution)}", low, low >= 0, "at least 0")
+    twin = _twin(family, arguments)
+    return twin._model if twin else _sampled(family, arguments, low, high)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return from_scipy, (self.params["distribution"],)
 
-    def __repr__(self) -> str:
-        family, arguments = _family_and_arguments(self.params["distribution"])
-        if not hasattr(family, "name"):
-            return f"from_scipy({family})"
-        return (
-            f"from_scipy({family.name}({', '.join(f'{name}={value}' for name, value in arguments.items())}))"
-        )
+def described(distribution: Any) -> str:
+    family, arguments = _family_and_arguments(distribution)
+    if not hasattr(family, "name"):
+        return f"from_scipy({family})"
+    return f"from_scipy({family.name}({', '.join(f'{name}={value}' for name, value in arguments.items())}))"
 
 
 def _family_and_arguments(distribution: Any) -> tuple[Any, dict[str, Floats]]:
@@ -84,19 +50,17 @@ def _family_and_arguments(distribution: Any) -> tuple[Any, dict[str, Floats]]:
     return family, {name: np.asarray(value, float) for name, value in given.items()}
 
 
-def _native(family: Any, arguments: dict[str, Floats]) -> ClaimLaw | None:
+def _twin(family: Any, arguments: dict[str, Floats]) -> Distribution | None:
     from scipy import stats
 
     name = getattr(family, "name", "")
-    if type(family) is not type(getattr(stats, name, None)):
+    if name not in TWINS or type(family) is not type(getattr(stats, name, None)):
         return None
     values = ({"scale": np.array(1.0)} if hasattr(family, "pdf") else {}) | arguments
     start = values.pop("loc", np.array(0.0))
-    if name == "poisson_binom" and not start.any():
-        return _counts.PoissonBinomial(values["p"])
-    if name == "uniform":
-        return _amounts.Uniform(start, start + values["scale"])
-    return _NATIVE[name](**values) if name in _NATIVE and not start.any() and start.ndim == 0 else None
+    if "loc" in inspect.signature(TWINS[name]).parameters:
+        return TWINS[name](loc=start, **values)
+    return None if start.any() or start.ndim else TWINS[name](**values)
 
 
 def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Floats) -> _core.Model:
@@ -146,3 +110,8 @@ def _panels(family: Any, arguments: dict[str, Any]) -> Floats:
     if high == np.inf:
         panels[:, :2] += np.log(arguments.get("scale", 1))
     return panels.ravel()
+
+
+def ragged(rows: list[Floats], shape: tuple[int, ...]) -> tuple[Floats, Any, tuple[int, ...]]:
+    """Vectors of unlike lengths, as one parameter of a model."""
+    return np.concatenate([np.empty(0), *rows]), np.cumsum([0, *map(len, rows)]), shape

@@ -1,9 +1,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarium import _checks, _core
+from actuarium import _checks
 from actuarium._checks import finite, nonnegative, positive
 from actuarium.claims._law import ClaimLaw
+from actuarium.claims._scipy_models import TWINS
 
 
 class Exponential(ClaimLaw):
@@ -60,27 +61,14 @@ class Pareto(ClaimLaw):
         )
 
 
-class Empirical(ClaimLaw):
-    """Each of the observed amounts, with equal probability."""
-
-    def __init__(self, amounts: ArrayLike) -> None:
-        self._define("empirical", ("amounts",), amounts=nonnegative.rows("amounts", amounts))
-
-
-class GroupedEmpirical(ClaimLaw):
-    """A batch of empirical laws. Group i has the next sizes[i] of the amounts, and none is empty."""
-
-    def __init__(self, amounts: ArrayLike, sizes: ArrayLike) -> None:
-        amounts, sizes = nonnegative.rows("amounts", amounts), positive.rows("sizes", sizes)
-        offsets = np.cumsum(np.r_[0, sizes.ravel()]).astype(np.uintp)
-        if offsets[-1] != len(amounts):
-            raise ValueError(f"the sizes add up to {offsets[-1]}, but there are {len(amounts)} amounts")
-        self._model = _core.Model("empirical", [(amounts, offsets, sizes.shape)], [])
-        self._keep(amounts=amounts, sizes=sizes)
-
-
-class Lattice(ClaimLaw):
-    """P(X = k * step) = pmf[k]."""
-
-    def __init__(self, pmf: ArrayLike, step: ArrayLike = 1.0) -> None:
-        self._define("lattice", ("pmf",), pmf=_checks.shares("pmf", pmf), step=positive.kept("step", step))
+TWINS.update(
+    expon=lambda scale: Exponential(1 / scale),
+    gamma=lambda a, scale: Gamma(a, 1 / scale),
+    erlang=lambda a, scale: Gamma(a, 1 / scale),
+    chi2=lambda df, scale: Gamma(df / 2, 0.5 / scale),
+    lognorm=lambda s, scale: Lognormal(np.log(scale), s),
+    weibull_min=lambda c, scale: Weibull(shape=c, scale=scale),
+    uniform=lambda loc, scale: Uniform(loc, loc + scale),
+    lomax=lambda c, scale: Lomax(shape=c, scale=scale),
+    pareto=lambda b, scale: Pareto(b, threshold=scale),
+)

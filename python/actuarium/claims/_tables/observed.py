@@ -7,9 +7,9 @@ import polars as pl
 
 from actuarium import _checks
 from actuarium._errors import ItemError, warn
-from actuarium.claims._amounts import GroupedEmpirical
-from actuarium.claims._counts import Poisson
-from actuarium.claims._totals import Compound
+from actuarium.claims._aggregate.totals import Compound
+from actuarium.claims._frequency.counts import Poisson
+from actuarium.claims._severity.discrete import GroupedEmpirical
 from actuarium.files._parts import ROW
 from actuarium.files._source import Piece
 

@@ -1,0 +1,1 @@
+"""Totals of claims, and approximations to them."""

@@ -1,0 +1,1 @@
+"""Parameters of greatest likelihood. These modules give numbers; the laws call them."""

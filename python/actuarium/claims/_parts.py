@@ -1,0 +1,34 @@
+"""The parts of a sum or a mixture: laws, and numbers for fixed amounts."""
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+from actuarium import _checks
+from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.claims._severity.discrete import Lattice
+
+
+class Constant(ClaimLaw):
+    def __init__(self, value: Any) -> None:
+        self._define("constant", value=_checks.nonnegative.kept("a constant part", value))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """This class is private, so alone it is stored as the public law with the same one value."""
+        return Lattice, ([0, 1], value) if (value := self.params["value"]) else ([1],)
+
+
+def as_given(parts: tuple[ClaimLaw, ...]) -> list[object]:
+    return [part.params["value"] if isinstance(part, Constant) else part for part in parts]
+
+
+def laws_of(parts: Iterable[object]) -> tuple[ClaimLaw, ...]:
+    if not isinstance(parts, Iterable):
+        raise ValueError(f"parts must be a sequence of laws, not {parts!r}")
+    laws = tuple(
+        Constant(part) if isinstance(part, Real) else as_law(f"parts[{i}]", part)
+        for i, part in enumerate(parts)
+    )
+    if not laws:
+        raise ValueError("parts must hold at least one law")
+    return laws

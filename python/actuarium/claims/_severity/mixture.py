@@ -1,0 +1,21 @@
+from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium.claims._law import ClaimLaw
+from actuarium.claims._parts import as_given, laws_of
+
+
+class Mixture(ClaimLaw):
+    """The law parts[i], with probability weights[i]. A part that is a number is an atom there."""
+
+    def __init__(self, weights: ArrayLike, parts: Iterable[object]) -> None:
+        weights, laws = _checks.shares("weights", weights), laws_of(parts)
+        if weights.shape[-1] != len(laws):
+            raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")
+        self._define("mixture", ("weights",), weights=weights, parts=laws)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.params["weights"], as_given(self.params["parts"]))
