@@ -14,7 +14,7 @@ namespace {
 using Trains = std::array<std::vector<double>, 2>;
 
 double draw_interval(const Erlang& law, Random& random) {
-  if (law.shape > 8) return std::gamma_distribution(law.shape)(random) / law.rate;
+  if (law.shape > 8) return draw_gamma(law.shape, random) / law.rate;
   double product = 1;
   for (int phase = 0; phase < static_cast<int>(law.shape); ++phase) product *= open_uniform(random);
   return -std::log(product) / law.rate;

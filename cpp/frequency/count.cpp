@@ -93,12 +93,8 @@ double Count::rough_quantile(const Level& level) const {
 
 double Count::draw(Random& random) const {
   if (mean_ > 1e15 || traits_.lower == traits_.upper) return Law::draw(random);
-  if (kind_ == Kind::binomial) {
-    return static_cast<double>(
-        std::binomial_distribution<std::int64_t>(static_cast<std::int64_t>(size_), p_)(random));
-  }
-  const double mean = kind_ == Kind::poisson ? mean_ : std::gamma_distribution(size_, mean_ / size_)(random);
-  return mean > 0 ? static_cast<double>(std::poisson_distribution<std::int64_t>(mean)(random)) : 0;
+  if (kind_ == Kind::binomial) return draw_binomial(size_, p_, q_, random);
+  return draw_poisson(kind_ == Kind::poisson ? mean_ : draw_gamma(size_, random) / size_ * mean_, random);
 }
 
 Spectrum Count::log_pgf(Spectrum log_z) const {

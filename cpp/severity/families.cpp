@@ -199,9 +199,7 @@ class Gamma final : public PointwiseLaw {
            std::pow(1 - 1 / (9 * shape_) + normal_quantile(level.below, level.above) / std::sqrt(9 * shape_),
                     3);
   }
-  [[nodiscard]] double draw(Random& random) const override {
-    return std::gamma_distribution(shape_)(random) / rate_;
-  }
+  [[nodiscard]] double draw(Random& random) const override { return draw_gamma(shape_, random) / rate_; }
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     return gamma_log_transform(shape_, rate_, contour);
   }

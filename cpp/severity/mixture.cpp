@@ -122,7 +122,7 @@ Cumulants Mixture::cumulants(int order) const {
 }
 
 double Mixture::draw(Random& random) const {
-  double left = std::uniform_real_distribution()(random);
+  double left = open_uniform(random);
   size_t part = 0;
   for (; part + 1 < parts_.size() && left >= weights_[part]; ++part) left -= weights_[part];
   return parts_[part]->draw(random);
