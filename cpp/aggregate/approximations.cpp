@@ -13,7 +13,7 @@ namespace {
 
 Cumulants cumulants_to(const Law& total, int order) {
   Cumulants k = total.cumulants(std::max(order, 2));
-  std::fill(k.begin() + order + 1, k.end(), 0);
+  for (int higher = order + 1; higher <= highest_cumulant; ++higher) k[higher] = 0;
   if (!std::isfinite(k[order])) {
     throw std::invalid_argument("this approximation needs a finite moment of order " + std::to_string(order));
   }
@@ -30,7 +30,7 @@ Estimate flagged(Verb verb, double value, double error, bool out_of_range) {
 class Approximation : public PointwiseLaw {
  public:
   explicit Approximation(const Cumulants& matched) : k_(matched), deviation_(std::sqrt(matched[2])) {
-    traits_ = {.lower = -inf, .mgf_limit = inf, .tolerance = exact_tolerance};
+    traits_ = continuous_traits({.lower = -inf, .mgf_limit = inf, .tolerance = exact_tolerance});
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override { return k_; }

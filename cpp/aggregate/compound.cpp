@@ -17,21 +17,13 @@ class Compound final : public Total {
  public:
   Compound(Count::Ptr count, LawPtr amount, double tolerance)
       : count_(std::move(count)), amount_(std::move(amount)) {
-    const Traits &number = count_->traits(), &claim = amount_->traits();
+    const Traits& claim = amount_->traits();
     paying_ =
         claim.log_zero == -inf ? count_ : count_->thinned(claim.positive_mass(), std::exp(claim.log_zero));
-    traits_ = claim;
-    traits_.lower = number.lower * claim.lower;
-    traits_.upper = number.upper * claim.upper;
-    traits_.first_positive = std::max(traits_.lower, claim.first_positive);
-    traits_.log_zero = paying_->traits().log_zero;
-    traits_.log_atoms = claim.log_atoms > claim.log_zero
-                            ? std::max(log_pgf(claim.log_atoms), traits_.log_zero)
-                            : traits_.log_zero;
-    traits_.exponentials = false;
     const bool exact =
         claim.declared_lattice || (claim.exponentials && count_->kind() == Count::Kind::poisson);
-    traits_.tolerance = exact ? std::min(tolerance, exact_tolerance) : tolerance;
+    traits_ = compound_traits(*count_, claim, paying_->traits().log_zero,
+                              exact ? std::min(tolerance, exact_tolerance) : tolerance);
     if (!exact && tolerance >= 3e-7) observed_ = dynamic_cast<const Atoms*>(amount_.get());
     if (observed_ != nullptr) search_terms_ = 32768;
   }
@@ -234,7 +226,7 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   }
   auto tabled = std::dynamic_pointer_cast<const Atoms>(count);
   if (!tabled && count->table_cost().affordable())
-    tabled = make_lattice(count->tabulate(), number.unit, true, &number);
+    tabled = make_lattice(count->tabulate(), number.unit, true, Untruncated::of(number));
   if (!tabled || tabled->spikes().at.back() - number.lower > 0x1p24) {
     throw std::invalid_argument("a count given by its masses may span at most 16,777,216 values");
   }

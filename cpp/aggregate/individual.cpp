@@ -35,8 +35,6 @@ class Individual final : public Total {
              double tolerance) {
     arrange(q, amounts, copies);
     std::vector<double> sums;
-    traits_ = {
-        .upper = 0, .first_positive = inf, .log_zero = 0, .log_atoms = 0, .discrete = true, .mgf_limit = inf};
     Accumulator lower, upper, log_none, mean, variance;
     for (const Cohort& cohort : cohorts_) {
       double possible = 0, certain = 0, none = 1, claims = 0, spread = 0;
@@ -62,15 +60,18 @@ class Individual final : public Total {
       filled_ += std::min(possible, 150 + 80 * std::sqrt(spread)) + 100;
       if (possible > 0) sums.push_back(cohort.amount);
     }
-    traits_.lower = lower.value();
-    traits_.upper = upper.value();
     log_least_ = log_none.value();
-    traits_.log_zero = traits_.lower > 0 ? -inf : log_least_;
-    traits_.first_positive = traits_.lower > 0 || sums.empty() ? traits_.lower : sums.front();
-    traits_.unit = common_unit(sums);
     largest_ = sums.empty() ? 0 : sums.back();
-    traits_.declared_lattice = largest_ <= 1e4 * traits_.unit;
-    traits_.tolerance = traits_.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance;
+    const double least = lower.value(), unit = common_unit(sums);
+    // Sums of so few units were chosen on a lattice, and their table is cheap.
+    const bool declared = largest_ <= 1e4 * unit;
+    traits_ = discrete_traits({.lower = least,
+                               .upper = upper.value(),
+                               .first_positive = least > 0 || sums.empty() ? least : sums.front(),
+                               .log_zero = least > 0 ? -inf : log_least_,
+                               .unit = unit,
+                               .declared_lattice = declared,
+                               .tolerance = declared ? std::min(tolerance, exact_tolerance) : tolerance});
     if (cohorts_.size() == 1) table_error_ = poisson_binomial_error;
     centre_ = mean.value();
     deviation_ = std::sqrt(variance.value());

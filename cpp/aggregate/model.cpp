@@ -3,6 +3,7 @@
 #include "aggregate/approximations.hpp"
 #include "aggregate/total.hpp"
 #include "frequency/count.hpp"
+#include "law/atoms.hpp"
 #include "severity/amounts.hpp"
 #include "severity/mixture.hpp"
 #include "support/fork.hpp"
@@ -52,9 +53,9 @@ LawPtr mixed(const Item& item, const Make& make) {
 }
 
 LawPtr weighted_atoms(const Item& item) {
-  const Traits whole{.upper = item.value(2), .mgf_limit = inf};
+  const Untruncated whole{.upper = item.value(2)};
   return make_atoms({{item.row(0).begin(), item.row(0).end()}, {item.row(1).begin(), item.row(1).end()}},
-                    item.value(3) != 0, &whole);
+                    item.value(3) != 0, whole);
 }
 
 constexpr std::array recipes{

@@ -6,8 +6,22 @@ namespace {
 class PositivePart final : public Total {
  public:
   explicit PositivePart(LawPtr whole) : whole_(std::move(whole)), mass_(whole_->traits().positive_mass()) {
-    traits_ = whole_->traits();
-    traits_.log_zero = traits_.log_atoms = -inf;
+    const Traits& own = whole_->traits();
+    traits_ = {.lower = own.lower,
+               .upper = own.upper,
+               .first_positive = own.first_positive,
+               .log_zero = -inf,
+               .log_atoms = -inf,
+               .discrete = false,
+               .unit = 0,
+               .declared_lattice = false,
+               .exponentials = false,
+               .smooth = own.smooth,
+               .mode = own.mode,
+               .mgf_limit = own.mgf_limit,
+               .tail_index = own.tail_index,
+               .tolerance = own.tolerance,
+               .inherited_error = own.inherited_error};
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {

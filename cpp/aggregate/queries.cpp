@@ -125,8 +125,8 @@ void log_mgfs(const Query& query, double* out) {
 void cumulants(const Model& model, int order, Shortfall& shortfall, double* out) {
   for_each_point(model, model.shape(), [&](const Law& law, size_t index) {
     const Cumulants all = order == 1 ? law.first_cumulant() : law.cumulants(order);
-    note(shortfall, law, index, std::isnan(all[order]) ? inf : all[0]);
-    std::copy_n(&all[1], order, out + index * order);
+    note(shortfall, law, index, std::isnan(all[order]) ? inf : all.error);
+    for (int k = 1; k <= order; ++k) out[index * order + k - 1] = all[k];
   });
 }
 

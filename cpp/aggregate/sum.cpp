@@ -9,16 +9,29 @@ namespace {
 class Sum final : public Total {
  public:
   Sum(std::vector<LawPtr> parts, double tolerance) : parts_(std::move(parts)) {
-    traits_ = shared_traits(parts_);
-    traits_.upper = traits_.log_zero = traits_.log_atoms = 0;
+    double lower = 0, upper = 0, log_zero = 0, log_atoms = 0;
     for (const LawPtr& part : parts_) {
-      traits_.lower += part->traits().lower;
-      traits_.upper += part->traits().upper;
-      traits_.log_zero += part->traits().log_zero;
-      traits_.log_atoms += part->traits().log_atoms;
+      lower += part->traits().lower;
+      upper += part->traits().upper;
+      log_zero += part->traits().log_zero;
+      log_atoms += part->traits().log_atoms;
     }
-    traits_.first_positive = std::max(traits_.first_positive, traits_.lower);
-    traits_.tolerance = traits_.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance;
+    const SharedTraits all = shared_traits(parts_);
+    traits_ = {.lower = lower,
+               .upper = upper,
+               .first_positive = std::max(all.first_positive, lower),
+               .log_zero = log_zero,
+               .log_atoms = log_atoms,
+               .discrete = all.discrete,
+               .unit = all.unit,
+               .declared_lattice = all.declared_lattice,
+               .exponentials = false,
+               .smooth = all.smooth,
+               .mode = 0,
+               .mgf_limit = all.mgf_limit,
+               .tail_index = all.tail_index,
+               .tolerance = all.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance,
+               .inherited_error = all.inherited_error};
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
@@ -27,11 +40,11 @@ class Sum final : public Total {
     for (const LawPtr& part : parts_) {
       const Cumulants one = part->cumulants(order);
       for (int k = 1; k <= order; ++k) sums[k].add(one[k]);
-      error = std::max(error, one[0]);
+      error = std::max(error, one.error);
     }
     Cumulants result{};
-    std::ranges::transform(sums, result.begin(), &Accumulator::value);
-    result[0] = error;
+    for (int k = 1; k <= order; ++k) result[k] = sums[k].value();
+    result.error = error;
     return result;
   }
 

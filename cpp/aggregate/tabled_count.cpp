@@ -10,22 +10,14 @@ class TabledCompound final : public Total {
  public:
   TabledCompound(std::shared_ptr<const Atoms> count, LawPtr amount, double tolerance)
       : count_(std::move(count)), amount_(std::move(amount)) {
-    const Traits &number = count_->traits(), &claim = amount_->traits();
-    traits_ = claim;
-    traits_.lower = number.lower * claim.lower;
-    traits_.upper = number.upper * claim.upper;
-    traits_.first_positive = claim.lower > 0 ? number.first_positive * claim.lower : claim.first_positive;
-    traits_.log_zero = count_->log_mgf(claim.log_zero);
-    traits_.log_atoms = claim.log_atoms > claim.log_zero
-                            ? std::max(count_->log_mgf(claim.log_atoms), traits_.log_zero)
-                            : traits_.log_zero;
-    traits_.exponentials = false;
-    traits_.tolerance = claim.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance;
+    const Traits& claim = amount_->traits();
+    traits_ = compound_traits(*count_, claim, count_->log_mgf(claim.log_zero), tolerance);
     const Cumulants k = count_->cumulants(2);
-    const double trials = std::ceil(k[1] * k[1] / (k[1] - k[2]));
-    const LawPtr alike = k[2] < 0.99 * k[1]
-                             ? make_binomial(trials, std::min(k[1] / trials, 1.0))
-                             : make_negative_binomial(k[1], k[1] * k[1] / std::max(k[2] - k[1], 0.0));
+    const double trials = std::ceil(k.mean() * k.mean() / (k.mean() - k.variance()));
+    const LawPtr alike =
+        k.variance() < 0.99 * k.mean()
+            ? make_binomial(trials, std::min(k.mean() / trials, 1.0))
+            : make_negative_binomial(k.mean(), k.mean() * k.mean() / std::max(k.variance() - k.mean(), 0.0));
     alike_ = make_compound(alike, amount_, tolerance);
   }
 

@@ -4,6 +4,27 @@
 
 namespace actuarium {
 
+// The total is an atom if all its claims are, which has the probability pgf(the claim's mass in atoms).
+Traits compound_traits(const Law& count, const Traits& claim, double log_zero, double tolerance) {
+  const Traits& number = count.traits();
+  return {.lower = number.lower * claim.lower,
+          .upper = number.upper * claim.upper,
+          .first_positive = claim.lower > 0 ? number.first_positive * claim.lower : claim.first_positive,
+          .log_zero = log_zero,
+          .log_atoms = claim.log_atoms > claim.log_zero ? std::max(count.log_mgf(claim.log_atoms), log_zero)
+                                                        : log_zero,
+          .discrete = claim.discrete,
+          .unit = claim.unit,
+          .declared_lattice = claim.declared_lattice,
+          .exponentials = false,
+          .smooth = claim.smooth,
+          .mode = claim.mode,
+          .mgf_limit = claim.mgf_limit,
+          .tail_index = claim.tail_index,
+          .tolerance = claim.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance,
+          .inherited_error = claim.inherited_error};
+}
+
 TableCost Total::table_cost() const {
   if (traits_.unit == 0) return no_table;
   return table_cost_.get([&] { return count_table_cost(); });

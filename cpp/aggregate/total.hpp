@@ -48,6 +48,9 @@ class Total : public Law {
   Lazy<std::shared_ptr<const Atoms>> table_;
 };
 
+// Those of a sum of `count` claims. `log_zero` is the log of the chance that none of them pays.
+Traits compound_traits(const Law& count, const Traits& claim, double log_zero, double tolerance);
+
 // The sum of `count` independent copies of `amount`.
 LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance);
 LawPtr make_tabled_compound(std::shared_ptr<const Atoms> count, const LawPtr& amount, double tolerance);

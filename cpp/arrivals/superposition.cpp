@@ -14,19 +14,20 @@ class Superposition final : public Law {
  public:
   Superposition(std::vector<LawPtr> intervals, bool first_wait)
       : trains_(std::move(intervals)), first_wait_(first_wait) {
-    traits_.tail_index = 0;
+    ContinuousLaw merged{.tail_index = 0};
     for (const LawPtr& train : trains_) {
       const Traits& own = train->traits();
       if (own.log_atoms > -inf || std::isinf(train->mean()))
         throw std::invalid_argument("intervals must be continuous, with a finite mean");
       rate_ += 1 / train->mean();
-      traits_.upper = std::min(traits_.upper, own.upper);
-      traits_.mgf_limit += own.mgf_limit;
-      traits_.tail_index += own.tail_index - 1;
-      traits_.tolerance = std::max(traits_.tolerance, own.tolerance);
-      traits_.inherited_error = std::max(traits_.inherited_error, own.inherited_error);
+      merged.upper = std::min(merged.upper, own.upper);
+      merged.mgf_limit += own.mgf_limit;
+      merged.tail_index += own.tail_index - 1;
+      merged.tolerance = std::max(merged.tolerance, own.tolerance);
+      merged.inherited_error = std::max(merged.inherited_error, own.inherited_error);
     }
-    traits_.tail_index += first_wait ? 0 : 1;
+    merged.tail_index += first_wait ? 0 : 1;
+    traits_ = continuous_traits(merged);
   }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
@@ -65,11 +66,11 @@ class Superposition final : public Law {
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
-    return order == 1 && !first_wait_ ? Cumulants{0, 1 / rate_} : Law::cumulants(order);
+    return order == 1 && !first_wait_ ? Cumulants({1 / rate_}) : Law::cumulants(order);
   }
 
   [[nodiscard]] double rough_quantile(const Level& level) const override {
-    return std::min(-log_probability(level.above, level.below) / rate_, traits_.upper / 2);
+    return std::min(level.hazard() / rate_, traits_.upper / 2);
   }
 
  private:

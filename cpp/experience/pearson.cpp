@@ -42,15 +42,15 @@ class Pearson final : public PointwiseLaw {
       b_ = b2_ < 0 ? stein_ * far_ / root_ : stein_ / b2_ + 1;
     }
     const double start = mean + scale_ * near_, end = mean + scale_ * (kind_ == Kind::beta ? far_ : inf);
-    traits_ = {.lower = std::min(start, end),
-               .upper = std::max(start, end),
-               .mgf_limit = inf,
-               .tolerance = exact_tolerance};
+    traits_ = continuous_traits({.lower = std::min(start, end),
+                                 .upper = std::max(start, end),
+                                 .mgf_limit = inf,
+                                 .tolerance = exact_tolerance});
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
-    return {0, mean_, square(scale_), skewness_ * scale_ * square(scale_),
-            kurtosis_ * square(square(scale_))};
+    return Cumulants(
+        {mean_, square(scale_), skewness_ * scale_ * square(scale_), kurtosis_ * square(square(scale_))});
   }
 
   // The fourth moment bounds the lower tail.

@@ -7,12 +7,8 @@ namespace actuarium {
 // For the negative binomial, p is size / (size + mean), the chance of the event that ends the count.
 Count::Count(Kind kind, double mean, double size, double p, double q)
     : kind_(kind), mean_(mean), size_(size), p_(p), q_(q) {
-  traits_ = {.first_positive = 1,
-             .log_atoms = 0,
-             .discrete = true,
-             .unit = 1,
-             .declared_lattice = true,
-             .mgf_limit = inf};
+  traits_ = discrete_traits(
+      {.lower = 0, .upper = inf, .first_positive = 1, .log_zero = 0, .unit = 1, .declared_lattice = true});
   if (kind == Kind::negative_binomial) {
     p_ = size / (size + mean);
     q_ = mean / (size + mean);
@@ -75,12 +71,8 @@ Cumulants Count::cumulants(int /*order*/) const {
   const double c = kind_ == Kind::binomial ? -p_ : contagion() * mean_,
                d = kind_ == Kind::binomial ? q_ : 1 + c;
   const double variance = mean_ * d;
-  return {0,
-          mean_,
-          variance,
-          variance * (c + d),
-          variance * (1 + 6 * c * d),
-          variance * (c + d) * (1 + 12 * c * d)};
+  return Cumulants({mean_, variance, variance * (c + d), variance * (1 + 6 * c * d),
+                    variance * (c + d) * (1 + 12 * c * d)});
 }
 
 double Count::rough_quantile(const Level& level) const {

@@ -28,25 +28,20 @@ Spectrum log_of_transform(const Spikes& spikes, const Contour& contour) {
 
 }  // namespace
 
-Atoms::Atoms(Spikes given, double unit, bool declared_lattice, const Traits* whole)
+Atoms::Atoms(Spikes given, double unit, bool declared_lattice, const std::optional<Untruncated>& whole)
     : stairs_(normalised(std::move(given))),
-      cut_(whole != nullptr && (whole->upper == 0 || whole->upper > snapped_up(last()))) {
+      cut_(whole && (whole->upper == 0 || whole->upper > snapped_up(last()))) {
   const auto& [at, mass] = spikes();
   const size_t zeros = spikes().count_to(0);
-  traits_ = {.lower = at.front(),
-             .upper = at.back(),
-             .first_positive = zeros < at.size() ? at[zeros] : inf,
-             .log_zero = log_probability(stairs_.below(zeros), stairs_.above(zeros)),
-             .log_atoms = 0,
-             .discrete = true,
-             .unit = unit,
-             .declared_lattice = declared_lattice && unit > 0,
-             .mgf_limit = inf};
-  if (whole == nullptr) return;
-  traits_.inherited_error = whole->inherited_error;
-  if (!cut_ || last() == 0) return;
-  traits_.upper = whole->upper;
-  traits_.mgf_limit = whole->mgf_limit;
+  const bool goes_on = whole && cut_ && last() != 0;
+  traits_ = discrete_traits({.lower = at.front(),
+                             .upper = goes_on ? whole->upper : at.back(),
+                             .first_positive = zeros < at.size() ? at[zeros] : inf,
+                             .log_zero = log_probability(stairs_.below(zeros), stairs_.above(zeros)),
+                             .unit = unit,
+                             .declared_lattice = declared_lattice && unit > 0,
+                             .mgf_limit = goes_on ? whole->mgf_limit : inf,
+                             .inherited_error = whole ? whole->inherited_error : 0});
 }
 
 void Atoms::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
@@ -72,10 +67,10 @@ Estimate Atoms::at(Verb verb, double x) const {
 }
 
 Cumulants Atoms::cumulants(int order) const {
-  Cumulants central{0, stairs_.at(Verb::limited_mean, inf)};
+  Cumulants central({stairs_.at(Verb::limited_mean, inf)});
   std::array<Accumulator, highest_cumulant + 1> sums;
   for (size_t i = 0; i < spikes().size() && order > 1; ++i) {
-    const double distance = spikes().at[i] - central[1];
+    const double distance = spikes().at[i] - central.mean();
     double power = spikes().mass[i] * distance;
     for (int k = 2; k <= order; ++k) sums[k].add(power *= distance);
   }
@@ -156,7 +151,7 @@ Table Atoms::tabulate() const {
   return table;
 }
 
-LawPtr make_atoms(Spikes spikes, bool declared_lattice, const Traits* whole) {
+LawPtr make_atoms(Spikes spikes, bool declared_lattice, const std::optional<Untruncated>& whole) {
   spikes.tidy();
   const double unit = common_unit(spikes.at);
   return std::make_shared<Atoms>(std::move(spikes), unit, declared_lattice, whole);
@@ -172,7 +167,7 @@ LawPtr make_empirical(std::span<const double> amounts) {
 
 // The unit is widened to the stride of the cells that hold mass.
 std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice,
-                                          const Traits* whole) {
+                                          const std::optional<Untruncated>& whole) {
   Spikes spikes;
   size_t stride = 0;
   for (size_t i = 0; i < table.mass.size(); ++i) {

@@ -6,12 +6,19 @@
 
 namespace actuarium {
 
+// What the masses of a law cannot tell of it, once those that underflow are gone.
+struct Untruncated {
+  double upper, mgf_limit = inf, inherited_error = 0;
+
+  static Untruncated of(const Traits& law) { return {law.upper, law.mgf_limit, law.inherited_error}; }
+};
+
 // A law of finitely many values: observed claims, or masses on a lattice.
 class Atoms final : public PointwiseLaw {
  public:
   // The spikes are tidy, and are scaled to a total of 1.
   // With `whole`, they are those of that law whose masses do not underflow.
-  Atoms(Spikes given, double unit, bool declared_lattice, const Traits* whole);
+  Atoms(Spikes given, double unit, bool declared_lattice, const std::optional<Untruncated>& whole);
 
   [[nodiscard]] const Spikes& spikes() const { return stairs_.spikes(); }
 
@@ -41,10 +48,10 @@ class Atoms final : public PointwiseLaw {
 };
 
 // Finds a lattice that holds the spikes, if there is one.
-LawPtr make_atoms(Spikes spikes, bool declared_lattice = false, const Traits* whole = nullptr);
+LawPtr make_atoms(Spikes spikes, bool declared_lattice = false, const std::optional<Untruncated>& whole = {});
 LawPtr make_constant(double value);
 LawPtr make_empirical(std::span<const double> amounts);
 std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice,
-                                          const Traits* whole = nullptr);
+                                          const std::optional<Untruncated>& whole = {});
 
 }  // namespace actuarium

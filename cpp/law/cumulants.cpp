@@ -19,17 +19,17 @@ Cumulants infinite_from_first(Cumulants result, const Cumulants& source) {
 
 Cumulants from_central_moments(const Cumulants& central) {
   const Cumulants& m = central;
-  return infinite_from_first({m[0], m[1], m[2], m[3], m[4] - 3 * m[2] * m[2], m[5] - 10 * m[3] * m[2]},
-                             central);
+  return infinite_from_first(
+      Cumulants({m[1], m[2], m[3], m[4] - 3 * m[2] * m[2], m[5] - 10 * m[3] * m[2]}, m.error), central);
 }
 
 // The derivatives of the log at 1, composed with those of the mgf.
-Cumulants from_raw_moments(const Cumulants& raw) { return compose({0, 1, -1, 2, -6, 24}, raw); }
+Cumulants from_raw_moments(const Cumulants& raw) { return compose(Cumulants({1, -1, 2, -6, 24}), raw); }
 
 Cumulants moments_about(const Cumulants& cumulants, double point) {
   Cumulants moved = cumulants;
   moved[1] -= point;
-  return compose({0, 1, 1, 1, 1, 1}, moved);
+  return compose(Cumulants({1, 1, 1, 1, 1}), moved);
 }
 
 // Faa di Bruno's formula.
@@ -37,10 +37,13 @@ Cumulants compose(const Cumulants& count, const Cumulants& amount) {
   const Cumulants &n = count, &x = amount;
   const double m = x[1], m2 = m * m;
   return infinite_from_first(
-      {n[0] + x[0], n[1] * m, n[1] * x[2] + n[2] * m2, n[1] * x[3] + 3 * n[2] * m * x[2] + n[3] * m2 * m,
-       n[1] * x[4] + n[2] * (4 * m * x[3] + 3 * x[2] * x[2]) + 6 * n[3] * m2 * x[2] + n[4] * m2 * m2,
-       n[1] * x[5] + n[2] * (5 * m * x[4] + 10 * x[2] * x[3]) +
-           n[3] * (10 * m2 * x[3] + 15 * m * x[2] * x[2]) + 10 * n[4] * m2 * m * x[2] + n[5] * m2 * m2 * m},
+      Cumulants(
+          {n[1] * m, n[1] * x[2] + n[2] * m2, n[1] * x[3] + 3 * n[2] * m * x[2] + n[3] * m2 * m,
+           n[1] * x[4] + n[2] * (4 * m * x[3] + 3 * x[2] * x[2]) + 6 * n[3] * m2 * x[2] + n[4] * m2 * m2,
+           n[1] * x[5] + n[2] * (5 * m * x[4] + 10 * x[2] * x[3]) +
+               n[3] * (10 * m2 * x[3] + 15 * m * x[2] * x[2]) + 10 * n[4] * m2 * m * x[2] +
+               n[5] * m2 * m2 * m},
+          n.error + x.error),
       amount);
 }
 

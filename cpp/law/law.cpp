@@ -60,13 +60,13 @@ std::optional<double> Law::outside(Verb verb, double x) const {
 }
 
 Cumulants Law::cumulants(int order) const {
-  if (traits_.tail_index <= 1) return from_central_moments({0, inf});
+  if (traits_.tail_index <= 1) return from_central_moments(Cumulants({inf}));
   if (order == 1) {
     const auto [area, error] = integrate(*this, {Verb::sf, traits_.lower, traits_.upper});
-    return {relative_error(Verb::stop_loss, {traits_.lower + area, error}), traits_.lower + area};
+    return Cumulants({traits_.lower + area}, relative_error(Verb::stop_loss, {traits_.lower + area, error}));
   }
   Cumulants central = first_cumulant();
-  const double centre = central[1];
+  const double centre = central.mean();
   for (int k = 2; k <= order; ++k) {
     if (k >= traits_.tail_index) {
       central[k] = inf;
@@ -75,8 +75,8 @@ Cumulants Law::cumulants(int order) const {
     const Estimate right = integrate(*this, {Verb::sf, centre, traits_.upper, centre, 0, k - 1});
     const Estimate left = integrate(*this, {Verb::cdf, traits_.lower, centre, centre, 0, k - 1});
     central[k] = k * (k % 2 == 0 ? right.value + left.value : right.value - left.value);
-    central[0] = std::max(
-        central[0], relative_error(Verb::stop_loss, {right.value + left.value, right.error + left.error}));
+    central.error = std::max(
+        central.error, relative_error(Verb::stop_loss, {right.value + left.value, right.error + left.error}));
   }
   return from_central_moments(central);
 }

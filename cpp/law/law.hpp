@@ -6,7 +6,9 @@
 
 #include "lattice/table.hpp"
 #include "law/cumulants.hpp"
+#include "law/level.hpp"
 #include "law/spikes.hpp"
+#include "law/traits.hpp"
 #include "law/verb.hpp"
 #include "support/memo.hpp"
 #include "support/random.hpp"
@@ -14,51 +16,14 @@
 
 namespace actuarium {
 
-constexpr double closed_form_tolerance = 1e-11;
-constexpr double exact_tolerance = 1e-9;
-
 struct Estimate {
   double value = 0;
   double error = 0;  // absolute
 };
 
-// A probability level seen from both ends, so that either tail keeps its digits.
-struct Level {
-  double below, above;
-  double slack = 0;  // the rounding in `above`, when it was computed as 1 - below
-
-  static Level from_below(double p) { return {p, 1 - p, p > 0.5 ? epsilon / 2 : 0}; }
-  static Level from_above(double q) { return {1 - q, q, q > 0.5 ? epsilon / 2 : 0}; }
-  [[nodiscard]] bool upper() const { return above < below; }
-  [[nodiscard]] double tail() const { return upper() ? above : below; }
-  // Positive, or zero, once the probability in the level's own tail shows that the level is reached.
-  [[nodiscard]] double surplus(double probability) const {
-    return (upper() ? above - probability : probability - below) + slack + 4 * epsilon * tail();
-  }
-};
-
 // What a search for a quantile learns at one point: the probability in the level's own tail, and its slope.
 struct Probe {
   Estimate probability, density;
-};
-
-struct Traits {
-  double lower = 0, upper = inf;
-  double first_positive = 0;  // no mass lies strictly between 0 and this
-  double log_zero = -inf;     // log P(X = 0)
-  double log_atoms = -inf;    // log of the mass in all atoms
-  bool discrete = false;
-  double unit = 0;                // the step of a lattice from 0 that holds all the mass, or 0
-  bool declared_lattice = false;  // the user gave that lattice, and is owed its accuracy
-  bool exponentials = false;      // a mixture of exponential laws
-  bool smooth = false;            // the density has no jump or kink above 0
-  double mode = 0;                // of the continuous part
-  double mgf_limit = 0;           // the mgf is infinite above this
-  double tail_index = inf;        // moments from this order on are infinite
-  double tolerance = closed_form_tolerance;
-  double inherited_error = 0;  // relative; of figures that this law was built from
-
-  [[nodiscard]] double positive_mass() const { return -std::expm1(log_zero); }
 };
 
 // Where a quadrature should look.
@@ -91,7 +56,7 @@ class Law : public std::enable_shared_from_this<Law> {
   // Entries above `order` are arbitrary.
   [[nodiscard]] virtual Cumulants cumulants(int order) const;
   [[nodiscard]] const Cumulants& first_cumulant() const;
-  [[nodiscard]] double mean() const { return first_cumulant()[1]; }
+  [[nodiscard]] double mean() const { return first_cumulant().mean(); }
   [[nodiscard]] Estimate estimate_log_mgf(double t) const;
   [[nodiscard]] double log_mgf(double t) const { return estimate_log_mgf(t).value; }
 
@@ -126,7 +91,7 @@ class Law : public std::enable_shared_from_this<Law> {
   [[nodiscard]] std::optional<double> outside(Verb verb, double x) const;
   [[nodiscard]] virtual std::vector<double> kinks() const;
 
-  Traits traits_;
+  Traits traits_ = continuous_traits({});
 
  private:
   [[nodiscard]] Spikes end_atoms() const;

@@ -16,18 +16,19 @@ double from_hazard(Verb verb, double hazard) {
 class Lifetime final : public PointwiseLaw {
  public:
   Lifetime(const Mortality& law, double x) : law_(law), x_(x) {
-    traits_.upper = law.horizon(x);
-    traits_.mgf_limit = law.last_force();
+    const double last = law.horizon(x);
     // Under some fractional-age assumptions, all who reach a table's last year die at its start.
-    if (std::isfinite(traits_.upper)) traits_.log_atoms = -law.hazard(x, traits_.upper);
+    traits_ = continuous_traits({.upper = last,
+                                 .log_atoms = std::isfinite(last) ? -law.hazard(x, last) : -inf,
+                                 .mgf_limit = law.last_force()});
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
-    return order == 1 ? Cumulants{0, years_lived(0, inf)} : Law::cumulants(order);
+    return order == 1 ? Cumulants({years_lived(0, inf)}) : Law::cumulants(order);
   }
 
   [[nodiscard]] Estimate quantile(const Level& level) const override {
-    const double target = -log_probability(level.above, level.below);
+    const double target = level.hazard();
     if (target == 0 || target >= -traits_.log_atoms) return {target == 0 ? 0 : traits_.upper};
     return {law_.time_to(x_, target, traits_.upper)};
   }
@@ -66,17 +67,17 @@ class Curtate final : public PointwiseLaw {
  public:
   Curtate(const Mortality& law, double x) : law_(law), x_(x), whole_(law, x) {
     const double last = std::floor(whole_.traits().upper + age_snap);
-    traits_ = {.upper = std::isinf(last) || law.hazard(x, last) < inf ? last : last - 1,
-               .first_positive = 1,
-               .log_zero = log_complement(-law.hazard(x, 1)),
-               .log_atoms = 0,
-               .discrete = true,
-               .unit = 1,
-               .mgf_limit = law.last_force()};
+    traits_ = discrete_traits({.lower = 0,
+                               .upper = std::isinf(last) || law.hazard(x, last) < inf ? last : last - 1,
+                               .first_positive = 1,
+                               .log_zero = log_complement(-law.hazard(x, 1)),
+                               .unit = 1,
+                               .declared_lattice = false,
+                               .mgf_limit = law.last_force()});
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
-    return order == 1 ? Cumulants{0, years_completed(0, inf)} : atoms().cumulants(order);
+    return order == 1 ? Cumulants({years_completed(0, inf)}) : atoms().cumulants(order);
   }
   [[nodiscard]] double rough_quantile(const Level& level) const override {
     return std::floor(whole_.quantile(level).value);
@@ -109,7 +110,7 @@ class Curtate final : public PointwiseLaw {
       if (last > 1e7) throw std::invalid_argument("this curtate lifetime has more than 1e7 values");
       Table table{0, std::vector<double>(static_cast<size_t>(last) + 1)};
       for (size_t k = 0; k < table.mass.size(); ++k) table.mass[k] = value(Verb::pmf, static_cast<double>(k));
-      return make_lattice(table, 1, true, &traits_);
+      return make_lattice(table, 1, true, Untruncated::of(traits_));
     });
   }
 

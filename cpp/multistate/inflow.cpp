@@ -34,9 +34,10 @@ class Pension final : public PointwiseLaw {
         longest_(flow.by_duration ? std::min(flow.leaving.horizon(0), term) : term),
         uncapped_(uncapped) {
     const double stay = uncapped ? term : longest_;
-    traits_ = {.upper = decayed(delta, stay) * std::exp(std::max(-delta, 0.0) * (term - stay)),
-               .mgf_limit = inf,
-               .tolerance = exact_tolerance};
+    traits_ =
+        continuous_traits({.upper = decayed(delta, stay) * std::exp(std::max(-delta, 0.0) * (term - stay)),
+                           .mgf_limit = inf,
+                           .tolerance = exact_tolerance});
   }
 
   // By stay and then by entry, the jumps of a table lie along the panels' edges.

@@ -7,7 +7,7 @@
 namespace actuarium {
 namespace {
 
-double hazard_at(const Level& level) { return -log_probability(level.above, level.below); }
+double hazard_at(const Level& level) { return level.hazard(); }
 
 Spectrum gamma_log_transform(double shape, double rate, const Contour& contour) {
   if (contour.damping <= -rate) return Spectrum(contour.count, inf);
@@ -24,7 +24,7 @@ Spectrum gamma_log_transform(double shape, double rate, const Contour& contour) 
 }
 
 Cumulants gamma_cumulants(double shape, double rate) {
-  Cumulants result{0, shape / rate};
+  Cumulants result({shape / rate});
   for (int k = 2; k <= highest_cumulant; ++k) result[k] = result[k - 1] * (k - 1) / rate;
   return result;
 }
@@ -69,12 +69,9 @@ class Lognormal final : public VectorLaw {
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
     const double m = std::exp(first_ + second_ * second_ / 2), w = std::expm1(second_ * second_), r = m * w;
-    return {0,
-            m,
-            m * r,
-            m * r * r * (3 + w),
-            m * r * r * r * (16 + w * (15 + w * (6 + w))),
-            m * square(r * r) * (125 + w * (222 + w * (205 + w * (120 + w * (45 + w * (10 + w))))))};
+    return Cumulants(
+        {m, m * r, m * r * r * (3 + w), m * r * r * r * (16 + w * (15 + w * (6 + w))),
+         m * square(r * r) * (125 + w * (222 + w * (205 + w * (120 + w * (45 + w * (10 + w))))))});
   }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
     return {std::exp(first_ + second_ * normal_quantile(level.below, level.above))};
@@ -132,10 +129,9 @@ class PowerLaw final : public VectorLaw {
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
-    Cumulants raw{1};
+    Cumulants raw;
     for (int k = 1; k <= highest_cumulant; ++k)
-      raw[k] = k < first_ ? raw[k - 1] * k * second_ / (first_ - k) : inf;
-    raw[0] = 0;
+      raw[k] = k < first_ ? (k > 1 ? raw[k - 1] : 1) * k * second_ / (first_ - k) : inf;
     Cumulants result = from_raw_moments(raw);
     result[1] += traits_.lower;
     return result;
@@ -148,13 +144,13 @@ class PowerLaw final : public VectorLaw {
 class Uniform final : public VectorLaw {
  public:
   Uniform(double low, double high) : VectorLaw(Family::uniform, low, high) {
-    traits_ = {
-        .lower = low, .upper = high, .first_positive = low, .mode = low + (high - low) / 2, .mgf_limit = inf};
+    traits_ =
+        continuous_traits({.lower = low, .upper = high, .mode = low + (high - low) / 2, .mgf_limit = inf});
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override {
     const double squared = square(second_ - first_);
-    return {0, traits_.mode, squared / 12, 0, -square(squared) / 120, 0};
+    return Cumulants({traits_.mode, squared / 12, 0, -square(squared) / 120, 0});
   }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
     const double width = second_ - first_;
@@ -182,10 +178,10 @@ class Uniform final : public VectorLaw {
 class Gamma final : public PointwiseLaw {
  public:
   Gamma(double shape, double rate) : shape_(shape), rate_(rate) {
-    traits_ = {.exponentials = shape == 1,
-               .smooth = true,
-               .mode = std::max(shape - 1, 0.0) / rate,
-               .mgf_limit = rate};
+    traits_ = continuous_traits({.mode = std::max(shape - 1, 0.0) / rate,
+                                 .mgf_limit = rate,
+                                 .smooth = true,
+                                 .exponentials = shape == 1});
   }
 
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override { return gamma_cumulants(shape_, rate_); }

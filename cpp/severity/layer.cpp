@@ -12,23 +12,25 @@ class Layer final : public Law {
   Layer(LawPtr whole, double from, double width) : base(std::move(whole)), attachment(from), limit(width) {
     const Traits& own = base->traits();
     const bool capped = attachment + limit < own.upper;
-    traits_ = own;
-    traits_.lower = paid(own.lower);
-    traits_.upper = paid(own.upper);
-    traits_.first_positive = paid(own.first_positive);
-    traits_.mode = paid(own.mode);
     const Estimate zero = base->estimate(Verb::logcdf, attachment);
-    traits_.log_zero = zero.value;
-    traits_.inherited_error = std::max(own.inherited_error, relative_error(Verb::logcdf, zero));
-    traits_.log_atoms = traits_.log_zero;
-    if (capped) traits_.log_atoms = log_add(traits_.log_zero, base->value(Verb::logsf, attachment + limit));
-    if (own.log_atoms > own.log_zero)
-      traits_.log_atoms = std::min(log_add(traits_.log_atoms, own.log_atoms), 0.0);
-    traits_.unit = 0;
-    traits_.declared_lattice = false;
-    traits_.exponentials = own.exponentials && !capped;
-    traits_.smooth = own.smooth && !capped;
-    if (capped) traits_.mgf_limit = traits_.tail_index = inf;
+    const double at_ends =
+        capped ? log_add(zero.value, base->value(Verb::logsf, attachment + limit)) : zero.value;
+    traits_ = {
+        .lower = paid(own.lower),
+        .upper = paid(own.upper),
+        .first_positive = paid(own.first_positive),
+        .log_zero = zero.value,
+        .log_atoms = own.log_atoms > own.log_zero ? std::min(log_add(at_ends, own.log_atoms), 0.0) : at_ends,
+        .discrete = own.discrete,
+        .unit = 0,
+        .declared_lattice = false,
+        .exponentials = own.exponentials && !capped,
+        .smooth = own.smooth && !capped,
+        .mode = paid(own.mode),
+        .mgf_limit = capped ? inf : own.mgf_limit,
+        .tail_index = capped ? inf : own.tail_index,
+        .tolerance = own.tolerance,
+        .inherited_error = std::max(own.inherited_error, relative_error(Verb::logcdf, zero))};
   }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
@@ -57,7 +59,7 @@ class Layer final : public Law {
   [[nodiscard]] Cumulants cumulants(int order) const override {
     if (order == 1) {
       const Estimate area = tail_area(0, traits_.upper);
-      return {relative_error(Verb::stop_loss, area), area.value};
+      return Cumulants({area.value}, relative_error(Verb::stop_loss, area));
     }
     const bool tail_is_noise =
         std::isinf(traits_.upper) && traits_.mgf_limit == 0 && traits_.tolerance > exact_tolerance;
@@ -85,7 +87,8 @@ class Layer final : public Law {
       const auto [area, error] =
           integrate(*base, {Verb::cdf, base->traits().lower, attachment, attachment, 0, k - 1});
       raw[k] += (k % 2 == 0 ? -k : k) * area;
-      raw[0] = std::max(raw[0], relative_error(Verb::stop_loss, {raw[k], k * (error + 8 * epsilon * area)}));
+      raw.error =
+          std::max(raw.error, relative_error(Verb::stop_loss, {raw[k], k * (error + 8 * epsilon * area)}));
     }
     return from_raw_moments(raw);
   }
@@ -126,10 +129,10 @@ LawPtr layer_of_atoms(Spikes spikes, const Traits& traits, double attachment, do
     x = std::min(unit > 0 ? std::round(x / unit) * unit : x, limit);
   }
   const bool cut = std::isinf(traits.upper) && limit > spikes.at.back();
-  Traits whole = traits;
-  whole.upper = limit;
-  if (std::isfinite(limit)) whole.mgf_limit = inf;
-  return make_atoms(std::move(spikes), traits.declared_lattice, cut ? &whole : nullptr);
+  const Untruncated whole{.upper = limit,
+                          .mgf_limit = std::isfinite(limit) ? inf : traits.mgf_limit,
+                          .inherited_error = traits.inherited_error};
+  return make_atoms(std::move(spikes), traits.declared_lattice, cut ? std::optional(whole) : std::nullopt);
 }
 
 }  // namespace
@@ -154,8 +157,8 @@ LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
   }
   const auto layer = std::make_shared<Layer>(base, attachment, limit);
   if (layer->traits().positive_mass() >= 1e-305) return layer;
-  const Traits vanished{.upper = 0, .inherited_error = layer->traits().inherited_error};
-  return make_atoms({{0}, {1}}, true, &vanished);
+  const Untruncated vanished{.upper = 0, .inherited_error = layer->traits().inherited_error};
+  return make_atoms({{0}, {1}}, true, vanished);
 }
 
 }  // namespace actuarium

@@ -5,9 +5,8 @@
 
 namespace actuarium {
 
-Traits shared_traits(std::span<const LawPtr> parts) {
-  Traits all{
-      .first_positive = inf, .discrete = true, .declared_lattice = true, .smooth = true, .mgf_limit = inf};
+SharedTraits shared_traits(std::span<const LawPtr> parts) {
+  SharedTraits all;
   std::vector<double> units;
   bool on_lattices = true;
   for (const LawPtr& part : parts) {
@@ -36,23 +35,35 @@ Table table_on(const Law& law, double unit) {
 
 Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts)
     : weights_(std::move(weights)), parts_(std::move(parts)) {
-  traits_ = shared_traits(parts_);
-  traits_.lower = inf;
-  traits_.upper = 0;
-  traits_.exponentials = true;
-  double positive = 0;
+  double lower = inf, upper = 0, log_zero = -inf, log_atoms = -inf, positive = 0;
+  bool exponentials = true;
   for (size_t i = 0; i < parts_.size(); ++i) {
     const Traits& one = parts_[i]->traits();
-    traits_.lower = std::min(traits_.lower, one.lower);
-    traits_.upper = std::max(traits_.upper, one.upper);
-    traits_.log_zero = log_add(traits_.log_zero, std::log(weights_[i]) + one.log_zero);
-    traits_.log_atoms = log_add(traits_.log_atoms, std::log(weights_[i]) + one.log_atoms);
-    traits_.exponentials = traits_.exponentials && (one.exponentials || one.upper == 0);
+    lower = std::min(lower, one.lower);
+    upper = std::max(upper, one.upper);
+    log_zero = log_add(log_zero, std::log(weights_[i]) + one.log_zero);
+    log_atoms = log_add(log_atoms, std::log(weights_[i]) + one.log_atoms);
+    exponentials = exponentials && (one.exponentials || one.upper == 0);
     positive += weights_[i] * one.positive_mass();
   }
-  const bool only_at_zero = traits_.log_atoms == traits_.log_zero;
-  if (positive < 0.5) traits_.log_zero = std::log1p(-positive);
-  if (only_at_zero) traits_.log_atoms = traits_.log_zero;
+  const bool only_at_zero = log_atoms == log_zero;
+  if (positive < 0.5) log_zero = std::log1p(-positive);
+  const SharedTraits all = shared_traits(parts_);
+  traits_ = {.lower = lower,
+             .upper = upper,
+             .first_positive = all.first_positive,
+             .log_zero = log_zero,
+             .log_atoms = only_at_zero ? log_zero : log_atoms,
+             .discrete = all.discrete,
+             .unit = all.unit,
+             .declared_lattice = all.declared_lattice,
+             .exponentials = exponentials,
+             .smooth = all.smooth,
+             .mode = 0,
+             .mgf_limit = all.mgf_limit,
+             .tail_index = all.tail_index,
+             .tolerance = all.tolerance,
+             .inherited_error = all.inherited_error};
 }
 
 LawPtr Mixture::mapped(const std::function<LawPtr(const LawPtr&)>& change) const {
@@ -110,13 +121,13 @@ void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> o
 Cumulants Mixture::cumulants(int order) const {
   Cumulants central{};
   for (size_t i = 0; i < parts_.size(); ++i) {
-    central[0] = std::max(central[0], parts_[i]->first_cumulant()[0]);
+    central.error = std::max(central.error, parts_[i]->first_cumulant().error);
     central[1] += weights_[i] * parts_[i]->mean();
   }
-  for (size_t i = 0; i < parts_.size() && order > 1 && std::isfinite(central[1]); ++i) {
-    const Cumulants moments = moments_about(parts_[i]->cumulants(order), central[1]);
+  for (size_t i = 0; i < parts_.size() && order > 1 && std::isfinite(central.mean()); ++i) {
+    const Cumulants moments = moments_about(parts_[i]->cumulants(order), central.mean());
     for (int k = 2; k <= order; ++k) central[k] += weights_[i] * moments[k];
-    central[0] = std::max(central[0], moments[0]);
+    central.error = std::max(central.error, moments.error);
   }
   return from_central_moments(central);
 }

@@ -42,8 +42,16 @@ class Mixture final : public Law {
 // Parts with no weight are left out, and those made of atoms are merged.
 LawPtr make_mixture(std::span<const double> weights, std::span<const LawPtr> parts);
 
-// The traits that a mixture and a sum of these parts derive alike. Their supports and atoms are left unset.
-Traits shared_traits(std::span<const LawPtr> parts);
+// The traits that a mixture and a sum derive alike from their parts. A part that is always 0 has no say.
+struct SharedTraits {
+  double first_positive = inf;
+  bool discrete = true;
+  double unit = 0;
+  bool declared_lattice = true, smooth = true;
+  double mgf_limit = inf, tail_index = inf, tolerance = closed_form_tolerance, inherited_error = 0;
+};
+
+SharedTraits shared_traits(std::span<const LawPtr> parts);
 
 // A law's table on a lattice whose unit divides its own.
 Table table_on(const Law& law, double unit);

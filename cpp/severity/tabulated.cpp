@@ -66,11 +66,8 @@ struct End {
 class Tabulated final : public PointwiseLaw {
  public:
   Tabulated(double lower, double upper, std::span<const double> rows) {
-    traits_ = {.lower = lower,
-               .upper = upper,
-               .first_positive = lower,
-               .mgf_limit = inf,
-               .tolerance = exact_tolerance};
+    traits_ =
+        continuous_traits({.lower = lower, .upper = upper, .mgf_limit = inf, .tolerance = exact_tolerance});
     for (size_t i = 0; i < rows.size(); i += panel_points + 2)
       panels_.emplace_back(rows.subspan(i, panel_points + 2));
     ends_ = {End(panels_.front(), -1), End(panels_.back(), 1)};
