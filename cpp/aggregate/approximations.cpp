@@ -3,7 +3,7 @@
 #include <stdexcept>
 
 #include "aggregate/total.hpp"
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "law/quantile.hpp"
 #include "severity/amounts.hpp"
 #include "support/numeric.hpp"

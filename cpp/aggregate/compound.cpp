@@ -4,9 +4,7 @@
 #include "aggregate/lattice/rounded.hpp"
 #include "aggregate/simd/bessel.hpp"
 #include "aggregate/total.hpp"
-#include "frequency/count.hpp"
-#include "lattice/convolution.hpp"
-#include "lattice/panjer.hpp"
+#include "frequency/families.hpp"
 #include "severity/mixture.hpp"
 #include "support/numeric.hpp"
 
@@ -20,8 +18,7 @@ class Compound final : public Total {
     const Traits& claim = amount_->traits();
     paying_ =
         claim.log_zero == -inf ? count_ : count_->thinned(claim.positive_mass(), std::exp(claim.log_zero));
-    const bool exact =
-        claim.declared_lattice || (claim.exponentials && count_->kind() == Count::Kind::poisson);
+    const bool exact = claim.declared_lattice || (claim.exponentials && count_->is_poisson());
     traits_ = compound_traits(*count_, claim, paying_->traits().log_zero,
                               exact ? std::min(tolerance, exact_tolerance) : tolerance);
     if (!exact && tolerance >= 3e-7) observed_ = dynamic_cast<const Atoms*>(amount_.get());
@@ -31,7 +28,7 @@ class Compound final : public Total {
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                 std::span<double> error) const override {
     const Traits& claim = amount_->traits();
-    if (plain(verb) == Verb::pdf && count_->kind() == Count::Kind::poisson && claim.exponentials) {
+    if (plain(verb) == Verb::pdf && count_->is_poisson() && claim.exponentials) {
       // A mixture of exponentials has its smallest rate as its hazard at 0 only if it has no other.
       const double mean = paying_->mean(), rate = claim.mgf_limit;
       if (std::abs(amount_->value(Verb::pdf, 0) / claim.positive_mass() / rate - 1) < 1e-13 &&
@@ -139,14 +136,7 @@ class Compound final : public Total {
   }
 
   [[nodiscard]] Table tabulate() const override {
-    const Table claims = amount_->tabulate();
-    if (count_->kind() != Count::Kind::binomial) {
-      return panjer(count_->mean(), count_->contagion(), claims, static_cast<size_t>(table_cost().cells));
-    }
-    Table trial{0, {count_->miss()}};
-    trial.add(claims, count_->chance());
-    trial.trim();
-    return convolution_power(trial, static_cast<size_t>(count_->size())).table;
+    return count_->compound_table(amount_->tabulate(), static_cast<size_t>(table_cost().cells));
   }
 
  private:
@@ -154,13 +144,10 @@ class Compound final : public Total {
 
   [[nodiscard]] TableCost count_table_cost() const override {
     const TableCost claim = amount_->table_cost();
-    const bool binomial = count_->kind() == Count::Kind::binomial;
     if (!claim.affordable() || (mean() - traits_.lower) / traits_.unit > 0x1p24) return no_table;
     const double last = std::min(chernoff_edge(*this, 1, 750).edge, traits_.upper);
     const double cells = std::ceil((last - traits_.lower) / traits_.unit) + 2;
-    const double per_cell =
-        binomial ? std::min(cells, 2e4) : claim.filled * (count_->contagion() > 0 ? 2 : 1);
-    return {cells, cells, claim.work + cells * (per_cell + 400)};
+    return {cells, cells, claim.work + cells * (count_->compound_work(cells, claim) + 400)};
   }
 
   [[nodiscard]] double log_at_start(Verb verb) const override {
@@ -171,8 +158,9 @@ class Compound final : public Total {
       return single == -inf ? single : single - std::log(claim.positive_mass()) + density;
     }
     const double others = amount_->value(Verb::logpmf, claim.lower);
-    if (verb == Verb::logpmf) return count_->size() * others;
-    return others == -inf ? others : std::log(count_->size()) + (count_->size() - 1) * others + density;
+    const double fewest = count_->traits().lower, log_fewest = count_->value(Verb::logpmf, fewest);
+    if (verb == Verb::logpmf) return log_fewest + fewest * others;
+    return others == -inf ? others : log_fewest + std::log(fewest) + (fewest - 1) * others + density;
   }
 
   Count::Ptr count_, paying_;
@@ -213,7 +201,7 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   }
   if (auto family = std::dynamic_pointer_cast<const Count>(count)) {
     const auto* terms = dynamic_cast<const Mixture*>(amount.get());
-    if (terms != nullptr && terms->traits().exponentials && family->kind() == Count::Kind::poisson) {
+    if (terms != nullptr && terms->traits().exponentials && family->is_poisson()) {
       if (LawPtr split = split_at_rare_claims(family->mean(), *terms, tolerance)) return split;
     }
     return std::make_shared<Compound>(std::move(family), amount, tolerance);

@@ -3,7 +3,7 @@
 
 #include "aggregate/pooled_risks.hpp"
 #include "aggregate/total.hpp"
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "frequency/poisson_binomial.hpp"
 #include "lattice/convolution.hpp"
 #include "support/numeric.hpp"

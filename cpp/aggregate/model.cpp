@@ -2,7 +2,7 @@
 
 #include "aggregate/approximations.hpp"
 #include "aggregate/total.hpp"
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "law/atoms.hpp"
 #include "severity/amounts.hpp"
 #include "severity/mixture.hpp"

@@ -1,6 +1,6 @@
 // A total whose count is known only by its masses.
 #include "aggregate/total.hpp"
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {

@@ -131,7 +131,7 @@ class Pearson final : public PointwiseLaw {
     }
     const Tails own = tails(z);
     if (verb != Verb::stop_loss && verb != Verb::limited_mean) {
-      return {from_tails(verb, scale_ > 0 ? own : Tails{own.upper, own.lower, own.log_upper, own.log_lower})};
+      return {from_tails(verb, scale_ > 0 ? own : own.mirrored())};
     }
     const double moment =
         weighted(std::max(b0_ + z * (b1_ + b2_ * z), 0.0) / stein_, std::exp(log_density(z)));

@@ -1,58 +1,67 @@
+// A number of claims N that can be the count of a compound total, which has the transform pgf(claim's).
 #pragma once
 
 #include "law/law.hpp"
 
 namespace actuarium {
 
-// A Poisson, negative binomial or binomial number of claims. The variance is mean + contagion * mean^2.
-class Count final : public PointwiseLaw {
+// A count sets its traits with `count_traits`, and states the pure functions below. The others have defaults
+// that hold for any count; an override only saves time or digits.
+class Count : public PointwiseLaw {
  public:
-  enum class Kind : std::uint8_t { poisson, negative_binomial, binomial };
   using Ptr = std::shared_ptr<const Count>;
 
-  // `size` is the binomial's number of trials, and `p` and `q` its chances; others derive theirs.
-  Count(Kind kind, double mean, double size, double p = 0, double q = 1);
+  [[nodiscard]] Cumulants cumulants(int order) const override = 0;
+  // The count of claims that are each kept with probability `kept`. `dropped` is 1 less that.
+  [[nodiscard]] virtual Ptr thinned(double kept, double dropped) const = 0;
+  // log E z^N from log z, with relative accuracy near z = 1. Infinite past the radius of convergence.
+  [[nodiscard]] virtual Spectrum log_pgf(Spectrum log_z) const = 0;
 
-  [[nodiscard]] Kind kind() const { return kind_; }
-  [[nodiscard]] double size() const { return size_; }
-  [[nodiscard]] double chance() const { return p_; }
-  [[nodiscard]] double miss() const { return q_; }
-  [[nodiscard]] double contagion() const;
-  // The count of claims kept with probability `kept`, and dropped with probability `dropped`.
-  [[nodiscard]] Ptr thinned(double kept, double dropped) const;
-  // log E z^N, from log z.
-  [[nodiscard]] Spectrum log_pgf(Spectrum log_z) const;
-  // log E(z^N; N > 0), where P(N = 0) is not 0.
-  [[nodiscard]] Spectrum log_positive_pgf(Spectrum log_z) const;
+  // log E(z^N; N > 0)
+  [[nodiscard]] virtual Spectrum log_positive_pgf(Spectrum log_z) const;
+  // E z^N from z itself, for |z| <= 1.
+  [[nodiscard]] virtual Spectrum pgf(Spectrum z) const;
+  // The c for which the variance is mean + c mean^2.
+  [[nodiscard]] virtual double contagion() const;
+  // Poisson totals of exponential claims have closed forms.
+  [[nodiscard]] virtual bool is_poisson() const { return false; }
+  // The multiply-adds for each of the `cells` of `compound_table`. Infinite if the count has no such table.
+  [[nodiscard]] virtual double compound_work(double cells, const TableCost& claims) const;
+  // The masses of the total of N claims on a lattice. `cells` reaches past all of them.
+  [[nodiscard]] virtual Table compound_table(const Table& claims, size_t cells) const;
 
-  [[nodiscard]] Cumulants cumulants(int order) const override;
   [[nodiscard]] double rough_quantile(const Level& level) const override;
-  [[nodiscard]] double draw(Random& random) const override;
-  [[nodiscard]] Spectrum log_transform(const Contour& contour) const override;
-  [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override;
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override;
-  [[nodiscard]] double first_revival(double beyond) const override;
+  [[nodiscard]] Spectrum log_transform(const Contour& contour) const final;
+  [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const final;
+  [[nodiscard]] SharpPart sharp_part(Effort& effort) const final;
+  [[nodiscard]] double first_revival(double beyond) const final;
   [[nodiscard]] double log_modulus_bound(const Band& band) const override;
-  [[nodiscard]] TableCost table_cost() const override;
-  [[nodiscard]] Table tabulate() const override;
+  [[nodiscard]] TableCost table_cost() const final;
+  [[nodiscard]] Table tabulate() const final;
+
+ protected:
+  struct Range {
+    double first, last;
+    [[nodiscard]] double cells() const { return last - first + 1; }
+  };
+
+  // These four take a whole k. They are never asked of a count that is always 0.
+  [[nodiscard]] virtual double log_mass(double k) const = 0;
+  // P(N <= k) and P(N > k)
+  [[nodiscard]] virtual Tails tails(double k) const = 0;
+  // E (N - k)+, for k >= 1
+  [[nodiscard]] virtual double excess(double k) const = 0;
+  // E(N; N <= k), for k >= 1
+  [[nodiscard]] virtual double partial_mean(double k) const = 0;
+
+  // No mass outside this range is above e^log_least.
+  [[nodiscard]] virtual Range range(double log_least) const;
 
  private:
-  [[nodiscard]] Estimate at(Verb verb, double x) const override;
-  [[nodiscard]] double log_mass(double k) const;
-  // P(N <= k) and P(N > k), for a count of this kind with the given size.
-  [[nodiscard]] Tails tails(double k, double size) const;
-  // E (N - k)+ for a whole k >= 1.
-  [[nodiscard]] double excess(double k) const;
-  // The first and last value whose mass is above e^log_least.
-  [[nodiscard]] std::array<double, 2> range(double log_least) const;
+  [[nodiscard]] Estimate at(Verb verb, double x) const final;
   [[nodiscard]] Table table_above(double log_least) const;
-
-  Kind kind_;
-  double mean_, size_, p_, q_;
 };
 
-Count::Ptr make_poisson(double mean);
-Count::Ptr make_negative_binomial(double mean, double size);
-Count::Ptr make_binomial(double trials, double p);
+Traits count_traits(double lower, double upper, double log_zero, double mgf_limit);
 
 }  // namespace actuarium

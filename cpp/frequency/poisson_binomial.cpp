@@ -5,7 +5,7 @@
 #include <bit>
 #include <utility>
 
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "frequency/simd/trials.hpp"
 #include "lattice/convolution.hpp"
 #include "support/numeric.hpp"

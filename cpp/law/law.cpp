@@ -136,15 +136,16 @@ Spectrum Law::log_transform(const Contour& contour) const {
 }
 
 Spectrum Law::log_positive_transform(const Contour& contour) const {
-  Spectrum spectrum = log_transform(contour);
-  if (traits_.log_zero == -inf) return spectrum;
-  spectrum.noise += epsilon * std::abs(traits_.log_zero);
-  spectrum.add(-traits_.log_zero);
-  // Far down only rounding is left, and a search for the saddle must not be drawn there.
-  if (contour.count == 1) spectrum.re[0] = std::max(spectrum.re[0], 4 * spectrum.noise);
-  spectrum = log_expm1(std::move(spectrum));
-  spectrum.add(traits_.log_zero);
-  return spectrum;
+  return without_atom_at_zero(log_transform(contour), traits_.log_zero);
+}
+
+Spectrum without_atom_at_zero(Spectrum log, double log_zero) {
+  if (log_zero == -inf) return log;
+  log.noise += epsilon * std::abs(log_zero);
+  log.add(-log_zero);
+  // Far down only rounding is left, and a search for the saddle point must not be drawn there.
+  if (log.size() == 1) log.re[0] = std::max(log.re[0], 4 * log.noise);
+  return std::move(log_expm1(std::move(log)).add(log_zero));
 }
 
 Spikes Law::end_atoms() const {

@@ -110,6 +110,9 @@ class PointwiseLaw : public Law {
   [[nodiscard]] virtual Estimate at(Verb verb, double x) const = 0;
 };
 
+// log E(e^(-sX); X > 0), from log E e^(-sX) and log P(X = 0).
+Spectrum without_atom_at_zero(Spectrum log, double log_zero);
+
 constexpr bool is_log(Verb verb) {
   return verb == Verb::logpdf || verb == Verb::logpmf || verb == Verb::logcdf || verb == Verb::logsf;
 }

@@ -1,6 +1,6 @@
 #include "life/lifetime.hpp"
 
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "law/atoms.hpp"
 #include "life/values.hpp"
 #include "severity/amounts.hpp"

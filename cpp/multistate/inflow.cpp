@@ -1,7 +1,7 @@
 #include "multistate/inflow.hpp"
 
 #include "aggregate/total.hpp"
-#include "frequency/count.hpp"
+#include "frequency/families.hpp"
 #include "law/quadrature.hpp"
 #include "severity/amounts.hpp"
 #include "support/numeric.hpp"

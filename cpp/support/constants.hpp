@@ -14,6 +14,10 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double smallest_normal = std::numeric_limits<double>::min();
 constexpr double largest = std::numeric_limits<double>::max();
 constexpr double log_underflow = -746;
+// e^700 leaves room for a factor of 1e4.
+constexpr double log_near_overflow = 700;
+// A term e^40 times smaller than another is lost in its rounding.
+constexpr double log_beyond_rounding = 40;
 constexpr double pi = std::numbers::pi;
 constexpr double ln2 = std::numbers::ln2;
 constexpr double sqrt2 = std::numbers::sqrt2;

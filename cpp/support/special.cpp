@@ -76,8 +76,6 @@ Tails from_log_lower(double log_lower) {
   return {lower, -std::expm1(log_lower), log_lower, log_complement(log_lower)};
 }
 
-Tails mirrored(const Tails& tails) { return {tails.upper, tails.lower, tails.log_upper, tails.log_lower}; }
-
 }  // namespace
 
 double log_gamma(double x) { return boost::math::lgamma(x, policy); }
@@ -125,7 +123,7 @@ GammaTails gamma_tails(double shape, double y) {
     const double rest = (1 - shape) / continued_fraction(gap + 3, [&](int i) {
                           return std::array{-(i + 1) * (i + 1 - shape), gap + 3 + 2 * i};
                         });
-    const Tails tails = mirrored(from_log_lower(log_term + std::log(shape / (gap + 1 - rest))));
+    const Tails tails = from_log_lower(log_term + std::log(shape / (gap + 1 - rest))).mirrored();
     const double excess = tails.upper * (1 - rest);
     return {tails, excess + gap, excess};
   }

@@ -19,6 +19,8 @@ double log_binomial_term(double a, double b, double p, double q);
 
 struct Tails {
   double lower, upper, log_lower, log_upper;
+
+  [[nodiscard]] Tails mirrored() const { return {upper, lower, log_upper, log_lower}; }
 };
 
 // Of a gamma variable G with unit rate, at y.

@@ -44,8 +44,7 @@ double kindest_step(const Spikes& claims, double least) {
 
 void apply_pgf(const Count& count, std::span<double> packed) {
   for (double* real : {&packed.front(), &packed.back()}) {
-    Spectrum z(1, *real);
-    *real = count.log_pgf(z.apply(ComplexMap::log)).apply(ComplexMap::exp).re[0];
+    *real = count.pgf(Spectrum(1, *real)).re[0];
   }
   parallel_blocks(packed.size() / 2 - 1, 4096, [&](size_t begin, size_t end) {
     Spectrum z(end - begin);
@@ -53,9 +52,7 @@ void apply_pgf(const Count& count, std::span<double> packed) {
       z.re[k - begin] = packed[2 * k + 1];
       z.im[k - begin] = packed[2 * k + 2];
     }
-    z = count.kind() == Count::Kind::poisson ? z.add(-1).scale(count.mean())
-                                             : count.log_pgf(z.apply(ComplexMap::log));
-    z.apply(ComplexMap::exp);
+    z = count.pgf(std::move(z));
     for (size_t k = begin; k < end; ++k) {
       packed[2 * k + 1] = z.re[k - begin];
       packed[2 * k + 2] = z.im[k - begin];
