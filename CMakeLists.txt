@@ -57,6 +57,8 @@ list(FILTER sources EXCLUDE REGEX "/simd/[^/]*$")
 # Each folder is one unit of compilation.
 add_library(core OBJECT ${sources})
 target_link_libraries(core PRIVATE settings)
+# The scalar formulas of a family stand beside its vector ones.
+target_compile_definitions(core PRIVATE ACTUARIUM_SET=baseline)
 set_target_properties(core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
   string(REGEX REPLACE "^.*/cpp/([^/]*)/.*$" "\\1" folder ${source})

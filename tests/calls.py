@@ -1,9 +1,12 @@
 """A valid call of every public function and class. Its defaults are the numbers that a test may spoil."""
 
+from inspect import Parameter, Signature
+
 import numpy as np
 from scipy import stats
 
 from actuarium import arrivals, claims, experience, life, multistate, rates
+from families import EXAMPLES
 
 LAW, TOTAL = life.Makeham(2e-4, 3e-6, 1.12), claims.Compound(claims.Poisson(50), claims.Gamma(2, 1))
 TABLE, MODEL = life.LifeTable.from_q([0.1, 0.3, 1], 40), multistate.Model({("a", "b"): LAW, ("b", "a"): 0.5})
@@ -33,24 +36,25 @@ def fields(result, *names):
     return [getattr(result, name) for name in names or ("statistic", "pvalue")]
 
 
+def of_family(law):
+    def call(**spoilt):
+        return figures(type(law)(**{**law.params, **spoilt}))
+
+    call.__signature__ = Signature(
+        [Parameter(name, Parameter.KEYWORD_ONLY, default=value) for name, value in law.params.items()]
+    )
+    return call
+
+
 CALLS = {
-    "claims.Poisson": lambda mean=3: figures(claims.Poisson(mean)),
+    **{f"claims.{name}": of_family(law) for name, (law, _) in EXAMPLES.items()},
     "claims.Poisson.fit": lambda f=N: figures(claims.Poisson.fit(f)),
-    "claims.NegativeBinomial": lambda mean=3, size=2: figures(claims.NegativeBinomial(mean, size)),
     "claims.NegativeBinomial.fit": lambda f=(50, 20, 9, 4): figures(
         claims.NegativeBinomial.fit(f, open_last=False)
     ),
-    "claims.Binomial": lambda n=9, p=0.3: figures(claims.Binomial(n, p)),
     "claims.PoissonBinomial": lambda p=(0.3, 0.6), n=(2, 5): figures(claims.PoissonBinomial(p, n)),
     "claims.MixedPoisson": lambda w=(0.4, 0.6), m=(1, 4): figures(claims.MixedPoisson(w, m)),
     "claims.MixedPoissonFit": lambda f=N, terms=1: claims.MixedPoisson.fit(f, terms).log_likelihood,
-    "claims.Exponential": lambda rate=2: figures(claims.Exponential(rate)),
-    "claims.Gamma": lambda shape=2, rate=2: figures(claims.Gamma(shape, rate)),
-    "claims.Lognormal": lambda mu=0, sigma=1: figures(claims.Lognormal(mu, sigma)),
-    "claims.Weibull": lambda shape=2, scale=2: figures(claims.Weibull(shape, scale)),
-    "claims.Uniform": lambda low=1, high=2: figures(claims.Uniform(low, high)),
-    "claims.Lomax": lambda shape=2, scale=2: figures(claims.Lomax(shape, scale)),
-    "claims.Pareto": lambda shape=2, threshold=1: figures(claims.Pareto(shape, threshold=threshold)),
     "claims.MixedExponential": lambda w=(0.4, 0.6), r=(1, 4): figures(claims.MixedExponential(w, r)),
     "claims.MixedExponentialFit": lambda x=X, terms=1: claims.MixedExponential.fit(x, terms).limit_curves(1),
     "claims.Empirical": lambda x=X: figures(claims.Empirical(x)),

@@ -3,14 +3,13 @@
 from scipy import stats
 
 from actuarium import arrivals, claims, life, multistate
+from families import EXAMPLES
 from references import MOTOR
 
 _motor = claims.Compound(claims.Poisson(2000), claims.MixedExponential(*MOTOR))
 
 LAWS = {
-    "poisson": claims.Poisson(7.5),
-    "negative binomial": claims.NegativeBinomial(6, 1.7),
-    "binomial": claims.Binomial(30, 0.8),
+    **{name: law for name, (law, _) in EXAMPLES.items()},
     "mixed poisson": claims.MixedPoisson([0.7, 0.3], [2, 15]),
     "poisson binomial": claims.PoissonBinomial([0.1, 0.5, 0.9, 0.33], [20, 3, 4, 1]),
     "individual": claims.IndividualModel([0.1, 0.5, 0.2, 0.33], [2.5, 1, 7, 1.5]),
@@ -21,13 +20,8 @@ LAWS = {
     "first interval": arrivals.first_interval(arrivals.Erlang(3, 0.5)),
     "inflow count": multistate.InflowModel(4, 0.3).head_count(2, 5),
     "inflow value": multistate.InflowModel(4, 0.3).present_value(5, interest=0.03),
-    "exponential": claims.Exponential(0.01),
-    "gamma": claims.Gamma(2.5, 3),
-    "lognormal": claims.Lognormal(1, 0.8),
-    "weibull": claims.Weibull(0.8, 10),
+    "weibull with a pole": claims.Weibull(0.8, 10),
     "steep weibull": claims.Weibull(9, 10),
-    "uniform": claims.Uniform(2, 5),
-    "lomax": claims.Lomax(6, 3),
     "pareto without a mean": claims.Pareto(0.9, threshold=2),
     "mixed exponential": claims.MixedExponential(*MOTOR),
     "empirical": claims.Empirical([0, 1.5, 2**0.5, 1.5, 7, 30.25]),

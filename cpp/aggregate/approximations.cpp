@@ -5,7 +5,7 @@
 #include "aggregate/total.hpp"
 #include "frequency/families.hpp"
 #include "law/quantile.hpp"
-#include "severity/amounts.hpp"
+#include "severity/families.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -186,7 +186,7 @@ class BesselSeries final : public Approximation {
     traits_.lower = k_[1] - mean_ / rate_;
     traits_.log_atoms = -mean_;
     traits_.mgf_limit = rate_;
-    bessel_ = make_compound(make_poisson(mean_), make_family(Family::exponential, 1, 0), exact_tolerance);
+    bessel_ = make_compound(make_poisson(mean_), make_exponential(1), exact_tolerance);
   }
 
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
@@ -232,10 +232,10 @@ class BesselSeries final : public Approximation {
 
 }  // namespace
 
-LawPtr make_hankel_series(const Law& total, int orders) {
-  return std::make_shared<HankelSeries>(total, orders);
+LawPtr make_hankel_series(const LawPtr& total, int orders) {
+  return std::make_shared<HankelSeries>(*total, orders);
 }
-LawPtr make_normal_power(const Law& total) { return std::make_shared<NormalPower>(total); }
-LawPtr make_bessel_series(const Law& total) { return std::make_shared<BesselSeries>(total); }
+LawPtr make_normal_power(const LawPtr& total) { return std::make_shared<NormalPower>(*total); }
+LawPtr make_bessel_series(const LawPtr& total) { return std::make_shared<BesselSeries>(*total); }
 
 }  // namespace actuarium

@@ -6,8 +6,8 @@
 namespace actuarium {
 
 // Edgeworth's series with 0, 1 or 2 orders beyond the normal law.
-LawPtr make_hankel_series(const Law& total, int orders);
-LawPtr make_normal_power(const Law& total);
-LawPtr make_bessel_series(const Law& total);
+LawPtr make_hankel_series(const LawPtr& total, int orders);
+LawPtr make_normal_power(const LawPtr& total);
+LawPtr make_bessel_series(const LawPtr& total);
 
 }  // namespace actuarium

@@ -4,7 +4,6 @@
 
 #include <stdexcept>
 
-#include "law/quadrature.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -90,10 +89,9 @@ class Superposition final : public Law {
   };
 
   [[nodiscard]] Estimate finish(Verb verb, double t, const Sums& sums) const {
-    if (verb == Verb::stop_loss)
-      return first_wait_ ? integrate(*this, {Verb::sf, t, traits_.upper, t}) : Estimate{sums.waiting / rate_};
-    if (verb == Verb::limited_mean)
-      return first_wait_ ? integrate(*this, {Verb::sf, 0, t}) : Estimate{sums.begun / rate_};
+    if (verb == Verb::stop_loss || verb == Verb::limited_mean)
+      return first_wait_ ? integrated_tail(verb, t)
+                         : Estimate{(verb == Verb::stop_loss ? sums.waiting : sums.begun) / rate_};
     const double above = std::min(first_wait_ ? sums.waiting : sums.slope / rate_, 1.0),
                  below = std::min(first_wait_ ? sums.begun : sums.slope_lost / rate_, 1.0);
     const bool lower = plain(verb) == Verb::cdf, density = plain(verb) == Verb::pdf;
@@ -112,8 +110,8 @@ class Superposition final : public Law {
 
 }  // namespace
 
-LawPtr make_superposition(std::vector<LawPtr> intervals, bool first_wait) {
-  return std::make_shared<Superposition>(std::move(intervals), first_wait);
+LawPtr make_superposition(std::span<const LawPtr> intervals, bool first_wait) {
+  return std::make_shared<Superposition>(std::vector(intervals.begin(), intervals.end()), first_wait);
 }
 
 }  // namespace actuarium

@@ -5,6 +5,6 @@
 namespace actuarium {
 
 // The intervals of the train that merges independent stationary ones; or the wait for its first event.
-LawPtr make_superposition(std::vector<LawPtr> intervals, bool first_wait);
+LawPtr make_superposition(std::span<const LawPtr> intervals, bool first_wait);
 
 }  // namespace actuarium

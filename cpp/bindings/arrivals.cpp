@@ -1,9 +1,7 @@
-#include <pybind11/stl.h>
-
-#include "aggregate/model.hpp"
 #include "arrivals/independence.hpp"
 #include "arrivals/superposition.hpp"
 #include "bindings/bridge.hpp"
+#include "bindings/factory.hpp"
 
 namespace actuarium {
 namespace {
@@ -17,28 +15,10 @@ py::tuple run_test(const std::function<Independence()>& test) {
                         Numbers(static_cast<py::ssize_t>(found.merged.size()), found.merged.data()));
 }
 
-py::object superposition(const py::tuple& models, bool first_wait) {
-  std::vector<Model::Ptr> trains;
-  Shape whole;
-  bool heavy = false;
-  for (const py::handle model : models) {
-    trains.push_back(unwrap_model(model));
-    whole = broadcast(whole, trains.back()->shape());
-    heavy = heavy || trains.back()->heavy();
-  }
-  const auto make = [=](size_t index) {
-    std::vector<LawPtr> intervals;
-    intervals.reserve(trains.size());
-    for (const Model::Ptr& train : trains) intervals.push_back(train->law(index, whole));
-    return make_superposition(std::move(intervals), first_wait);
-  };
-  return wrap_model(std::make_shared<const Model>(whole, make, heavy, trains), models);
-}
-
 }  // namespace
 
 void bind_arrivals(py::module_& module) {
-  module.def("superposition", superposition);
+  def_factory(module, "superposition", Model::Weight::light, make_superposition, "trains", "first_wait");
 
   module.def("erlang_integrals", [](const Numbers& times, const Numbers& shapes, const Numbers& rates) {
     const Array t = view(times), shape = view(shapes), rate = view(rates);

@@ -1,8 +1,10 @@
 // What every binding uses to hand arrays to a kernel and to run it.
 #pragma once
 
+#include <pybind11/native_enum.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include "support/batch.hpp"
 
@@ -45,12 +47,8 @@ Numbers by_rows(const Shape& whole, size_t length, const Work& work) {
 // Raises an AccuracyWarning if any result fell short.
 void warn_of(const Shortfall& shortfall, const Shape& shape);
 
-// A batch of laws as a `_core.Model`, which keeps `owners` alive.
-class Model;
-py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owners);
-std::shared_ptr<const Model> unwrap_model(py::handle model);
-
 void bind_support(py::module_& module);
+void bind_law(py::module_& module);
 void bind_claims(py::module_& module);
 void bind_life(py::module_& module);
 void bind_experience(py::module_& module);

@@ -1,94 +1,18 @@
-#include <pybind11/stl.h>
-
-#include <deque>
-
-#include "aggregate/queries.hpp"
+#include "aggregate/approximations.hpp"
 #include "aggregate/total.hpp"
-#include "bindings/bridge.hpp"
+#include "bindings/factory.hpp"
+#include "frequency/families.hpp"
 #include "lattice/convolution.hpp"
+#include "severity/families.hpp"
 #include "severity/fitting.hpp"
+#include "severity/layer.hpp"
 #include "severity/mixture.hpp"
+#include "severity/tabulated.hpp"
 
 namespace actuarium {
 namespace {
 
-using Offsets = py::array_t<size_t, py::array::c_style | py::array::forcecast>;
-
-// A model with the Python objects that own its numbers.
-class BoundModel {
- public:
-  // A parameter is an array, (rows,) or (flat rows, offsets, shape).
-  BoundModel(const std::string& kind, const py::list& parameters, const py::list& parts) {
-    std::vector<Array> views;
-    for (const py::handle parameter : parameters) views.push_back(adopt(parameter));
-    std::vector<Model::Ptr> models;
-    for (const py::handle part : parts) models.push_back(part.cast<const BoundModel&>().model_);
-    owners_.append(py::tuple(parts));
-    model_ = std::make_shared<const Model>(kind, std::move(views), std::move(models));
-  }
-
-  BoundModel(Model::Ptr model, const py::tuple& owners) : owners_(owners), model_(std::move(model)) {}
-
-  [[nodiscard]] const Model& model() const { return *model_; }
-  [[nodiscard]] Model::Ptr shared() const { return model_; }
-
-  // The last few totals stay alive, so that the next question finds their series. The GIL guards the list.
-  void ask(const std::function<void()>& work) const {
-    // A law may refer to its model's arrays, so the two are kept together.
-    static auto& recent = *new std::deque<std::pair<LawPtr, py::list>>;
-    std::vector<LawPtr> held;
-    run([&] {
-      model_->hold_shared(held);
-      work();
-    });
-    if (!model_->heavy() || held.size() != 1 ||
-        std::ranges::count(recent, held[0], &std::pair<LawPtr, py::list>::first) > 0)
-      return;
-    recent.emplace_back(held[0], owners_);
-    if (recent.size() <= 4) return;
-    // Freeing Python objects can run code that comes back here.
-    const auto oldest = std::move(recent.front());
-    recent.pop_front();
-  }
-
-  template <size_t Count, class Work>
-  [[nodiscard]] std::array<Numbers, Count> query(const Numbers& numbers, const Work& work) const {
-    const Array argument = view(numbers);
-    const Shape whole = broadcast(model_->shape(), argument.shape);
-    std::array<Numbers, Count> results;
-    std::array<double*, Count> out{};
-    for (size_t i = 0; i < Count; ++i) out[i] = (results[i] = empty(whole)).mutable_data();
-    Shortfall shortfall;
-    ask([&] { work(Query{*model_, argument, whole, shortfall}, out); });
-    warn_of(shortfall, whole);
-    return results;
-  }
-
- private:
-  template <class Kind>
-  Kind own(py::handle object) {
-    auto array = object.cast<Kind>();
-    owners_.append(array);
-    return array;
-  }
-
-  Array adopt(py::handle parameter) {
-    if (!py::isinstance<py::tuple>(parameter)) return view(own<Numbers>(parameter));
-    const auto fields = parameter.cast<py::tuple>();
-    if (fields.size() == 1) return view_rows(own<Numbers>(fields[0]));
-    return {own<Numbers>(fields[0]).data(), fields[2].cast<Shape>(), 0, own<Offsets>(fields[1]).data()};
-  }
-
-  py::list owners_;
-  Model::Ptr model_;
-};
-
-template <class Work>
-Numbers per_law(const BoundModel& self, size_t row_length, const Work& work) {
-  Numbers result = empty_rows(self.model().shape(), row_length);
-  self.ask([&, out = result.mutable_data()] { work(out); });
-  return result;
-}
+using Row = std::span<const double>;
 
 // Fills each row of the result with the table that `make` gives for it. Untouched pages of zeros cost
 // nothing.
@@ -113,88 +37,75 @@ Numbers tables(Shape whole, size_t length, const Make& make) {
 
 // Each row of a batch of laws becomes one law.
 template <class Join>
-py::object over_last_axis(const py::object& model, const py::object& owner, const Join& join) {
-  const Model& laws = model.cast<const BoundModel&>().model();
-  const Shape whole(laws.shape().begin(), laws.shape().end() - 1);
-  const auto make = [&laws, whole, join](size_t index) {
-    std::vector<LawPtr> held, parts(laws.shape().back());
-    laws.hold_shared(held);
-    for (size_t k = 0; k < parts.size(); ++k) parts[k] = laws.law(index * parts.size() + k, laws.shape());
+BoundModel over_last_axis(const BoundModel& laws, const Join& join) {
+  const Shape whole(laws->shape().begin(), laws->shape().end() - 1);
+  const auto make = [laws, whole, join](size_t index) {
+    std::vector<LawPtr> held, parts(laws->shape().back());
+    laws->hold_shared(held);
+    for (size_t k = 0; k < parts.size(); ++k) parts[k] = laws->law(index * parts.size() + k, laws->shape());
     return join(parts, index, whole);
   };
-  return wrap_model(std::make_shared<const Model>(whole, make, true), py::make_tuple(model, owner));
+  return std::make_shared<Model>(whole, make, Model::Weight::heavy);
 }
 
-void bind_model(py::module_& module) {
-  py::class_<BoundModel>(module, "Model")
-      .def(py::init<const std::string&, const py::list&, const py::list&>())
-      .def_property_readonly("shape",
-                             [](const BoundModel& self) { return py::tuple(py::cast(self.model().shape())); })
-      .def("evaluate",
-           [](const BoundModel& self, int verb, const Numbers& x) {
-             return self.query<1>(x, [&](const Query& query, auto out) {
-               evaluate(query, static_cast<Verb>(verb), out[0]);
-             })[0];
-           })
-      .def("quantile",
-           [](const BoundModel& self, const Numbers& p, bool from_above) {
-             return self.query<1>(
-                 p, [&](const Query& query, auto out) { quantiles(query, from_above, out[0]); })[0];
-           })
-      .def("risk",
-           [](const BoundModel& self, const Numbers& p) {
-             return self.query<3>(p,
-                                  [](const Query& query, auto out) { risks(query, out[0], out[1], out[2]); });
-           })
-      .def("log_mgf",
-           [](const BoundModel& self, const Numbers& t) {
-             return self.query<1>(t, [](const Query& query, auto out) { log_mgfs(query, out[0]); })[0];
-           })
-      .def("cumulants",
-           [](const BoundModel& self, int order) {
-             Shortfall shortfall;
-             Numbers result =
-                 per_law(self, order, [&](double* out) { cumulants(self.model(), order, shortfall, out); });
-             warn_of(shortfall, self.model().shape());
-             return result;
-           })
-      .def("outline",
-           [](const BoundModel& self) {
-             return per_law(self, outline_size, [&](double* out) { outlines(self.model(), out); });
-           })
-      .def("draw", [](const BoundModel& self, const Shape& shape, std::uint64_t seed) {
-        Numbers result = empty(shape);
-        self.ask([&, out = result.mutable_data()] { draws(self.model(), shape, seed, out); });
-        return result;
-      });
+// A mixture of one family that has one parameter.
+template <auto Make>
+LawPtr mixed(Row weights, Row parameters) {
+  std::vector<LawPtr> parts;
+  for (const double parameter : parameters) parts.push_back(Make(parameter));
+  return make_mixture(weights, parts);
+}
+
+// `upper` is the end of the support, which lies past the last value if later masses underflow.
+LawPtr listed_atoms(Row values, Row masses, double upper, bool declared_lattice) {
+  return make_atoms({{values.begin(), values.end()}, {masses.begin(), masses.end()}}, declared_lattice,
+                    Untruncated{.upper = upper});
+}
+
+LawPtr lattice_law(Row pmf, double step) { return make_lattice(trimmed(pmf), step, true); }
+
+void bind_factories(py::module_& module) {
+  const py::dict families;
+  for (const auto* list : {&severity_families(), &count_families()}) {
+    for (const Family& family : *list)
+      families[family.name] = py::cast(&family, py::return_value_policy::reference);
+  }
+  module.attr("families") = families;
+
+  constexpr Model::Weight light = Model::Weight::light, heavy = Model::Weight::heavy;
+  def_factory(module, "constant", light, make_constant, "value");
+  def_factory(module, "empirical", light, make_empirical, "amounts");
+  def_factory(module, "atoms", light, listed_atoms, "values", "masses", "upper", "declared_lattice");
+  def_factory(module, "lattice", light, lattice_law, "pmf", "step");
+  def_factory(module, "tabulated", light, make_tabulated, "lower", "upper", "panels");
+  def_factory(module, "layer", light, make_layer, "amount", "attachment", "limit");
+  def_factory(module, "mixture", light, make_mixture, "weights", "parts");
+  def_factory(module, "mixed_exponential", light, mixed<make_exponential>, "weights", "rates");
+  def_factory(module, "mixed_poisson", light, mixed<make_poisson>, "weights", "means");
+  def_factory(module, "compound", heavy, make_compound, "count", "amount", "rtol");
+  def_factory(module, "sum", heavy, make_sum, "parts", "rtol");
+  def_factory(module, "individual", heavy, make_individual, "q", "amounts", "n", "rtol");
+  def_factory(module, "hankel_series", light, make_hankel_series, "total", "orders");
+  def_factory(module, "normal_power", light, make_normal_power, "total");
+  def_factory(module, "bessel_series", heavy, make_bessel_series, "total");
+
+  module.def("sum_over_last_axis", [](const BoundModel& laws, double tolerance) {
+    return over_last_axis(laws, [tolerance](std::span<const LawPtr> parts, size_t, const Shape&) {
+      return make_sum(parts, tolerance);
+    });
+  });
+  module.def("mix_over_last_axis", [](const BoundModel& laws, const Numbers& weights) {
+    return over_last_axis(laws, [weights, rows = view_rows(weights)](std::span<const LawPtr> parts,
+                                                                     size_t index, const Shape& whole) {
+      return make_mixture(rows.row(index, whole), parts);
+    });
+  });
 }
 
 }  // namespace
 
-py::object wrap_model(std::shared_ptr<const Model> model, const py::tuple& owners) {
-  return py::cast(BoundModel(std::move(model), owners));
-}
-
-std::shared_ptr<const Model> unwrap_model(py::handle model) {
-  return model.cast<const BoundModel&>().shared();
-}
-
 void bind_claims(py::module_& module) {
-  bind_model(module);
-
-  module.def("sum_over_last_axis", [](const py::object& model, double tolerance) {
-    return over_last_axis(model, py::none(),
-                          [tolerance](std::span<const LawPtr> parts, size_t, const Shape&) {
-                            return make_sum(parts, tolerance);
-                          });
-  });
-  module.def("mix_over_last_axis", [](const py::object& model, const Numbers& weights) {
-    return over_last_axis(
-        model, weights,
-        [rows = view_rows(weights)](std::span<const LawPtr> parts, size_t index, const Shape& whole) {
-          return make_mixture(rows.row(index, whole), parts);
-        });
-  });
+  bind_factories(module);
 
   module.def("convolve", [](const Numbers& a, const Numbers& b) {
     const Array first = view_rows(a), second = view_rows(b);

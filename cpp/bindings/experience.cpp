@@ -1,10 +1,7 @@
-#include <pybind11/stl.h>
-
-#include "aggregate/model.hpp"
 #include "bindings/bridge.hpp"
+#include "bindings/factory.hpp"
 #include "experience/by_age.hpp"
 #include "experience/counts.hpp"
-#include "experience/epochs.hpp"
 #include "experience/pearson.hpp"
 #include "experience/simd/moments.hpp"
 
@@ -125,12 +122,7 @@ void bind_counts(py::module_& module) {
 
   module.def("whole_years", [](const Codes& birth, const Codes& day) {
     Codes years(birth.size());
-    run([&, out = years.mutable_data()] {
-      parallel_blocks(birth.size(), 16384, [&](size_t begin, size_t end) {
-        for (size_t i = begin; i < end; ++i)
-          out[i] = Birthday(birth.data()[i]).epoch_on(day.data()[i]) / epochs_per_year;
-      });
-    });
+    run([&, out = years.mutable_data()] { whole_years(span_of(birth), span_of(day), out); });
     return years;
   });
 }
@@ -162,14 +154,8 @@ void bind_experience(py::module_& module) {
     return result;
   });
 
-  module.def("pearson", [](const Numbers& moments) {
-    const Array rows = view_rows(moments);
-    const auto make = [rows](size_t i) {
-      const std::span<const double> m = rows.row(i, rows.shape);
-      return make_pearson(m[0], m[1], m[2], m[3]);
-    };
-    return wrap_model(std::make_shared<const Model>(rows.shape, make, false), py::make_tuple(moments));
-  });
+  def_factory(module, "pearson", Model::Weight::light, make_pearson, "mean", "variance", "skewness",
+              "excess_kurtosis");
 }
 
 }  // namespace actuarium

@@ -1,6 +1,4 @@
-#include <pybind11/stl.h>
-
-#include "aggregate/model.hpp"
+#include "bindings/factory.hpp"
 #include "bindings/mortality.hpp"
 #include "life/decrements.hpp"
 #include "life/lifetime.hpp"
@@ -39,20 +37,44 @@ Numbers ask(const BoundMortality& self, const std::array<Argument, Count>& argum
   return result;
 }
 
-py::object lifetime(const py::object& owner, const Numbers& ages, bool curtate) {
+template <double (Mortality::*Age)() const>
+Numbers age_of(const BoundMortality& self) {
+  return ask<0>(self, {}, [&](const auto& /*arguments*/, const Shape& whole, double* out) {
+    for (size_t i = 0, count = element_count(whole); i < count; ++i)
+      out[i] = (self.batch.at(i, whole).*Age)();
+  });
+}
+
+BoundModel lifetime(const py::object& owner, const Numbers& ages, bool curtate) {
   const MortalityBatch& laws = owner.cast<const BoundMortality&>().batch;
   const Array x = view(ages);
   const Shape whole = broadcast(laws.shape(), x.shape);
-  const auto make = [&laws, x, whole, curtate](size_t i) {
+  const auto make = [owner, ages, &laws, x, whole, curtate](size_t i) {
     return make_lifetime(laws.at(i, whole), x.value(i, whole), curtate);
   };
-  return wrap_model(std::make_shared<const Model>(whole, make, false), py::make_tuple(owner, ages));
+  return std::make_shared<Model>(whole, make, Model::Weight::light);
 }
 
 void bind_mortality(py::module_& module) {
+  py::native_enum<Formula>(module, "Formula", "enum.Enum")
+      .value("makeham", Formula::makeham)
+      .value("weibull", Formula::weibull)
+      .value("de_moivre", Formula::de_moivre)
+      .finalize();
+  py::native_enum<Fractional>(module, "Fractional", "enum.Enum")
+      .value("uniform", Fractional::uniform)
+      .value("constant_force", Fractional::constant_force)
+      .value("balducci", Fractional::balducci)
+      .finalize();
+  py::native_enum<Benefit>(module, "Benefit", "enum.Enum")
+      .value("annuity_due", Benefit::annuity_due)
+      .value("annuity_in_arrears", Benefit::annuity_in_arrears)
+      .value("insurance", Benefit::insurance)
+      .finalize();
+
   const py::class_<Curve, CurvePtr> curve(module, "Curve");
-  module.def("year_table", [](const Numbers& q, int fractional) -> CurvePtr {
-    return std::make_shared<YearTable>(std::span(q.data(), q.size()), static_cast<Fractional>(fractional));
+  module.def("year_table", [](const Numbers& q, Fractional fractional) -> CurvePtr {
+    return std::make_shared<YearTable>(std::span(q.data(), q.size()), fractional);
   });
   module.def("sampled_force", [](const Numbers& rows, bool closed, const std::string& advice) -> CurvePtr {
     return std::make_shared<SampledForce>(std::span(rows.data(), rows.size()), closed, advice);
@@ -60,9 +82,8 @@ void bind_mortality(py::module_& module) {
 
   py::class_<BoundMortality>(module, "Mortality")
       .def(py::init(
-          [](int formula, const std::vector<CurvePtr>& curves, const std::array<Numbers, 5>& arrays) {
-            return BoundMortality{
-                arrays, {static_cast<Formula>(formula), {curves.begin(), curves.end()}, views(arrays)}};
+          [](Formula formula, const std::vector<CurvePtr>& curves, const std::array<Numbers, 5>& arrays) {
+            return BoundMortality{arrays, {formula, {curves.begin(), curves.end()}, views(arrays)}};
           }))
       .def_property_readonly(
           "shape", [](const BoundMortality& self) { return py::tuple(py::cast(self.batch.shape())); })
@@ -85,19 +106,13 @@ void bind_mortality(py::module_& module) {
              });
            })
       .def("value",
-           [](const BoundMortality& self, int benefit, const std::array<Argument, 5>& contracts) {
+           [](const BoundMortality& self, Benefit benefit, const std::array<Argument, 5>& contracts) {
              return ask(self, contracts, [&](const auto& in, const Shape& whole, double* out) {
-               present_values(self.batch, static_cast<Benefit>(benefit), in, whole, out);
+               present_values(self.batch, benefit, in, whole, out);
              });
            })
-      .def("ages",
-           [](const BoundMortality& self) {
-             return by_rows(self.batch.shape(), 2, [&](size_t i, std::span<double> out) {
-               const Mortality law = self.batch.at(i, self.batch.shape());
-               out[0] = law.first_age();
-               out[1] = law.end_age();
-             });
-           })
+      .def("first_age", age_of<&Mortality::first_age>)
+      .def("end_age", age_of<&Mortality::end_age>)
       .def("lifetime", lifetime);
 }
 

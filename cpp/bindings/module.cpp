@@ -2,6 +2,7 @@
 
 PYBIND11_MODULE(_core, module) {
   actuarium::bind_support(module);
+  actuarium::bind_law(module);
   actuarium::bind_claims(module);
   actuarium::bind_life(module);
   actuarium::bind_experience(module);

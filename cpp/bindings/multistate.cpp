@@ -1,6 +1,4 @@
-#include <pybind11/stl.h>
-
-#include "aggregate/model.hpp"
+#include "bindings/factory.hpp"
 #include "bindings/mortality.hpp"
 #include "multistate/inflow.hpp"
 #include "multistate/queries.hpp"
@@ -40,12 +38,12 @@ void bind_inflow(py::module_& module) {
                          &leaving = outflow.cast<const BoundMortality&>().batch;
     const Array term = view(terms), delta = view(deltas);
     const Shape whole = broadcast({entrants.shape(), leaving.shape(), term.shape, delta.shape});
-    const auto make = [=, &entrants, &leaving](size_t i) {
+    const auto make = [=, &entrants, &leaving,
+                       owners = py::make_tuple(inflow, outflow, terms, deltas)](size_t i) {
       return Inflow{entrants.at(i, whole), leaving.at(i, whole), by_duration}.present_value(
           term.value(i, whole), delta.value(i, whole), tolerance);
     };
-    return wrap_model(std::make_shared<const Model>(whole, make, true),
-                      py::make_tuple(inflow, outflow, terms, deltas));
+    return std::make_shared<Model>(whole, make, Model::Weight::heavy);
   });
 }
 

@@ -194,4 +194,10 @@ Estimates EpochCounts::estimate(size_t causes, std::span<const double> edges) co
   });
 }
 
+void whole_years(std::span<const std::int32_t> birth, std::span<const std::int32_t> day, std::int32_t* out) {
+  parallel_blocks(birth.size(), 16384, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) out[i] = Birthday(birth[i]).epoch_on(day[i]) / epochs_per_year;
+  });
+}
+
 }  // namespace actuarium

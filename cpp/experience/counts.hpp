@@ -70,4 +70,7 @@ class EpochCounts {
   std::vector<Group> groups_;
 };
 
+// The age last birthday on each day.
+void whole_years(std::span<const std::int32_t> birth, std::span<const std::int32_t> day, std::int32_t* out);
+
 }  // namespace actuarium

@@ -1,8 +1,11 @@
 #pragma once
 
 #include "frequency/count.hpp"
+#include "law/family.hpp"
 
 namespace actuarium {
+
+const std::vector<Family>& count_families();
 
 Count::Ptr make_poisson(double mean);
 // An infinite size gives the Poisson law.

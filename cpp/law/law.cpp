@@ -55,8 +55,14 @@ std::optional<double> Law::outside(Verb verb, double x) const {
     default:
       if (!below && !past) return std::nullopt;
       const bool certain = past == (verb == Verb::cdf || verb == Verb::logcdf);
-      return certain ? (is_log(verb) ? 0 : 1) : nothing(verb);
+      return certain ? certainty(verb) : nothing(verb);
   }
+}
+
+Estimate Law::integrated_tail(Verb verb, double x) const {
+  if (verb == Verb::stop_loss) return integrate(*this, {Verb::sf, x, traits_.upper, x});
+  const auto [area, error] = integrate(*this, {Verb::sf, traits_.lower, x, traits_.lower});
+  return {traits_.lower + area, error};
 }
 
 Cumulants Law::cumulants(int order) const {

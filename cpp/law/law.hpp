@@ -89,6 +89,8 @@ class Law : public std::enable_shared_from_this<Law> {
  protected:
   // The answer where x lies outside the support.
   [[nodiscard]] std::optional<double> outside(Verb verb, double x) const;
+  // The stop loss or the limited mean inside the support, by quadrature of the sf.
+  [[nodiscard]] Estimate integrated_tail(Verb verb, double x) const;
   [[nodiscard]] virtual std::vector<double> kinks() const;
 
   Traits traits_ = continuous_traits({});
@@ -113,23 +115,11 @@ class PointwiseLaw : public Law {
 // log E(e^(-sX); X > 0), from log E e^(-sX) and log P(X = 0).
 Spectrum without_atom_at_zero(Spectrum log, double log_zero);
 
-constexpr bool is_log(Verb verb) {
-  return verb == Verb::logpdf || verb == Verb::logpmf || verb == Verb::logcdf || verb == Verb::logsf;
-}
-
-// The verb of which this is the log, or the verb itself.
-constexpr Verb plain(Verb verb) {
-  return is_log(verb) ? static_cast<Verb>(static_cast<int>(verb) - 1) : verb;
-}
-
 // A probability verb, from the tails at its point.
 constexpr double from_tails(Verb verb, const Tails& tails) {
   if (plain(verb) == Verb::cdf) return is_log(verb) ? tails.log_lower : tails.lower;
   return is_log(verb) ? tails.log_upper : tails.upper;
 }
-
-// The value of a density or mass verb where there is none.
-constexpr double nothing(Verb verb) { return is_log(verb) ? -inf : 0; }
 
 // The error to hold against a tolerance. For a log it is that of the number itself, until the number
 // underflows.

@@ -3,7 +3,7 @@
 #include "frequency/families.hpp"
 #include "law/atoms.hpp"
 #include "life/values.hpp"
-#include "severity/amounts.hpp"
+#include "severity/families.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -126,8 +126,7 @@ LawPtr make_lifetime(const Mortality& law, double x, bool curtate) {
   law.check(x, inf);
   if (law.hazard(x, inf) < inf) throw std::invalid_argument("under this force some lives never end");
   if (const double force = law.constant_force(); !std::isnan(force)) {
-    return curtate ? make_negative_binomial(1 / std::expm1(force), 1)
-                   : make_family(Family::exponential, force, 0);
+    return curtate ? make_negative_binomial(1 / std::expm1(force), 1) : make_exponential(force);
   }
   if (law.horizon(x) < age_snap) return make_constant(0);
   if (curtate) return std::make_shared<Curtate>(law, x);

@@ -2,8 +2,7 @@
 
 #include "aggregate/total.hpp"
 #include "frequency/families.hpp"
-#include "law/quadrature.hpp"
-#include "severity/amounts.hpp"
+#include "severity/layer.hpp"
 #include "support/numeric.hpp"
 #include "support/panels.hpp"
 
@@ -156,8 +155,7 @@ class Pension final : public PointwiseLaw {
     // Past this, the stay that is worth w is lost in rounding.
     if (std::abs(delta_) * longest_ > 14)
       throw std::invalid_argument("only the moments are available where interest over a stay passes e**14");
-    if (verb == Verb::stop_loss) return integrate(*this, {Verb::sf, w, traits_.upper, w});
-    if (verb == Verb::limited_mean) return integrate(*this, {Verb::sf, 0, w});
+    if (verb == Verb::stop_loss || verb == Verb::limited_mean) return integrated_tail(verb, w);
     double share = 0;
     if (plain(verb) == Verb::pdf) {
       share = density(w);

@@ -1,6 +1,7 @@
+#include "severity/layer.hpp"
+
 #include "law/atoms.hpp"
 #include "law/quadrature.hpp"
-#include "severity/amounts.hpp"
 #include "severity/mixture.hpp"
 #include "support/numeric.hpp"
 

@@ -1,9 +1,9 @@
 // A continuous law known through samples of its density. Beyond them its tails continue as powers.
+#include "severity/tabulated.hpp"
+
 #include <stdexcept>
 #include <utility>
 
-#include "law/quadrature.hpp"
-#include "severity/amounts.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -139,12 +139,6 @@ class Tabulated final : public PointwiseLaw {
   }
   [[nodiscard]] double slope(double x) const { return 1 / (x - traits_.lower) + 1 / (traits_.upper - x); }
 
-  [[nodiscard]] Estimate partial_mean(Verb verb, double x) const {
-    if (verb == Verb::stop_loss) return integrate(*this, {Verb::sf, x, traits_.upper, x});
-    const auto [area, error] = integrate(*this, {Verb::sf, traits_.lower, x, traits_.lower});
-    return {traits_.lower + area, error};
-  }
-
   [[nodiscard]] Estimate beyond_samples(Verb verb, double x, double v) const {
     const bool top = v > ends_[1].edge;
     if (top && light_.hazard > 0 && plain(verb) != Verb::cdf) {
@@ -169,7 +163,7 @@ class Tabulated final : public PointwiseLaw {
   }
 
   [[nodiscard]] Estimate at(Verb verb, double x) const override {
-    if (verb == Verb::stop_loss || verb == Verb::limited_mean) return partial_mean(verb, x);
+    if (verb == Verb::stop_loss || verb == Verb::limited_mean) return integrated_tail(verb, x);
     // The density at an end of the support is its limit from inside.
     if (plain(verb) == Verb::pdf && (x <= traits_.lower || x >= traits_.upper)) {
       const End& end = ends_[x <= traits_.lower ? 0 : 1];

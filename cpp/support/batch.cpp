@@ -7,12 +7,6 @@
 namespace actuarium {
 namespace {
 
-std::string as_tuple(const Shape& numbers) {
-  std::string text = "(";
-  for (const size_t number : numbers) text += (text.size() > 1 ? ", " : "") + std::to_string(number);
-  return text + (numbers.size() == 1 ? ",)" : ")");
-}
-
 // Shapes are aligned at their last axis.
 size_t length_from_end(const Shape& shape, size_t axis) {
   return axis < shape.size() ? shape[shape.size() - 1 - axis] : 1;
@@ -31,7 +25,7 @@ Shape broadcast(const Shape& first, const Shape& second) {
   for (size_t axis = 0; axis < shape.size(); ++axis) {
     const size_t a = length_from_end(first, axis), b = length_from_end(second, axis);
     if (a != b && a != 1 && b != 1) {
-      throw std::invalid_argument("the shapes " + as_tuple(first) + " and " + as_tuple(second) +
+      throw std::invalid_argument("the shapes " + shown(first) + " and " + shown(second) +
                                   " do not broadcast");
     }
     shape[shape.size() - 1 - axis] = a == 1 ? b : a;
@@ -61,12 +55,18 @@ std::string at_position(size_t index, const Shape& shape) {
   if (shape.empty()) return "";
   Shape position(shape.size());
   for (size_t axis = shape.size(); axis-- > 0; index /= shape[axis]) position[axis] = index % shape[axis];
-  return " at position " + (shape.size() == 1 ? std::to_string(position[0]) : as_tuple(position));
+  return " at position " + (shape.size() == 1 ? std::to_string(position[0]) : shown(position));
 }
 
 std::string shown(double value) {
   std::array<char, 32> text{};
   return {text.data(), static_cast<size_t>(std::snprintf(text.data(), text.size(), "%.12g", value))};
+}
+
+std::string shown(const Shape& numbers) {
+  std::string text = "(";
+  for (const size_t number : numbers) text += (text.size() > 1 ? ", " : "") + std::to_string(number);
+  return text + (numbers.size() == 1 ? ",)" : ")");
 }
 
 std::span<const double> Array::row(size_t index, const Shape& whole) const {

@@ -28,8 +28,9 @@ size_t project(size_t index, const Shape& whole, const Shape& part);
 // " at position 3" or " at position (1, 2)"; nothing for a scalar.
 std::string at_position(size_t index, const Shape& shape);
 
-// A number for a message, in its shortest form.
+// For a message: a number in its shortest form, and a shape as Python writes it.
 std::string shown(double value);
+std::string shown(const Shape& numbers);
 
 // An array of numbers, or of rows of numbers. Rows of unlike lengths come with their offsets.
 struct Array {

@@ -1,5 +1,5 @@
-// The vector type and its elementary functions. Only files in a simd/ folder include this, and they
-// use no standard containers: the linker could hand their AVX instantiations to the baseline.
+// The vector type and its elementary functions. Code in a simd/ folder uses no standard containers: the
+// linker could hand their AVX instantiations to the baseline. Elsewhere, Vec is the baseline's.
 #pragma once
 
 #include <bit>

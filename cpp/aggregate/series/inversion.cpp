@@ -90,7 +90,7 @@ Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const
   const Reading::Order& own = reading.orders[order_of(verb)];
   if (!std::isfinite(own.error()) || std::isnan(own.value)) {
     const bool certain = order_of(verb) == 1 && (plain(verb) == Verb::cdf) == (x > total_.landmarks().median);
-    return {std::isinf(own.value) ? own.value : certain ? (is_log(verb) ? 0 : 1) : nothing(verb), inf};
+    return {std::isinf(own.value) ? own.value : certain ? certainty(verb) : nothing(verb), inf};
   }
   const double per_cell = plain(verb) == Verb::pmf ? traits.unit : 1;
   const double value =

@@ -1,19 +1,13 @@
 #pragma once
 
-#include "law/verb.hpp"
-#include "support/constants.hpp"
+#include "law/formula.hpp"
 #include "support/dispatch.hpp"
-#include "support/parameter.hpp"
 
 namespace actuarium {
 
-// Laws whose formulas run in vector lanes. Their two parameters are in the order of the Python classes.
-enum class Family : std::uint8_t { exponential, lognormal, weibull, uniform, lomax, pareto };
-
 struct FamilyKernels {
-  bool (*covers)(Family, Verb);
-  void (*evaluate)(Family, Verb, Parameter first, Parameter second, const double* x, double* out,
-                   size_t count);
+  // For the family at this place in families/list.hpp. Null if it has no vector formula for the verb.
+  VectorFormula (*formula)(size_t family, Verb verb);
 };
 
 ACTUARIUM_DISPATCH(FamilyKernels, family_kernels)

@@ -19,6 +19,6 @@ def first_interval(train: object, *more: object) -> ClaimLaw:
 def _merged(trains: tuple[object, ...], first_wait: bool) -> _core.Model:
     laws = {f"train {i + 1}": as_law(f"train {i + 1}", train) for i, train in enumerate(trains)}
     _checks.common_shape(**{name: law.batch_shape for name, law in laws.items()})
-    model = _core.superposition(tuple(law._model for law in laws.values()), first_wait)
-    model.outline()  # Intervals with atoms or no mean are refused here, not at the first question.
+    model = _core.superposition(trains=[law._model for law in laws.values()], first_wait=first_wait)
+    model.validate()  # Intervals with atoms or no mean are refused here, not at the first question.
     return model

@@ -1,6 +1,7 @@
 """The base of counts, amounts and totals."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,48 +9,33 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._immutable import brief
-from actuarium.claims._scipy_models import described, is_scipy, model_of
+from actuarium.claims._scipy_models import TWINS, described, is_scipy, model_of
 from actuarium.distribution import Distribution
 
 
 class ClaimLaw(Distribution):
     """A law on [0, inf)."""
 
+    # The SciPy families that are this law: by name, what makes it from their arguments.
+    _scipy: ClassVar[Mapping[str, Callable[..., "ClaimLaw"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        TWINS.update(vars(cls).get("_scipy", {}))
+
     def layer(self, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> "Layer":
         """The law of min(max(X - attachment, 0), limit)."""
         return Layer(self, attachment, limit)
-
-    def _define(self, kind: str, rows: tuple[str, ...] = (), **params: Any) -> None:
-        """Arrays are the model's parameters, and laws its parts. Those named in `rows` hold vectors."""
-        arrays: list[object] = []
-        parts: list[_core.Model] = []
-        shapes = {}
-        for name, value in params.items():
-            if isinstance(value, np.ndarray):
-                arrays.append((value,) if name in rows else value)
-                shapes[name] = value.shape[:-1] if name in rows else value.shape
-            else:
-                for i, law in enumerate(value if isinstance(value, tuple) else [value]):
-                    parts.append(law._model)
-                    shapes[f"{name}[{i}]" if isinstance(value, tuple) else name] = law.batch_shape
-        try:
-            self._model = _core.Model(kind, arrays, parts)
-        except ValueError:
-            _checks.common_shape(**shapes)
-            raise
-        self._keep(**params)
 
 
 class Layer(ClaimLaw):
     """min(max(X - attachment, 0), limit), where X has the law `amount`."""
 
     def __init__(self, amount: object, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> None:
-        self._define(
-            "layer",
-            amount=as_law("amount", amount),
-            attachment=_checks.nonnegative.kept("attachment", attachment),
-            limit=_checks.nonnegative_or_infinite.kept("limit", limit),
-        )
+        law = as_law("amount", amount)
+        attachment = _checks.nonnegative.kept("attachment", attachment)
+        limit = _checks.nonnegative_or_infinite.kept("limit", limit)
+        self._model = _core.layer(amount=law._model, attachment=attachment, limit=limit)
+        self._keep(amount=law, attachment=attachment, limit=limit)
 
 
 class Derived(ClaimLaw):

@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
-from actuarium import _checks
+from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw, as_law
 from actuarium.claims._severity.discrete import Lattice
 
 
 class Constant(ClaimLaw):
     def __init__(self, value: Any) -> None:
-        self._define("constant", value=_checks.nonnegative.kept("a constant part", value))
+        value = _checks.nonnegative.kept("a constant part", value)
+        self._model = _core.constant(value=value)
+        self._keep(value=value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """This class is private, so alone it is stored as the public law with the same one value."""

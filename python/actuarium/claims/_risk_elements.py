@@ -95,7 +95,7 @@ class RiskElements(Immutable):
         """The law of a claim from the whole system: the amounts, weighted by their probabilities."""
         claiming = [cohort for cohort in self._cohorts if cohort.q.any()]
         weights = np.array([cohort.q.sum() for cohort in claiming]) / self.expected_claims
-        model = _core.Model("mixture", [(weights,)], [_pooled(cohort) for cohort in claiming])
+        model = _core.mixture(weights=weights, parts=[_pooled(cohort) for cohort in claiming])
         return Derived(model, RiskElements.pooled_curve, self)
 
     def individual_total(self, rtol: float = 1e-6) -> IndividualModel:
@@ -117,7 +117,9 @@ def _pooled(cohort: Cohort) -> _core.Model:
     shares = cohort.q / cohort.q.sum()
     if isinstance(cohort.amounts, np.ndarray):
         sums = np.broadcast_to(cohort.amounts, shares.shape)[shares > 0]
-        return _core.Model("atoms", [(sums,), (shares[shares > 0],), np.array(sums.max()), np.zeros(())], [])
+        return _core.atoms(
+            values=sums, masses=shares[shares > 0], upper=np.array(sums.max()), declared_lattice=False
+        )
     if not cohort.amounts.batch_shape:
         return cohort.amounts._model
     return _core.mix_over_last_axis(

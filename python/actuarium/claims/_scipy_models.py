@@ -84,20 +84,16 @@ def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Float
     with np.errstate(all="ignore"):
         if not discrete:
             panels = [_panels(family, own) for _, _, own in items]
-            return _core.Model("tabulated", [low, high, ragged(panels, shape)], [])
+            return _core.tabulated(lower=low, upper=high, panels=_ragged(panels, shape))
         if hasattr(family, "xk"):
             atoms = [(family.xk + own.get("loc", 0.0), family.pk) for _, _, own in items]
         else:
             atoms = [listed_masses(partial(family.pmf, **own), float(a), float(b)) for a, b, own in items]
-    return _core.Model(
-        "atoms",
-        [
-            ragged([at for at, _ in atoms], shape),
-            ragged([mass for _, mass in atoms], shape),
-            high,
-            np.ones(()),
-        ],
-        [],
+    return _core.atoms(
+        values=_ragged([at for at, _ in atoms], shape),
+        masses=_ragged([mass for _, mass in atoms], shape),
+        upper=high,
+        declared_lattice=True,
     )
 
 
@@ -112,6 +108,5 @@ def _panels(family: Any, arguments: dict[str, Any]) -> Floats:
     return panels.ravel()
 
 
-def ragged(rows: list[Floats], shape: tuple[int, ...]) -> tuple[Floats, Any, tuple[int, ...]]:
-    """Vectors of unlike lengths, as one parameter of a model."""
-    return np.concatenate([np.empty(0), *rows]), np.cumsum([0, *map(len, rows)]), shape
+def _ragged(rows: list[Floats], shape: tuple[int, ...]) -> _core.RaggedRows:
+    return _core.RaggedRows(np.concatenate([np.empty(0), *rows]), np.cumsum([0, *map(len, rows)]), shape)

@@ -1,6 +1,5 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -8,14 +7,9 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Values
+from actuarium._core import Verb
 from actuarium._immutable import Immutable
 from actuarium.distribution._plot import plot
-
-
-class _Verb(IntEnum):
-    """As in cpp/law/verb.hpp."""
-
-    PDF, LOGPDF, PMF, LOGPMF, CDF, LOGCDF, SF, LOGSF, STOP_LOSS, LIMITED_MEAN = range(10)
 
 
 @dataclass(frozen=True)
@@ -43,51 +37,51 @@ class Distribution(Immutable):
 
     def pdf(self, x: ArrayLike) -> Values:
         """The density of the continuous part."""
-        return self._at(_Verb.PDF, "x", x)
+        return self._at(Verb.pdf, "x", x)
 
     def logpdf(self, x: ArrayLike) -> Values:
         """The log of `pdf`."""
-        return self._at(_Verb.LOGPDF, "x", x)
+        return self._at(Verb.logpdf, "x", x)
 
     def pmf(self, x: ArrayLike) -> Values:
         """P(X = x)."""
-        return self._at(_Verb.PMF, "x", x)
+        return self._at(Verb.pmf, "x", x)
 
     def logpmf(self, x: ArrayLike) -> Values:
         """The log of `pmf`."""
-        return self._at(_Verb.LOGPMF, "x", x)
+        return self._at(Verb.logpmf, "x", x)
 
     def cdf(self, x: ArrayLike) -> Values:
         """P(X <= x)."""
-        return self._at(_Verb.CDF, "x", x)
+        return self._at(Verb.cdf, "x", x)
 
     def logcdf(self, x: ArrayLike) -> Values:
         """The log of `cdf`."""
-        return self._at(_Verb.LOGCDF, "x", x)
+        return self._at(Verb.logcdf, "x", x)
 
     def sf(self, x: ArrayLike) -> Values:
         """P(X > x)."""
-        return self._at(_Verb.SF, "x", x)
+        return self._at(Verb.sf, "x", x)
 
     def logsf(self, x: ArrayLike) -> Values:
         """The log of `sf`."""
-        return self._at(_Verb.LOGSF, "x", x)
+        return self._at(Verb.logsf, "x", x)
 
     def stop_loss(self, d: ArrayLike) -> Values:
         """E max(X - d, 0)."""
-        return self._at(_Verb.STOP_LOSS, "d", d)
+        return self._at(Verb.stop_loss, "d", d)
 
     def limited_mean(self, d: ArrayLike) -> Values:
         """E min(X, d)."""
-        return self._at(_Verb.LIMITED_MEAN, "d", d)
+        return self._at(Verb.limited_mean, "d", d)
 
     def ppf(self, p: ArrayLike) -> Values:
         """The least x with P(X <= x) >= p: the value at risk."""
-        return self._model.quantile(_checks.probability("p", p), False)[()]
+        return self._model.quantile(_checks.probability("p", p), from_above=False)[()]
 
     def isf(self, p: ArrayLike) -> Values:
         """The least x with P(X > x) <= p."""
-        return self._model.quantile(_checks.probability("p", p), True)[()]
+        return self._model.quantile(_checks.probability("p", p), from_above=True)[()]
 
     def tvar(self, p: ArrayLike) -> Values:
         """The mean of the quantiles above p."""
@@ -105,15 +99,15 @@ class Distribution(Immutable):
     def support(self) -> tuple[Values, Values]:
         """The least and the greatest possible value."""
         outline = self._model.outline()
-        return outline[..., 0][()], outline[..., 1][()]
+        return outline.lower[()], outline.upper[()]
 
     def mean(self) -> Values:
         """`inf` where it is infinite."""
-        return self._model.cumulants(1)[..., 0][()]
+        return self._model.cumulants(1)[..., -1][()]
 
     def var(self) -> Values:
         """The variance; `inf` where it is infinite."""
-        return self._model.cumulants(2)[..., 1][()]
+        return self._model.cumulants(2)[..., -1][()]
 
     def std(self) -> Values:
         """The standard deviation."""
@@ -121,9 +115,9 @@ class Distribution(Immutable):
 
     def skewness(self) -> Values:
         """`nan` where the variance is 0 or infinite."""
-        cumulants = self._model.cumulants(3)
+        _, variance, third = np.moveaxis(self._model.cumulants(3), -1, 0)
         with np.errstate(all="ignore"):
-            return cumulants[..., 2] / cumulants[..., 1] / np.sqrt(cumulants[..., 1])
+            return third / variance / np.sqrt(variance)
 
     def mgf(self, t: ArrayLike) -> Values:
         """E exp(t X); `inf` where it does not exist."""
@@ -147,5 +141,5 @@ class Distribution(Immutable):
         """
         return plot(self, axes, label)
 
-    def _at(self, verb: _Verb, name: str, x: ArrayLike) -> Values:
+    def _at(self, verb: Verb, name: str, x: ArrayLike) -> Values:
         return self._model.evaluate(verb, _checks.number(name, x))[()]

@@ -30,7 +30,7 @@ def plot(law: Any, axes: Any, label: str | None) -> Any:
         outline = law._model.outline()
         tail_x = np.linspace(start, far, _POINTS)
         tail_y = law.sf(tail_x)
-        x, y, as_masses = _body(law, start, end, outline[..., 2], outline[..., 3])
+        x, y, as_masses = _body(law, start, end, outline.unit, outline.atom_mass)
 
     for place in np.ndindex(law.batch_shape):
         column = (slice(None), *place)

@@ -72,7 +72,7 @@ def _central_rates(table: Any, ages: Floats, widths: Floats, issue_ages: Any) ->
 def _rates_of(law: Mortality, ages: Floats, widths: Floats) -> Floats:
     if law.batch_shape:
         raise ValueError(f"table must be one law or table, not a batch of shape {law.batch_shape}")
-    first, end = law._kernel.ages()
+    first, end = law._kernel.first_age(), law._kernel.end_age()
     spans, places = np.unique(ages + 1j * widths, return_inverse=True)
     known = (spans.real >= first) & (spans.real + spans.imag <= end)
     x, t, rates = spans.real[known], spans.imag[known], np.full(len(spans), np.nan)

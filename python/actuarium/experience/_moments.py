@@ -24,10 +24,9 @@ class PearsonCurve(Distribution):
             "skewness": _checks.finite.kept("skewness", skewness),
             "excess_kurtosis": _checks.finite.kept("excess_kurtosis", excess_kurtosis),
         }
-        _checks.common_shape(**{name: value.shape for name, value in params.items()})
-        self._model = _core.pearson(np.stack(np.broadcast_arrays(*params.values()), axis=-1))
+        self._model = _core.pearson(**params)
         self._keep(**params)
-        self._model.outline()  # Impossible moments are refused here, not at the first question.
+        self._model.validate()  # Impossible moments are refused here, not at the first question.
 
     @property
     def pearson_type(self) -> Values:

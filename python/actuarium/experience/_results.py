@@ -92,8 +92,8 @@ def plot(
     if table is not None:
         if _axis(rows) != "age":
             raise ValueError("a table by age cannot be drawn beside an estimate by policy year")
-        first, end = as_mortality("table", table)._kernel.ages()
-        known = (ages >= first) & (ages + widths <= end)
+        kernel = as_mortality("table", table)._kernel
+        known = (ages >= kernel.first_age()) & (ages + widths <= kernel.end_age())
         axes.semilogy(
             ages[known], table.q(ages[known], widths[known]), label=getattr(table, "name", None) or "table"
         )

@@ -3,7 +3,8 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import nonnegative, positive
-from actuarium.life._mortality import Basis, Formula, Mortality
+from actuarium._core import Formula
+from actuarium.life._mortality import Basis, Mortality
 
 
 class ConstantForce(Mortality):
@@ -19,7 +20,7 @@ class DeMoivre(Mortality):
 
     def __init__(self, omega: ArrayLike) -> None:
         omega = positive.kept("omega", omega)
-        self._define(Basis(Formula.DE_MOIVRE, a=omega), omega=omega)
+        self._define(Basis(Formula.de_moivre, a=omega), omega=omega)
 
 
 class Gompertz(Mortality):
@@ -47,4 +48,4 @@ class Weibull(Mortality):
             positive.kept("k", k),
             _checks.Domain("finite and above -1", lambda x: (x > -1) & (x < np.inf)).kept("n", n),
         )
-        self._define(Basis(Formula.WEIBULL, a=k, b=n), k=k, n=n)
+        self._define(Basis(Formula.weibull, a=k, b=n), k=k, n=n)

@@ -1,7 +1,6 @@
 """The verbs that laws and tables share."""
 
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -9,27 +8,18 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Values, nonnegative, nonnegative_or_infinite
+from actuarium._core import Benefit, Formula
 from actuarium._immutable import Immutable
 from actuarium.distribution import Distribution
 
 _frequency = _checks.Domain("positive, or inf for continuous payment", lambda x: x > 0)
 
 
-class Formula(IntEnum):
-    """As in cpp/life/simd/hazards.hpp."""
-
-    MAKEHAM, WEIBULL, DE_MOIVRE = range(3)
-
-
-class _Benefit(IntEnum):
-    ANNUITY_DUE, ANNUITY_IN_ARREARS, INSURANCE = range(3)
-
-
 @dataclass(frozen=True)
 class Basis:
     """`multiple` times the force at age + `shift` of a formula in a, b and c, or of curve number a."""
 
-    formula: Formula = Formula.MAKEHAM
+    formula: Formula = Formula.makeham
     curves: tuple[_core.Curve, ...] = ()
     a: Any = 0.0
     b: Any = 0.0
@@ -74,7 +64,7 @@ class Mortality(Immutable):
 
     def expectation(self, x: ArrayLike, curtate: bool = False, *, term: ArrayLike = np.inf) -> Values:
         """The expected years still to be lived within the term; with `curtate`, whole years only."""
-        return self._value(_Benefit.ANNUITY_IN_ARREARS, x, 0, term, 1 if curtate else np.inf, 0)
+        return self._value(Benefit.annuity_in_arrears, x, 0, term, 1 if curtate else np.inf, 0)
 
     def annuity(
         self,
@@ -87,7 +77,7 @@ class Mortality(Immutable):
         in_arrears: bool = False,
     ) -> Values:
         """The value of 1 a year while alive, in `per_year` parts paid in advance; `inf` pays continuously."""
-        benefit = _Benefit.ANNUITY_IN_ARREARS if in_arrears else _Benefit.ANNUITY_DUE
+        benefit = Benefit.annuity_in_arrears if in_arrears else Benefit.annuity_due
         return self._value(benefit, x, interest, term, per_year, deferred)
 
     def insurance(
@@ -100,7 +90,7 @@ class Mortality(Immutable):
         deferred: ArrayLike = 0,
     ) -> Values:
         """The value of 1 after the year of death, or its 1 / `per_year` part; `inf` pays at once."""
-        return self._value(_Benefit.INSURANCE, x, interest, term, per_year, deferred)
+        return self._value(Benefit.insurance, x, interest, term, per_year, deferred)
 
     def pure_endowment(self, x: ArrayLike, *, interest: ArrayLike, term: ArrayLike) -> Values:
         """The value of 1 at the end of the term, if alive."""
@@ -122,7 +112,7 @@ class Mortality(Immutable):
 
     def _value(
         self,
-        benefit: _Benefit,
+        benefit: Benefit,
         x: ArrayLike,
         interest: ArrayLike,
         term: ArrayLike,
@@ -158,7 +148,7 @@ class Lifetime(Distribution):
         self._model = law._kernel.lifetime(x, bool(curtate))
         self._draws_are_whole = bool(curtate)
         self._keep(law=law, x=x, curtate=curtate)
-        self._model.outline()  # An open table is refused here, not at the first question.
+        self._model.validate()  # An open table is refused here, not at the first question.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Mortality.lifetime, tuple(self.params.values())

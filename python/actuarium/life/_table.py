@@ -11,7 +11,7 @@ from actuarium.life._mortality import Basis, Mortality, as_mortality
 if TYPE_CHECKING:
     import polars as pl
 
-FRACTIONAL = ("uniform", "constant_force", "balducci")
+FRACTIONAL = tuple(_core.Fractional.__members__)
 MOST_YEARS = 10_000
 
 
@@ -33,10 +33,9 @@ class LifeTable(Mortality):
         identity: str | None = None,
     ) -> None:
         q, start_age = _checks.probability.rows("q", q), _checks.finite.kept("start_age", start_age)
-        multiple, assumption = (
-            positive.kept("multiple", multiple),
-            _checks.choice("fractional", fractional, FRACTIONAL),
-        )
+        multiple = positive.kept("multiple", multiple)
+        _checks.choice("fractional", fractional, FRACTIONAL)
+        assumption = _core.Fractional[fractional]
         curves = tuple(_core.year_table(row, assumption) for row in q.reshape(-1, q.shape[-1]))
         basis = Basis(
             curves=curves, a=np.arange(len(curves)).reshape(q.shape[:-1]), multiple=multiple, shift=-start_age
@@ -109,7 +108,7 @@ class LifeTable(Mortality):
         """
         start, end = (
             nonnegative.scalar("start_age", start_age),
-            as_mortality("law", law)._kernel.ages()[..., 1].min(),
+            as_mortality("law", law)._kernel.end_age().min(),
         )
         batch = (slice(None),) + (None,) * len(law.batch_shape)
         if end_age is None:

@@ -42,7 +42,7 @@ def _search(
 ) -> tuple[Floats, Values]:
     """The first try is the end of a table."""
     laws = [force for force in process.forces.values() if isinstance(force, Mortality)]
-    ends = np.concatenate([[0], *(law._kernel.ages()[..., 1].ravel() for law in laws)])
+    ends = np.concatenate([[0], *(law._kernel.end_age().ravel() for law in laws)])
     last_age = ends[np.isfinite(ends)].max() or 110
     start, before = np.equal.outer(state, np.arange(len(process.states))), np.inf
     years = np.where(np.isinf(term), np.maximum(last_age - age, 0) + 1e-6, term)

@@ -75,7 +75,7 @@ class InflowValue(ClaimLaw):
         _checks.common_shape(term=term.shape, interest=delta.shape)
         _checks.require("term", term, abs(delta) * term < 500, "shorter at this interest")
         self._model = _core.inflow_value(*model._kernels(term), model._by_duration, term, delta, rtol)
-        self._model.outline()  # A table that ends too soon is refused here, not at the first question.
+        self._model.validate()  # A table that ends too soon is refused here, not at the first question.
         self._keep(model=model, term=term, interest=rates, rtol=rtol)
 
     def cumulants(self, order: int = 4) -> Floats:

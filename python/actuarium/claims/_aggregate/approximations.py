@@ -1,6 +1,7 @@
 """Classical approximations, each a distribution to lay beside the exact total."""
 
-import numpy as np
+from collections.abc import Callable
+from functools import partial
 
 from actuarium import _checks, _core
 from actuarium.claims._law import as_law
@@ -8,32 +9,32 @@ from actuarium.distribution import Distribution
 
 
 class _Approximation(Distribution):
-    def _define(self, kind: str, total: object, *numbers: float) -> None:
+    def _define(self, factory: Callable[..., _core.Model], total: object) -> None:
         law = as_law("total", total)
-        self._model = _core.Model(kind, [np.array(number) for number in numbers], [law._model])
+        self._model = factory(total=law._model)
         self._keep(total=law)
-        self._model.outline()  # A total that lacks a moment is refused here, not at the first question.
+        self._model.validate()  # A total that lacks a moment is refused here, not at the first question.
 
 
 class NormalApproximation(_Approximation):
     """The normal law with the total's mean and variance."""
 
     def __init__(self, total: object) -> None:
-        self._define("hankel_series", total, 0)
+        self._define(partial(_core.hankel_series, orders=0), total)
 
 
 class NormalPower(_Approximation):
     """The law of mean + std * (Z + skewness / 6 * (Z**2 - 1)), for a normal Z held at the vertex."""
 
     def __init__(self, total: object) -> None:
-        self._define("normal_power", total)
+        self._define(_core.normal_power, total)
 
 
 class HankelSeries(_Approximation):
     """Almer's second solution, which is Edgeworth's series, with 1 or 2 orders beyond the normal law."""
 
     def __init__(self, total: object, orders: int = 2) -> None:
-        self._define("hankel_series", total, _checks.integer("orders", orders, 1, 2))
+        self._define(partial(_core.hankel_series, orders=_checks.integer("orders", orders, 1, 2)), total)
         self._keep(**self.params, orders=orders)
 
 
@@ -41,4 +42,4 @@ class BesselSeries(_Approximation):
     """Almer's series about the shifted Bessel law. It has the total's first five cumulants."""
 
     def __init__(self, total: object) -> None:
-        self._define("bessel_series", total)
+        self._define(_core.bessel_series, total)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium.claims._aggregate.totals import tolerance
-from actuarium.claims._frequency.counts import fixed_sums_model
+from actuarium.claims._frequency.counts import Binomial, fixed_sums_model
 from actuarium.claims._law import ClaimLaw, as_law
 
 Amounts = Floats | ClaimLaw | tuple[ClaimLaw | float, ...]
@@ -30,7 +30,7 @@ class IndividualModel(ClaimLaw):
         q, amounts = _checks.probability.rows("q", q), checked_amounts(amounts)
         n, rtol = None if n is None else _checks.whole.kept("n", n), tolerance.kept("rtol", rtol)
         totals = [cohort.total(rtol) for cohort in cohorts(q, amounts, n)]
-        self._model = totals[0] if len(totals) == 1 else _core.Model("sum", [rtol], totals)
+        self._model = totals[0] if len(totals) == 1 else _core.sum(parts=totals, rtol=rtol)
         self._keep(q=q, amounts=amounts, n=n, rtol=rtol)
 
 
@@ -47,10 +47,10 @@ class Cohort:
             return fixed_sums_model(self.q, self.amounts, self.n, rtol)
         if not self.amounts.batch_shape:
             count = fixed_sums_model(self.q, np.ones(()), self.n, np.array(1e-10))
-            return _core.Model("compound", [rtol], [count, self.amounts._model])
-        counts = _core.Model("binomial", [np.ones(()) if self.n is None else self.n, self.q], [])
+            return _core.compound(count=count, amount=self.amounts._model, rtol=rtol)
+        counts = Binomial(1 if self.n is None else self.n, self.q)
         least = rtol.min(initial=0.1)
-        each = _core.Model("compound", [np.array(least)], [counts, self.amounts._model])
+        each = _core.compound(count=counts._model, amount=self.amounts._model, rtol=np.array(least))
         return _core.sum_over_last_axis(each, least)
 
 

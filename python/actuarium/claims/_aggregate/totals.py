@@ -5,11 +5,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from actuarium import _checks
+from actuarium import _checks, _core
 from actuarium.claims._frequency.counts import Count, NegativeBinomial
 from actuarium.claims._law import ClaimLaw, as_law
 from actuarium.claims._parts import as_given, laws_of
-from actuarium.claims._scipy_models import TWINS
 
 tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
 
@@ -23,19 +22,24 @@ class Compound(ClaimLaw):
     def __init__(self, count: object, amount: object, rtol: ArrayLike = 1e-6) -> None:
         number = as_law("count", count)
         if not isinstance(number, Count):
-            step = number._model.outline()[..., 2]
+            step = number._model.outline().unit
             if not ((step > 0) & (step % 1 == 0)).all():
                 raise ValueError(f"count must be a distribution on the whole numbers, not {number!r}")
-        self._define(
-            "compound", count=number, amount=as_law("amount", amount), rtol=tolerance.kept("rtol", rtol)
-        )
+        claim, rtol = as_law("amount", amount), tolerance.kept("rtol", rtol)
+        self._model = _core.compound(count=number._model, amount=claim._model, rtol=rtol)
+        self._keep(count=number, amount=claim, rtol=rtol)
 
 
 class Sum(ClaimLaw):
     """The sum of independent parts, to the relative tolerance `rtol`."""
 
+    # SciPy's geometric law starts at 1.
+    _scipy = {"geom": lambda p: Sum([1, NegativeBinomial((1 - p) / p, 1)])}
+
     def __init__(self, parts: Iterable[object], rtol: ArrayLike = 1e-6) -> None:
-        self._define("sum", parts=laws_of(parts), rtol=tolerance.kept("rtol", rtol))
+        laws, rtol = laws_of(parts), tolerance.kept("rtol", rtol)
+        self._model = _core.sum(parts=[law._model for law in laws], rtol=rtol)
+        self._keep(parts=laws, rtol=rtol)
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = as_given(self.params["parts"]), self.params["rtol"]
@@ -43,7 +47,3 @@ class Sum(ClaimLaw):
 
     def __setstate__(self, state: dict[str, bool]) -> None:
         self._draws_are_whole = state["whole"]
-
-
-# SciPy's geometric law starts at 1.
-TWINS["geom"] = lambda p: Sum([1, NegativeBinomial((1 - p) / p, 1)])

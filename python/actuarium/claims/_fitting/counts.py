@@ -72,7 +72,7 @@ class Accumulation:
         def misfit(log_mean: float, spread: float) -> float:
             law = Distribution()
             size = np.array(1 / spread if spread else np.inf)
-            law._model = _core.Model("negative_binomial", [np.array(np.exp(log_mean)), size], [])
+            law._model = _core.families["NegativeBinomial"].batch(mean=np.array(np.exp(log_mean)), size=size)
             return -self.log_likelihood(law)
 
         centre = float(np.log(self.shares @ np.arange(len(self.shares))))

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
+from actuarium.claims._family import Family
 from actuarium.claims._fitting.counts import Accumulation
 from actuarium.claims._law import ClaimLaw, same_length
-from actuarium.claims._scipy_models import TWINS
 
 if TYPE_CHECKING:
     import polars as pl
@@ -20,11 +20,14 @@ class Count(ClaimLaw):
     _draws_are_whole = True
 
 
-class Poisson(Count):
+class Poisson(Family, Count):
     """A count whose variance equals its mean."""
 
+    _domains = {"mean": expected_count}
+    _scipy = {"poisson": lambda mu: Poisson(mean=mu)}
+
     def __init__(self, mean: ArrayLike) -> None:
-        self._define("poisson", mean=expected_count.kept("mean", mean))
+        self._define(mean=mean)
 
     @staticmethod
     def fit(frequencies: ArrayLike, *, open_last: bool = True) -> "Poisson":
@@ -32,15 +35,14 @@ class Poisson(Count):
         return Poisson(Accumulation.checked(frequencies, open_last).mixture(1)[1][0])
 
 
-class NegativeBinomial(Count):
+class NegativeBinomial(Family, Count):
     """A count with variance mean + mean**2 / size. An infinite size is the Poisson law."""
 
+    _domains = {"mean": expected_count, "size": _checks.positive_or_infinite}
+    _scipy = {"nbinom": lambda n, p: NegativeBinomial(n * (1 - p) / p, n)}
+
     def __init__(self, mean: ArrayLike, size: ArrayLike) -> None:
-        self._define(
-            "negative_binomial",
-            mean=expected_count.kept("mean", mean),
-            size=_checks.positive_or_infinite.kept("size", size),
-        )
+        self._define(mean=mean, size=size)
 
     @staticmethod
     def fit(frequencies: ArrayLike, *, open_last: bool = True) -> "NegativeBinomial":
@@ -48,11 +50,14 @@ class NegativeBinomial(Count):
         return NegativeBinomial(*Accumulation.checked(frequencies, open_last).negative_binomial())
 
 
-class Binomial(Count):
+class Binomial(Family, Count):
     """The number of claims from n risks, each with probability p."""
 
+    _domains = {"n": _checks.whole, "p": _checks.probability}
+    _scipy = {"binom": lambda n, p: Binomial(n, p)}
+
     def __init__(self, n: ArrayLike, p: ArrayLike) -> None:
-        self._define("binomial", n=_checks.whole.kept("n", n), p=_checks.probability.kept("p", p))
+        self._define(n=n, p=p)
 
 
 class PoissonBinomial(Count):
@@ -60,6 +65,8 @@ class PoissonBinomial(Count):
 
     With `n`, there are n[i] risks with the probability p[i].
     """
+
+    _scipy = {"poisson_binom": lambda p: PoissonBinomial(p)}
 
     def __init__(self, p: ArrayLike, n: ArrayLike | None = None) -> None:
         p, n = _checks.probability.rows("p", p), None if n is None else _checks.whole.kept("n", n)
@@ -76,7 +83,8 @@ class MixedPoisson(Count):
             "means": expected_count.rows("means", means),
         }
         same_length(**vectors)
-        self._define("mixed_poisson", ("weights", "means"), **vectors)
+        self._model = _core.mixed_poisson(**vectors)
+        self._keep(**vectors)
 
     @staticmethod
     def fit(frequencies: ArrayLike, terms: int = 3, *, open_last: bool = True) -> "MixedPoissonFit":
@@ -123,17 +131,8 @@ def fixed_sums_model(q: Floats, amounts: Floats, n: Floats | None, rtol: Floats)
         probabilities=q.shape, amounts=amounts.shape, n=() if n is None else n.shape
     )[-1]
 
-    def full(values: Floats) -> tuple[Floats]:
-        return (np.broadcast_to(values, (*values.shape[:-1], risks)),)
+    def full(values: Floats) -> Floats:
+        return np.broadcast_to(values, (*values.shape[:-1], risks))
 
-    shared = amounts.shape[-1:] in ((), (1,))
-    sums = (np.atleast_1d(amounts),) if shared else full(amounts)
-    return _core.Model("individual", [full(q), sums, (np.empty(0),) if n is None else full(n), rtol], [])
-
-
-TWINS.update(
-    poisson=lambda mu: Poisson(mean=mu),
-    binom=Binomial,
-    nbinom=lambda n, p: NegativeBinomial(n * (1 - p) / p, n),
-    poisson_binom=PoissonBinomial,
-)
+    sums = np.atleast_1d(amounts) if amounts.shape[-1:] in ((), (1,)) else full(amounts)
+    return _core.individual(q=full(q), amounts=sums, n=np.empty(0) if n is None else full(n), rtol=rtol)

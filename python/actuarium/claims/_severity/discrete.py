@@ -12,7 +12,9 @@ class Empirical(ClaimLaw):
     """Each of the observed amounts, with equal probability."""
 
     def __init__(self, amounts: ArrayLike) -> None:
-        self._define("empirical", ("amounts",), amounts=nonnegative.rows("amounts", amounts))
+        amounts = nonnegative.rows("amounts", amounts)
+        self._model = _core.empirical(amounts=amounts)
+        self._keep(amounts=amounts)
 
 
 class GroupedEmpirical(ClaimLaw):
@@ -23,7 +25,7 @@ class GroupedEmpirical(ClaimLaw):
         offsets = np.cumsum(np.r_[0, sizes.ravel()]).astype(np.uintp)
         if offsets[-1] != len(amounts):
             raise ValueError(f"the sizes add up to {offsets[-1]}, but there are {len(amounts)} amounts")
-        self._model = _core.Model("empirical", [(amounts, offsets, sizes.shape)], [])
+        self._model = _core.empirical(amounts=_core.RaggedRows(amounts, offsets, sizes.shape))
         self._keep(amounts=amounts, sizes=sizes)
 
 
@@ -31,4 +33,6 @@ class Lattice(ClaimLaw):
     """P(X = k * step) = pmf[k]."""
 
     def __init__(self, pmf: ArrayLike, step: ArrayLike = 1.0) -> None:
-        self._define("lattice", ("pmf",), pmf=_checks.shares("pmf", pmf), step=positive.kept("step", step))
+        pmf, step = _checks.shares("pmf", pmf), positive.kept("step", step)
+        self._model = _core.lattice(pmf=pmf, step=step)
+        self._keep(pmf=pmf, step=step)

@@ -1,74 +1,86 @@
+"""Parametric families of claim amounts."""
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import finite, nonnegative, positive
-from actuarium.claims._law import ClaimLaw
-from actuarium.claims._scipy_models import TWINS
+from actuarium.claims._family import Family
+
+_log_amount = _checks.Domain("the log of an amount, from -700 to 700", lambda x: abs(x) <= 700)
 
 
-class Exponential(ClaimLaw):
+class Exponential(Family):
     """sf = exp(-rate * x)."""
 
+    _domains = {"rate": positive}
+    _scipy = {"expon": lambda scale: Exponential(1 / scale)}
+
     def __init__(self, rate: ArrayLike) -> None:
-        self._define("exponential", rate=positive.kept("rate", rate))
+        self._define(rate=rate)
 
 
-class Gamma(ClaimLaw):
+class Gamma(Family):
     """The gamma law with mean shape / rate."""
 
+    _domains = {"shape": positive, "rate": positive}
+    _scipy = {
+        "gamma": lambda a, scale: Gamma(a, 1 / scale),
+        "erlang": lambda a, scale: Gamma(a, 1 / scale),
+        "chi2": lambda df, scale: Gamma(df / 2, 0.5 / scale),
+    }
+
     def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
-        self._define("gamma", shape=positive.kept("shape", shape), rate=positive.kept("rate", rate))
+        self._define(shape=shape, rate=rate)
 
 
-class Lognormal(ClaimLaw):
+class Lognormal(Family):
     """log X is normal, with mean mu and standard deviation sigma."""
 
+    _domains = {"mu": _log_amount, "sigma": positive}
+    _scipy = {"lognorm": lambda s, scale: Lognormal(np.log(scale), s)}
+
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
-        log_amount = _checks.Domain("the log of an amount, from -700 to 700", lambda x: abs(x) <= 700)
-        self._define("lognormal", mu=log_amount.kept("mu", mu), sigma=positive.kept("sigma", sigma))
+        self._define(mu=mu, sigma=sigma)
 
 
-class Weibull(ClaimLaw):
+class Weibull(Family):
     """sf = exp(-(x / scale) ** shape)."""
 
+    _domains = {"shape": positive, "scale": positive}
+    _scipy = {"weibull_min": lambda c, scale: Weibull(c, scale)}
+
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
-        self._define("weibull", shape=positive.kept("shape", shape), scale=positive.kept("scale", scale))
+        self._define(shape=shape, scale=scale)
 
 
-class Uniform(ClaimLaw):
+class Uniform(Family):
     """A constant density from low to high."""
 
+    _domains = {"low": nonnegative, "high": finite}
+    _scipy = {"uniform": lambda loc, scale: Uniform(loc, loc + scale)}
+
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        low, high = nonnegative.kept("low", low), finite.kept("high", high)
-        self._define("uniform", low=low, high=high)
+        self._define(low=low, high=high)
+        low, high = np.asarray(self.params["low"]), np.asarray(self.params["high"])
         _checks.require("high", high, high > low, "above low")
 
 
-class Lomax(ClaimLaw):
+class Lomax(Family):
     """sf = (1 + x / scale) ** -shape: the textbooks' two-parameter Pareto law."""
 
+    _domains = {"shape": positive, "scale": positive}
+    _scipy = {"lomax": lambda c, scale: Lomax(c, scale)}
+
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
-        self._define("lomax", shape=positive.kept("shape", shape), scale=positive.kept("scale", scale))
+        self._define(shape=shape, scale=scale)
 
 
-class Pareto(ClaimLaw):
+class Pareto(Family):
     """sf = (x / threshold) ** -shape, above the threshold."""
 
+    _domains = {"shape": positive, "threshold": positive}
+    _scipy = {"pareto": lambda b, scale: Pareto(b, threshold=scale)}
+
     def __init__(self, shape: ArrayLike, *, threshold: ArrayLike) -> None:
-        self._define(
-            "pareto", shape=positive.kept("shape", shape), threshold=positive.kept("threshold", threshold)
-        )
-
-
-TWINS.update(
-    expon=lambda scale: Exponential(1 / scale),
-    gamma=lambda a, scale: Gamma(a, 1 / scale),
-    erlang=lambda a, scale: Gamma(a, 1 / scale),
-    chi2=lambda df, scale: Gamma(df / 2, 0.5 / scale),
-    lognorm=lambda s, scale: Lognormal(np.log(scale), s),
-    weibull_min=lambda c, scale: Weibull(shape=c, scale=scale),
-    uniform=lambda loc, scale: Uniform(loc, loc + scale),
-    lomax=lambda c, scale: Lomax(shape=c, scale=scale),
-    pareto=lambda b, scale: Pareto(b, threshold=scale),
-)
+        self._define(shape=shape, threshold=threshold)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarium import _checks
+from actuarium import _checks, _core
 from actuarium._checks import Values
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._fitting.exponentials import Claims
@@ -20,7 +20,8 @@ class MixedExponential(ClaimLaw):
             "rates": _checks.positive.rows("rates", rates),
         }
         same_length(**vectors)
-        self._define("mixed_exponential", ("weights", "rates"), **vectors)
+        self._model = _core.mixed_exponential(**vectors)
+        self._keep(**vectors)
 
     @staticmethod
     def fit(amounts: ArrayLike, terms: int = 4, *, counts: ArrayLike | None = None) -> "MixedExponentialFit":

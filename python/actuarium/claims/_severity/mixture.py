@@ -3,7 +3,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from actuarium import _checks
+from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw
 from actuarium.claims._parts import as_given, laws_of
 
@@ -15,7 +15,8 @@ class Mixture(ClaimLaw):
         weights, laws = _checks.shares("weights", weights), laws_of(parts)
         if weights.shape[-1] != len(laws):
             raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")
-        self._define("mixture", ("weights",), weights=weights, parts=laws)
+        self._model = _core.mixture(weights=weights, parts=[law._model for law in laws])
+        self._keep(weights=weights, parts=laws)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.params["weights"], as_given(self.params["parts"]))

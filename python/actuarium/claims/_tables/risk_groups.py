@@ -12,20 +12,14 @@ from numpy.typing import NDArray
 from actuarium._checks import Floats
 from actuarium._errors import ItemError, warn
 from actuarium.claims._aggregate.totals import Compound
-from actuarium.claims._frequency.counts import NegativeBinomial
+from actuarium.claims._family import FAMILIES
+from actuarium.claims._frequency.counts import Count, NegativeBinomial
 from actuarium.claims._severity import discrete
-from actuarium.claims._severity import families as severities
 from actuarium.claims._severity.mixed_exponential import MixedExponential
 from actuarium.files._table import Header, Table
 
 _FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    "exponential": (severities.Exponential, ("rate",)),
-    "gamma": (severities.Gamma, ("shape", "rate")),
-    "lognormal": (severities.Lognormal, ("mu", "sigma")),
-    "weibull": (severities.Weibull, ("shape", "scale")),
-    "uniform": (severities.Uniform, ("low", "high")),
-    "lomax": (severities.Lomax, ("shape", "scale")),
-    "pareto": (severities.Pareto, ("shape", "threshold")),
+    **{law.__name__.lower(): (law, tuple(law._domains)) for law in FAMILIES if not issubclass(law, Count)},
     "mixedexponential": (MixedExponential, ("weights", "rates")),
     "empirical": (discrete.Empirical, ("amounts",)),
     "lattice": (discrete.Lattice, ("pmf", "step")),

@@ -1,4 +1,4 @@
-#include "aggregate/queries.hpp"
+#include "law/queries.hpp"
 
 #include <cstring>
 
@@ -46,16 +46,26 @@ bool all_zero(std::span<const double> values) {
                                                           values.size_bytes() - sizeof(double)) == 0);
 }
 
-void evaluate_family(const Query& query, Family family, Verb verb, double* out) {
-  const std::vector<Array>& parameters = query.model.parameters();
-  parallel_blocks(
-      element_count(query.whole), block_for(element_count(query.whole), 8192), [&](size_t begin, size_t end) {
-        std::array<std::vector<double>, 3> scratch;
-        family_kernels().evaluate(family, verb, parameters.front().lanes(begin, end, query.whole, scratch[0]),
-                                  parameters.back().lanes(begin, end, query.whole, scratch[1]),
-                                  query.argument.values(begin, end, query.whole, scratch[2]), out + begin,
-                                  end - begin);
-      });
+// A formula reports no error, so a NaN is the only sign that it has failed.
+void evaluate_formula(const Query& query, VectorFormula formula, double* out) {
+  const std::vector<Array>& arrays = query.model.parameters();
+  const size_t count = element_count(query.whole);
+  // Results are checked while they are still in the cache.
+  constexpr size_t piece = 8192;
+  parallel_blocks(count, block_for(count, piece), [&](size_t first, size_t last) {
+    std::vector<std::vector<double>> scratch(arrays.size() + 1);
+    std::vector<Parameter> parameters(arrays.size());
+    for (size_t begin = first; begin < last; begin += piece) {
+      const size_t end = std::min(begin + piece, last);
+      for (size_t k = 0; k < arrays.size(); ++k)
+        parameters[k] = arrays[k].lanes(begin, end, query.whole, scratch[k]);
+      formula(parameters.data(), query.argument.values(begin, end, query.whole, scratch.back()), out + begin,
+              end - begin);
+      if (!any_nan({out + begin, end - begin})) continue;
+      for (size_t i = begin; i < end; ++i)
+        query.shortfall.note(i, std::isnan(out[i]) ? inf : 0, closed_form_tolerance);
+    }
+  });
 }
 
 void note(Shortfall& shortfall, const Law& law, size_t index, double error) {
@@ -68,8 +78,8 @@ double relative(const Estimate& estimate) { return relative_error(Verb::stop_los
 }  // namespace
 
 void evaluate(const Query& query, Verb verb, double* out) {
-  if (const auto family = query.model.family(); family && family_kernels().covers(*family, verb)) {
-    evaluate_family(query, *family, verb, out);
+  if (const VectorFormula formula = query.model.formula(verb)) {
+    evaluate_formula(query, formula, out);
     return;
   }
   for_each_law(query.model, query.whole,
@@ -130,11 +140,13 @@ void cumulants(const Model& model, int order, Shortfall& shortfall, double* out)
   });
 }
 
-void outlines(const Model& model, double* out) {
+void outlines(const Model& model, const Outlines& out) {
   for_each_point(model, model.shape(), [&](const Law& law, size_t index) {
     const Traits& traits = law.traits();
-    std::ranges::copy(std::array{traits.lower, traits.upper, traits.unit, std::exp(traits.log_atoms)},
-                      out + index * outline_size);
+    out.lower[index] = traits.lower;
+    out.upper[index] = traits.upper;
+    out.unit[index] = traits.unit;
+    out.atom_mass[index] = std::exp(traits.log_atoms);
   });
 }
 

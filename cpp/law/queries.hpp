@@ -1,7 +1,7 @@
 // Questions put to a whole batch of laws. Results fill arrays of the broadcast shape `whole`.
 #pragma once
 
-#include "aggregate/model.hpp"
+#include "law/model.hpp"
 
 namespace actuarium {
 
@@ -21,8 +21,10 @@ void log_mgfs(const Query& query, double* out);
 // Orders 1 to `order` follow each other for each law.
 void cumulants(const Model& model, int order, Shortfall& shortfall, double* out);
 // Each law's support, lattice step (0 if none) and mass in atoms.
-constexpr size_t outline_size = 4;
-void outlines(const Model& model, double* out);
+struct Outlines {
+  double *lower, *upper, *unit, *atom_mass;
+};
+void outlines(const Model& model, const Outlines& out);
 void draws(const Model& model, const Shape& whole, std::uint64_t seed, double* out);
 
 }  // namespace actuarium

@@ -1,0 +1,14 @@
+#include "frequency/families.hpp"
+
+namespace actuarium {
+
+const std::vector<Family>& count_families() {
+  static const std::vector<Family> families{
+      family_of<make_poisson>("Poisson", "mean"),
+      family_of<make_negative_binomial>("NegativeBinomial", "mean", "size"),
+      family_of<make_binomial>("Binomial", "n", "p"),
+  };
+  return families;
+}
+
+}  // namespace actuarium

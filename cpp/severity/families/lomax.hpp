@@ -1,0 +1,41 @@
+// sf = (1 + x / scale)^-shape. Every formula goes through log1p(x / scale), which keeps small amounts'
+// digits.
+#pragma once
+
+#include "severity/families/formulas.hpp"
+
+namespace actuarium::ACTUARIUM_SET {
+
+template <class Real>
+struct Lomax {
+  static constexpr auto name = "Lomax";
+  static constexpr std::array parameters{"shape", "scale"};
+  Real shape, scale;
+
+  Real lower() const { return 0.0; }
+  Real upper() const { return inf; }
+  double mode() const { return 0; }
+  double mgf_limit() const { return 0; }
+  double tail_index() const { return shape; }
+
+  Vec growth(Vec x) const { return log1p(x / scale); }
+  Vec hazard(Vec x) const { return shape * growth(x); }
+  Vec logpdf(Vec x) const { return log(shape / scale) - (shape + 1.0) * growth(x); }
+  Vec stop_loss(Vec x) const {
+    return where(shape > 1.0, scale / (shape - 1.0) * exp((1.0 - shape) * growth(x)), inf);
+  }
+  Vec limited_mean(Vec x) const {
+    const Vec power = 1.0 - shape, grown = growth(x);
+    return scale * where(power == 0.0, grown, expm1(power * grown) / power);
+  }
+
+  Cumulants cumulants(int /*order*/) const {
+    Cumulants raw;
+    for (int k = 1; k <= highest_cumulant; ++k)
+      raw[k] = k < shape ? (k > 1 ? raw[k - 1] : 1) * k * scale / (shape - k) : inf;
+    return from_raw_moments(raw);
+  }
+  double quantile(const Level& level) const { return scale * std::expm1(level.hazard() / shape); }
+};
+
+}  // namespace actuarium::ACTUARIUM_SET

@@ -1,0 +1,115 @@
+// The law of one member of a family: its own formulas where it has them, and generic ones elsewhere.
+#pragma once
+
+#include <stdexcept>
+
+#include "law/law.hpp"
+#include "law/quantile.hpp"
+#include "severity/families/formulas.hpp"
+#include "severity/simd/families.hpp"
+
+namespace actuarium {
+
+// `Place` is the family's in the list, by which the vector kernels know it.
+template <template <class> class Formulas, size_t Place>
+class FamilyLaw final : public PointwiseLaw {
+  using Scalar = Formulas<double>;
+  using Vector = Formulas<baseline::Vec>;
+  static constexpr size_t parameter_count = baseline::parameter_count<Formulas>;
+
+ public:
+  explicit FamilyLaw(std::span<const double> parameters)
+      : law_(baseline::with_parameters<Formulas>([&](size_t k) { return parameters[k]; })) {
+    std::ranges::copy(parameters, values_.begin());
+    bool exponential = false;
+    if constexpr (requires { law_.is_exponential(); }) exponential = law_.is_exponential();
+    traits_ = continuous_traits({.lower = law_.lower(),
+                                 .upper = law_.upper(),
+                                 .mode = law_.mode(),
+                                 .mgf_limit = law_.mgf_limit(),
+                                 .tail_index = law_.tail_index(),
+                                 .smooth = law_.lower() == 0 && law_.upper() == inf,
+                                 .exponentials = exponential});
+  }
+
+  static VectorFormula formula(Verb verb) { return family_kernels().formula(Place, verb); }
+
+  void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
+                std::span<double> error) const override {
+    if (const VectorFormula vector = formula(verb)) {
+      std::array<Parameter, parameter_count> parameters{};
+      for (size_t k = 0; k < parameter_count; ++k) parameters[k] = {&values_[k], false};
+      vector(parameters.data(), x.data(), out.data(), x.size());
+    } else {
+      PointwiseLaw::evaluate(verb, x, out, error);
+    }
+  }
+
+  [[nodiscard]] Cumulants cumulants(int order) const override {
+    std::optional<Cumulants> known;
+    if constexpr (requires { law_.cumulants(order); }) known = law_.cumulants(order);
+    return known ? *known : Law::cumulants(order);
+  }
+
+  [[nodiscard]] Estimate quantile(const Level& level) const override {
+    if (const auto known = closed_quantile(level)) return {*known};
+    if (level.tail() == 0) return {level.upper() ? traits_.upper : traits_.lower};
+    double guess = traits_.mode;
+    if constexpr (requires { law_.rough_quantile(level); }) guess = law_.rough_quantile(level);
+    return find_quantile(*this, level, traits_.lower, guess);
+  }
+
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    if constexpr (requires { law_.rough_quantile(level); }) {
+      if (const auto known = closed_quantile(level)) return *known;
+      return law_.rough_quantile(level);
+    } else {
+      return quantile(level).value;
+    }
+  }
+
+  [[nodiscard]] double draw(Random& random) const override {
+    if constexpr (requires { law_.draw(random); })
+      return law_.draw(random);
+    else
+      return Law::draw(random);
+  }
+
+  [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
+    if constexpr (requires { law_.log_transform(contour); })
+      return law_.log_transform(contour);
+    else
+      return Law::log_transform(contour);
+  }
+
+ private:
+  [[nodiscard]] std::optional<double> closed_quantile([[maybe_unused]] const Level& level) const {
+    if constexpr (requires { law_.quantile(level); })
+      return law_.quantile(level);
+    else
+      return std::nullopt;
+  }
+
+  // The verbs that have no vector formula.
+  [[nodiscard]] Estimate at(Verb verb, double x) const override {
+    if constexpr (requires { law_.stop_loss(x, x); }) {
+      if (verb == Verb::stop_loss) return {law_.stop_loss(x, mean())};
+    }
+    if constexpr (requires { law_.limited_mean(x, x); }) {
+      if (verb == Verb::limited_mean) return {law_.limited_mean(x, mean())};
+    }
+    if (verb == Verb::stop_loss || verb == Verb::limited_mean) return integrated_tail(verb, x);
+    if constexpr (!baseline::HasVectorDensity<Vector>) {
+      if (plain(verb) == Verb::pdf) return {is_log(verb) ? law_.logpdf(x) : std::exp(law_.logpdf(x))};
+    }
+    if constexpr (!baseline::HasVectorTails<Vector>) {
+      if (plain(verb) == Verb::cdf || plain(verb) == Verb::sf) return {from_tails(verb, law_.tails(x))};
+    }
+    throw std::logic_error("a verb with a vector formula was asked for one point");
+  }
+
+  Scalar law_;
+  std::array<double, parameter_count> values_{};
+};
+
+}  // namespace actuarium
