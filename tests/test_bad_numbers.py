@@ -12,6 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import actuarium
+from actuarium import _core, claims
+from actuarium._checks import finite
+from actuarium.cli import main
 from calls import CALLS
 
 SPOILERS = (np.nan, np.inf, -np.inf, -1, 0)
@@ -88,3 +91,19 @@ def test_several_at_once(name, data):
         key: st.sampled_from([value] * 8 + list(spoilt(value))) for key, value in defaults(name).items()
     }
     check(name, data.draw(st.fixed_dictionaries(choices)))
+
+
+def test_an_internal_fault_does_not_blame_the_input():
+    # Only a call that skips Python's checks can put a special function outside its domain.
+    broken = _core.families["Gamma"].batch(shape=np.array([2.0, -1.0]), rate=np.array(1.0))
+    with pytest.raises(RuntimeError, match=r"(?s)^an internal fault in actuarium: .* at position 1$"):
+        broken.quantile(np.array(0.5), from_above=False)
+
+
+def test_an_internal_fault_blames_no_row_of_a_table(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(claims.Gamma, "_domains", {"shape": finite, "rate": finite})
+    (tmp_path / "groups.csv").write_text("group,expected_claims,severity,shape,rate\na,9,gamma,-1,1\n")
+    assert main(["aggregate", str(tmp_path / "groups.csv")]) == 1
+    errors = capsys.readouterr().err
+    assert errors.startswith("actuarium: failed: an internal fault")
+    assert "row" not in errors

@@ -1,6 +1,23 @@
 #include "bindings/bridge.hpp"
 
 namespace actuarium {
+namespace {
+
+// pybind11 would make a ValueError of a domain, length or range error, and so blame the input.
+[[noreturn]] void rethrow_to_python() {
+  const std::string preface = "an internal fault in actuarium: ";
+  try {
+    throw;
+  } catch (const std::invalid_argument&) {
+    throw;
+  } catch (const std::logic_error& error) {
+    throw std::runtime_error(preface + error.what());
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(preface + error.what());
+  }
+}
+
+}  // namespace
 
 Array view(const Numbers& numbers) {
   return {numbers.data(), Shape(numbers.shape(), numbers.shape() + numbers.ndim())};
@@ -30,7 +47,7 @@ void run(const std::function<void()>& work) {
     });
   } catch (...) {
     // A signal handler's exception outranks whatever the stopped work threw.
-    if (PyErr_Occurred() == nullptr) throw;
+    if (PyErr_Occurred() == nullptr) rethrow_to_python();
   }
   if (PyErr_Occurred() != nullptr) throw py::error_already_set();
 }

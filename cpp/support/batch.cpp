@@ -94,6 +94,18 @@ const double* Array::values(size_t begin, size_t end, const Shape& whole,
 ItemFailure::ItemFailure(const std::string& reason, size_t failed, const Shape& shape)
     : std::invalid_argument(reason + at_position(failed, shape)), index(failed), bare_reason(reason) {}
 
+void rethrow_for_item(size_t index, const Shape& shape) {
+  try {
+    throw;
+  } catch (const std::invalid_argument& error) {
+    throw ItemFailure(error.what(), index, shape);
+  } catch (const std::logic_error& error) {
+    throw std::runtime_error(error.what() + at_position(index, shape));
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(error.what() + at_position(index, shape));
+  }
+}
+
 void Shortfall::note(size_t at, double error_reached, double allowed) {
   if (error_reached <= allowed) return;
   if (std::isnan(error_reached)) error_reached = inf;

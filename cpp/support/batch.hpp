@@ -60,15 +60,15 @@ struct ItemFailure : std::invalid_argument {
   std::string bare_reason;
 };
 
-// Runs `work`, and says of any failure that it was at this item.
+[[noreturn]] void rethrow_for_item(size_t index, const Shape& shape);
+
+// Runs `work`, and says of any failure that it was at this item. Only std::invalid_argument blames the input.
 template <class Work>
 void for_item(size_t index, const Shape& shape, const Work& work) {
   try {
     work();
-  } catch (const std::logic_error& error) {
-    throw ItemFailure(error.what(), index, shape);
-  } catch (const std::runtime_error& error) {
-    throw ItemFailure(error.what(), index, shape);
+  } catch (...) {
+    rethrow_for_item(index, shape);
   }
 }
 

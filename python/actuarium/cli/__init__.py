@@ -28,6 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, ImportError, OSError) as error:
         print(f"actuarium: error: {error}", file=sys.stderr)
         return 2
+    except RuntimeError as error:
+        print(f"actuarium: failed: {error}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130
     return 0
