@@ -1,22 +1,22 @@
 // The questions that Python puts to a batch of laws.
-#include <deque>
-
 #include "bindings/factory.hpp"
 #include "law/queries.hpp"
 
 namespace actuarium {
 namespace {
 
-// The last few totals stay alive, so that the next question finds their series. The GIL guards the list.
-void keep_recent(const BoundModel& model, const std::vector<LawPtr>& held) {
-  static auto& recent = *new std::deque<std::pair<LawPtr, BoundModel>>;
-  if (!model->heavy() || held.size() != 1 ||
-      std::ranges::count(recent, held[0], &std::pair<LawPtr, BoundModel>::first) > 0)
-    return;
-  recent.emplace_back(held[0], model);
-  if (recent.size() <= 4) return;
-  const auto oldest = std::move(recent.front());
-  recent.pop_front();
+// The single totals that were asked most recently keep their series for the next question. Each is kept by
+// its own model, and so goes when that does. The GIL guards the list.
+void keep_recent(const BoundModel& model, const LawPtr& law) {
+  constexpr size_t most_kept = 4;
+  static std::vector<std::weak_ptr<Model>> recent;
+  std::erase_if(recent,
+                [&](const std::weak_ptr<Model>& other) { return other.expired() || other.lock() == model; });
+  model->keep(law);
+  recent.emplace_back(model);
+  if (recent.size() <= most_kept) return;
+  recent.front().lock()->keep(nullptr);
+  recent.erase(recent.begin());
 }
 
 void ask_laws(const BoundModel& model, const std::function<void()>& work) {
@@ -25,7 +25,7 @@ void ask_laws(const BoundModel& model, const std::function<void()>& work) {
     model->hold_shared(held);
     work();
   });
-  keep_recent(model, held);
+  if (model->heavy() && element_count(model->shape()) == 1) keep_recent(model, held.front());
 }
 
 // Calls work(query, out) for `Count` new arrays, of the batch's shape broadcast with the argument's.
@@ -97,6 +97,7 @@ void bind_law(py::module_& module) {
 
   py::class_<Model, BoundModel>(module, "Model")
       .def_property_readonly("shape", [](const Model& self) { return py::tuple(py::cast(self.shape())); })
+      .def_property_readonly("keeps_law", &Model::keeps_law)
       .def("evaluate",
            [](const BoundModel& self, Verb verb, const Numbers& x) {
              return answer<1>(self, x, [&](const Query& query, double* out) { evaluate(query, verb, out); })

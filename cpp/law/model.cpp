@@ -37,6 +37,17 @@ LawPtr Model::law(size_t index, const Shape& whole) const {
   return made;
 }
 
+// The former law is freed once the lock is released.
+void Model::keep(LawPtr law) const {
+  const std::scoped_lock lock(brief_lock(this));
+  kept_.swap(law);
+}
+
+bool Model::keeps_law() const {
+  const std::scoped_lock lock(brief_lock(this));
+  return kept_ != nullptr;
+}
+
 void Model::hold_shared(std::vector<LawPtr>& held) const {
   if (element_count(shape_) == 1) {
     for_item(0, shape_, [&] { held.push_back(law(0, shape_)); });

@@ -31,6 +31,9 @@ class Model {
   [[nodiscard]] LawPtr law(size_t index, const Shape& whole) const;
   // Makes the laws that every item shares. They last as long as the caller holds them.
   void hold_shared(std::vector<LawPtr>& held) const;
+  // Lets a single heavy law, with its series, last as long as this model. Null lets it go.
+  void keep(LawPtr law) const;
+  [[nodiscard]] bool keeps_law() const;
 
  private:
   [[nodiscard]] LawPtr make(size_t index) const;
