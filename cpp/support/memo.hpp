@@ -63,11 +63,15 @@ class Lazy {
  public:
   template <class Compute>
   const Value& get(const Compute& compute) const {
-    return *memo_.get(true, compute);
+    if (const Value* known = known_.load(std::memory_order_acquire)) return *known;
+    const Value& value = *memo_.get(true, compute);
+    known_.store(&value, std::memory_order_release);
+    return value;
   }
 
  private:
   Memo<bool, Value> memo_;
+  mutable std::atomic<const Value*> known_{nullptr};  // spares threads the lock
 };
 
 // One table for each power of two. Small ones are kept for good, without a lock that fork could copy.
