@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "arrivals/simd/erlang.hpp"
+#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 #include "support/special.hpp"
 
@@ -42,7 +43,9 @@ Erlang fit_erlang(std::span<const double> intervals) {
     return k < 1e4 ? (k + 1) * std::log1p(1 / k) - 1 : (0.5 - (1.0 / 6 - 1 / (12 * k)) / k) / k;
   };
   double shape = std::max(std::floor(0.5 / log_ratio) - 1, 1.0);
-  while (excess(shape) > log_ratio) ++shape;
+  // The start is within three of the answer.
+  for (IterationLimit limit("the fit of an Erlang shape", 100); excess(shape) > log_ratio; limit.count())
+    ++shape;
   return {shape, shape / mean};
 }
 

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -173,8 +174,10 @@ Independence test_times(std::span<const double> first, std::span<const double> s
   return calibrated(std::move(found), simulations, seed, [&](Random& random) {
     Trains trains;
     for (size_t k = 0; k < 2; ++k) {
+      // A train is expected to have at most four times the events of both.
+      IterationLimit limit("a simulated train", 1000 * static_cast<size_t>(events));
       for (double time = draw_first_wait(laws[k], random); time < span * (events + 1) / (events - 1);
-           time += draw_interval(laws[k], random)) {
+           time += draw_interval(laws[k], random), limit.count()) {
         trains[k].push_back(resolution > 0 ? std::floor(time / resolution) * resolution : time);
       }
     }

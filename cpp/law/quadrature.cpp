@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "support/gauss.hpp"
+#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 #include "support/parallel.hpp"
 
@@ -24,7 +25,7 @@ class Quadrature {
     if (!(f_.from < f_.to)) return {0, 0};
     seed();
     if (!std::isfinite(log_scale_)) return {log_scale_, 0};
-    while (!pending_.empty()) {
+    for (IterationLimit limit("a quadrature", 1000000); !pending_.empty(); limit.count()) {
       checkpoint();
       take_round();
       sample_round();
@@ -50,7 +51,9 @@ class Quadrature {
     std::vector<double> edges{start};
     const bool power_tail = f_.damping == 0 && std::isinf(end) && std::isfinite(law_.traits().tail_index);
     double previous = -inf;
-    for (bool done = false; !done;) {
+    // Tripling takes a step across the whole range of doubles in 170 groups.
+    IterationLimit limit("the search for the end of a tail", 1000);
+    for (bool done = false; !done; limit.count()) {
       constexpr size_t group = 8;
       std::array<double, group> y{}, x{}, logs{}, errors{};
       for (size_t i = 0; i < group; ++i, step *= 3) y[i] = std::min({start + step, end, 1e300});

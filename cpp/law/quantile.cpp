@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -67,8 +68,9 @@ class Search {
 
   // Nothing if the quantile proves to lie elsewhere.
   std::optional<double> enclose(double x, double width) {
+    IterationLimit limit("the error of a quantile", 2 * most_doublings);
     for (const double direction : {-1.0, 1.0}) {
-      for (; x + direction * width > low_ && x + direction * width < high_; width *= 2) {
+      for (; x + direction * width > low_ && x + direction * width < high_; width *= 2, limit.count()) {
         const double trial = on_lattice(x + direction * width);
         const Side side = look(trial, law_.probe(trial, level_, true));
         if (side == (direction < 0 ? Side::reached : Side::short_of)) return std::nullopt;

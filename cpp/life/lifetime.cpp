@@ -4,6 +4,7 @@
 #include "law/atoms.hpp"
 #include "life/values.hpp"
 #include "severity/families.hpp"
+#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -55,7 +56,9 @@ class Lifetime final : public PointwiseLaw {
   [[nodiscard]] std::vector<double> kinks() const override {
     std::vector<double> times{0, traits_.upper};
     const double end = std::min(traits_.upper, law_.end_age() - x_);
-    for (double t = law_.next_kink(x_, 0); t < end; t = law_.next_kink(x_, t)) times.push_back(t);
+    IterationLimit limit("the list of a table's ages", 10000000);
+    for (double t = law_.next_kink(x_, 0); t < end; t = law_.next_kink(x_, t), limit.count())
+      times.push_back(t);
     return times;
   }
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "support/iteration.hpp"
+
 namespace actuarium {
 namespace {
 
@@ -70,15 +72,15 @@ LocalForce Mortality::local(double x) const {
 // Newton's method on the log of the hazard, inside a bracket.
 double Mortality::time_to(double x, double target, double latest) const {
   double low = 0, high = latest, t = std::min({high / 2, 30.0, target / force(x)});
-  for (int i = 0; i < 3000; ++i) {
+  IterationLimit limit("the search for a time of death", 2 * most_doublings);
+  for (int i = 0;; ++i, limit.count()) {
     if (!(t > low && t < high)) t = std::isinf(high) ? 2 * low + 1 : low + (high - low) / 2;
-    if (t <= low || t >= high) break;
+    if (t <= low || t >= high) return high;
     const double reached = hazard(x, t), step = std::log(target / reached) * reached / force(x + t);
     (reached < target ? low : high) = t;
     if (std::abs(step) < 4 * epsilon * t) return t + step;
     t = i < 12 || i % 2 == 0 ? t + step : low;
   }
-  return high;
 }
 
 // A negative constant in Makeham's law holds only from the age at which the force is positive.

@@ -7,6 +7,9 @@
 
 namespace actuarium {
 
+// From the least double to the greatest.
+constexpr size_t most_doublings = 2100;
+
 // The bound of a loop that ends only when its numbers converge. A NaN or an overflow can keep such a loop
 // going for ever; with this it answers Ctrl-C, and is reported as an internal fault.
 class IterationLimit {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "support/gauss.hpp"
-#include "support/parallel.hpp"
+#include "support/iteration.hpp"
 
 namespace actuarium {
 
@@ -23,7 +23,7 @@ class Panels {
   [[nodiscard]] double width() const { return right_ - left_; }
 
   Samples propose(double kink) {
-    if (++proposals_ % 1024 == 0) checkpoint();
+    proposals_.count();
     right_ = std::min({left_ + stride_, kink, end_});
     Samples times{};
     for (size_t i = 0; i < times.size(); ++i) times[i] = left_ + width() * gauss.node[i];
@@ -51,7 +51,8 @@ class Panels {
 
  private:
   double age_, left_, right_ = 0, end_, stride_ = 16;
-  size_t proposals_ = 0;
+  // The longest table, of 10,000 years, needs a hundredth of this.
+  IterationLimit proposals_{"an integral over time", 10000000};
 };
 
 // The integral of what sample(times, values) gives. kink(t) is the next time that a panel must not cross.

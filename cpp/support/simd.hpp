@@ -131,6 +131,13 @@ inline Vec log(Vec x) {
   return xsimd::log(where(subnormal, x * 0x1p64, x)) - where(subnormal, 64 * ln2, 0.0);
 }
 
+// log(a / b), also where the quotient overflows or underflows.
+inline Vec log_quotient(Vec a, Vec b) {
+  const Vec quotient = a / b;
+  const auto normal = (quotient >= smallest_normal) & (quotient <= largest);
+  return all(normal) ? log(quotient) : where(normal, log(quotient), log(a) - log(b));
+}
+
 // The short cut gives the same bits as the long way.
 ACTUARIUM_INLINE Vec expm1(Vec x) {
   if (all(abs(x) < 0.34)) return small_expm1(x);

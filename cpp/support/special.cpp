@@ -5,6 +5,7 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 
+#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -23,13 +24,16 @@ double stirling_error(double k) {
 
 // k log(k / mean) + mean - k, by a series where the terms cancel (Loader 2000). `gap` is k - mean.
 double deviance(double k, double mean, double gap) {
-  if (std::abs(gap) >= 0.25 * (k + mean)) {
+  // Halves, since the sum may overflow.
+  const double middle = k / 2 + mean / 2;
+  if (!(std::abs(gap) < middle / 2)) {
     const double ratio = k / mean;
     return k * (std::isnormal(ratio) ? std::log(ratio) : std::log(k) - std::log(mean)) - gap;
   }
-  const double v = gap / (k + mean);
-  double sum = gap * v, power = 2 * k * v;
-  for (double odd = 3;; odd += 2) {
+  const double v = gap / middle / 2;
+  double sum = gap * v, power = k * (2 * v), odd = 3;
+  // Each term is under a sixteenth of the one before.
+  for (IterationLimit limit("the series of a deviance", 100);; limit.count(), odd += 2) {
     power *= v * v;
     const double next = sum + power / odd;
     if (next == sum) return sum;
@@ -37,26 +41,29 @@ double deviance(double k, double mean, double gap) {
   }
 }
 
-// first + a_1 / (b_1 + a_2 / (b_2 + ...)) by Lentz's method; `terms(i)` gives {a_i, b_i}.
+// first + a_1 / (b_1 + a_2 / (b_2 + ...)) by Lentz's method; `terms(i)` gives {a_i, b_i}. A NaN is
+// returned at once: callers that use the value report it, and others lose nothing.
 template <class Terms>
 double continued_fraction(double first, const Terms& terms) {
   double value = first, c = first, d = 0;
-  for (int i = 1; i < 100000; ++i) {
+  IterationLimit limit("a continued fraction", 100000);
+  for (int i = 1;; ++i, limit.count()) {
     const auto [a, b] = terms(i);
     d = 1 / (b + a * d);
     c = b + a / c;
     value *= c * d;
-    if (std::abs(c * d - 1) <= epsilon) break;
+    if (!(std::abs(c * d - 1) > epsilon)) return value;
   }
-  return value;
 }
 
 // I_x(a, b) over x^a (1 - x)^b / (a B(a, b)), for x well below the mean (DLMF 8.17.22).
 double beta_ratio(double a, double b, double x) {
   return 1 / continued_fraction(1, [&](int i) {
            const double m = std::floor(i / 2.0);
-           const double top = i % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m);
-           return std::array{top * x / ((a + i - 1) * (a + i)), 1.0};
+           // As two quotients, since the products overflow for a past 1e154.
+           const double first = (i % 2 == 0 ? m : -(a + m)) / (a + i - 1),
+                        second = (i % 2 == 0 ? b - m : a + b + m) / (a + i);
+           return std::array{first * second * x, 1.0};
          });
 }
 
@@ -76,9 +83,25 @@ Tails from_log_lower(double log_lower) {
   return {lower, -std::expm1(log_lower), log_lower, log_complement(log_lower)};
 }
 
+// Near the mean of a huge shape the power series needs about sqrt(shape) terms. This fraction has positive
+// terms, and needs a few dozen: P = term * shape / (d + R) and E (y - G)+ = P R, where d = shape - y and
+// R = y / (d + 1 + 2y / (d + 2 + 3y / ...)).
+GammaTails gamma_lower_tail(double shape, double y, double log_term) {
+  const double d = shape - y, root = std::sqrt(y);
+  const double rest = root / continued_fraction((d + 1) / root, [&](int i) {
+                        return std::array{i + 1.0, (d + i + 1) / root};
+                      });
+  const Tails tails = from_log_lower(log_term + std::log(shape / (d + rest)));
+  return {tails, tails.lower * rest, tails.lower * rest + d};
+}
+
 }  // namespace
 
 double log_gamma(double x) { return boost::math::lgamma(x, policy); }
+
+double log_gamma_1p(double x) {
+  return x < 0.5 ? std::log1p(boost::math::tgamma1pm1(x, policy)) : log_gamma(1 + x);
+}
 
 double normal_cdf(double z) { return 0.5 * std::erfc(-z / sqrt2); }
 
@@ -129,8 +152,10 @@ GammaTails gamma_tails(double shape, double y) {
   }
   if (gap < -std::min(3 * std::sqrt(shape), shape / 2) && shape > 0.5 &&
       (shape < 1e7 || gap < -1e-3 * shape || log_term < -600)) {
+    if (shape >= 1e7 && y > shape / 2) return gamma_lower_tail(shape, y, log_term);
     double term = 1, sum = 1, moment = 0;
-    for (double j = 1; j * term > 1e-17 * moment; ++j) {
+    IterationLimit limit("the series of a gamma tail", 1000000);
+    for (double j = 1; j * term > 1e-17 * moment; ++j, limit.count()) {
       term *= y / (shape + j);
       sum += term;
       moment += j * term;
@@ -188,7 +213,8 @@ std::array<long double, 5> scaled_bessel_i(long double z) {
   long double leading = std::exp(-std::min(z, 30.0L));
   for (int order = 0; order < 5; ++order) {
     long double term = 1, sum = 1;
-    for (int k = 1; std::abs(term) > 1e-20L * sum; ++k) {
+    IterationLimit limit("the series of a Bessel function", 1000);
+    for (int k = 1; std::abs(term) > 1e-20L * sum; ++k, limit.count()) {
       term *= z < 30 ? z * z / (4 * k * (k + order))
                      : ((2 * k - 1) * (2 * k - 1) - 4 * order * order) / (8 * k * z);
       sum += term;

@@ -6,6 +6,8 @@
 namespace actuarium {
 
 double log_gamma(double x);
+// log Gamma(1 + x), with relative accuracy near 0.
+double log_gamma_1p(double x);
 double normal_cdf(double z);
 double normal_log_cdf(double z);
 double normal_pdf(double z);

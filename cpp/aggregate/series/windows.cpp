@@ -1,5 +1,6 @@
 #include "aggregate/series/windows.hpp"
 
+#include "support/iteration.hpp"
 #include "support/minimise.hpp"
 #include "support/numeric.hpp"
 
@@ -137,7 +138,8 @@ std::shared_ptr<const Focus> FocusedWindows::around(const Law& total, double x, 
   const double end = from_top ? traits.upper : traits.first_positive;
   const double least = traits.unit > 0 ? traits.unit / 2 : (traits.discrete ? 1e-9 : epsilon) * x;
   const double distance = std::max({std::abs(x - end), least, 1e-305});
-  for (double width = power_of_two_below(std::min(distance, std::abs(x - mean)));;) {
+  IterationLimit limit("the search for a saddle point's cell", most_doublings);
+  for (double width = power_of_two_below(std::min(distance, std::abs(x - mean)));; limit.count()) {
     const double offset = (std::floor(distance / width) + 0.5) * width,
                  centre = from_top ? end - offset : end + offset;
     auto focus = cells_.get({upper, centre}, [&] {

@@ -21,8 +21,13 @@ struct Exponential {
 
   Vec hazard(Vec x) const { return rate * x; }
   Vec logpdf(Vec x) const { return log(rate) - rate * x; }
+  Vec logcdf(Vec x) const {
+    const auto underflows = hazard(x) < smallest_normal;
+    const Vec usual = logcdf_from_hazard(hazard(x));
+    return any(underflows) ? where(underflows, log(rate) + log(x), usual) : usual;
+  }
   Vec stop_loss(Vec x) const { return exp(-hazard(x)) / rate; }
-  Vec limited_mean(Vec x) const { return -expm1(-hazard(x)) / rate; }
+  Vec limited_mean(Vec x) const { return where(hazard(x) < smallest_normal, x, -expm1(-hazard(x)) / rate); }
 
   Cumulants cumulants(int order) const { return Gamma<Real>{1, rate}.cumulants(order); }
   double quantile(const Level& level) const { return level.hazard() / rate; }

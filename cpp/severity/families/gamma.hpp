@@ -20,16 +20,28 @@ struct Gamma {
   double tail_index() const { return inf; }
   bool is_exponential() const { return shape == 1; }
 
+  // The log of the cdf where rate * x underflows.
+  double log_first_term(double x) const {
+    return shape * (std::log(rate) + std::log(x)) - log_gamma_1p(shape);
+  }
   double logpdf(double x) const {
     const double y = rate * x;
     if (shape == 1) return std::log(rate) - y;
-    if (y == 0) return shape < 1 ? inf : -inf;
-    return log_poisson_term(shape, y) + std::log(shape) - std::log(x);
+    if (x == 0) return shape < 1 ? inf : -inf;
+    return (y < smallest_normal ? log_first_term(x) : log_poisson_term(shape, y)) + std::log(shape) -
+           std::log(x);
   }
-  Tails tails(double x) const { return static_cast<const Tails&>(gamma_tails(shape, rate * x)); }
+  Tails tails(double x) const {
+    if (rate * x >= smallest_normal) return static_cast<const Tails&>(gamma_tails(shape, rate * x));
+    const double log = log_first_term(x);
+    return {std::exp(log), -std::expm1(log), log, log_complement(log)};
+  }
   double stop_loss(double x, double /*mean*/) const { return gamma_tails(shape, rate * x).excess / rate; }
   double limited_mean(double x, double mean) const {
-    return mean * gamma_tails(shape + 1, rate * x).lower + x * tails(x).upper;
+    const Tails moment = Gamma{shape + 1, rate}.tails(x);
+    const bool in_range = std::isfinite(mean) && moment.lower >= smallest_normal;
+    return (in_range ? mean * moment.lower : std::exp(std::log(shape) - std::log(rate) + moment.log_lower)) +
+           x * tails(x).upper;
   }
 
   Cumulants cumulants(int /*order*/) const {

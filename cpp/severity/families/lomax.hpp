@@ -18,15 +18,27 @@ struct Lomax {
   double mgf_limit() const { return 0; }
   double tail_index() const { return shape; }
 
-  Vec growth(Vec x) const { return log1p(x / scale); }
+  Vec growth(Vec x) const {
+    const Vec ratio = x / scale;
+    return any(ratio == inf) ? where(ratio == inf, log_quotient(x, scale), log1p(ratio)) : log1p(ratio);
+  }
   Vec hazard(Vec x) const { return shape * growth(x); }
-  Vec logpdf(Vec x) const { return log(shape / scale) - (shape + 1.0) * growth(x); }
+  Vec logpdf(Vec x) const { return log_quotient(shape, scale) - (shape + 1.0) * growth(x); }
+  Vec logcdf(Vec x) const {
+    const auto linear = max(shape, Vec(1.0)) * x < 1e-17 * scale;
+    const Vec usual = logcdf_from_hazard(hazard(x));
+    return any(linear) ? where(linear, log(shape) + log_quotient(x, scale), usual) : usual;
+  }
   Vec stop_loss(Vec x) const {
     return where(shape > 1.0, scale / (shape - 1.0) * exp((1.0 - shape) * growth(x)), inf);
   }
   Vec limited_mean(Vec x) const {
     const Vec power = 1.0 - shape, grown = growth(x);
-    return scale * where(power == 0.0, grown, expm1(power * grown) / power);
+    const Vec usual = scale * where(power == 0.0, grown, expm1(power * grown) / power);
+    // Alone, the power can overflow and the ratio underflow, where the result does neither.
+    const auto huge = power * grown > log_near_overflow;
+    const Vec value = any(huge) ? where(huge, exp(log(scale) + power * grown) / power, usual) : usual;
+    return where(grown < smallest_normal, x, value);
   }
 
   Cumulants cumulants(int /*order*/) const {

@@ -21,6 +21,7 @@ struct Pareto {
   Lomax<Real> excess() const { return {shape, threshold}; }
   Vec hazard(Vec x) const { return excess().hazard(x - threshold); }
   Vec logpdf(Vec x) const { return excess().logpdf(x - threshold); }
+  Vec logcdf(Vec x) const { return excess().logcdf(x - threshold); }
   Vec stop_loss(Vec x) const { return excess().stop_loss(x - threshold); }
   Vec limited_mean(Vec x) const { return threshold + excess().limited_mean(x - threshold); }
 

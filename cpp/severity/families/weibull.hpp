@@ -20,14 +20,15 @@ struct Weibull {
 
   // A large shape would magnify the rounding of a ratio near 1.
   Vec log_ratio(Vec x) const {
-    const Vec ratio = x / scale;
-    const auto steep = (abs(ratio - 1.0) < 0.5) & (shape > 50.0);
-    return any(steep) ? where(steep, log1p((x - scale) / scale), log(ratio)) : log(ratio);
+    const Vec usual = log_quotient(x, scale);
+    const auto steep = (abs(x - scale) < 0.5 * scale) & (shape > 50.0);
+    return any(steep) ? where(steep, log1p((x - scale) / scale), usual) : usual;
   }
   Vec hazard(Vec x) const { return exp(shape * log_ratio(x)); }
   Vec logpdf(Vec x) const {
-    const Vec ratio = log_ratio(x);
-    return log(shape / scale) + where(shape == 1.0, 0.0, (shape - 1.0) * ratio) - exp(shape * ratio);
+    const Vec ratio = log_ratio(x), reached = exp(shape * ratio);
+    const Vec log_force = log_quotient(shape, scale) + where(shape == 1.0, 0.0, (shape - 1.0) * ratio);
+    return where(reached == inf, -inf, log_force - reached);
   }
   Vec logcdf(Vec x) const {
     const Vec log_hazard = shape * log_ratio(x);
