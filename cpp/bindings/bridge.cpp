@@ -56,7 +56,7 @@ void warn_of(const Shortfall& shortfall, const Shape& shape) {
   if (shortfall.count == 0) return;
   py::module_::import("actuarium._errors")
       .attr("warn_of_shortfall")(shortfall.count, shortfall.error, shortfall.tolerance,
-                                 at_position(shortfall.index, shape));
+                                 at_position(shortfall.index, shape), shortfall.index);
 }
 
 }  // namespace actuarium

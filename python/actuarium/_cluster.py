@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from actuarium import _core
-from actuarium._errors import warning_relay
+from actuarium._errors import relaying_warnings
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -53,10 +53,9 @@ def _on_one_thread(work: Callable[..., Result], *arguments: Any) -> Result:
     """A worker already runs a task on each of its cores."""
     from distributed import warn
 
-    relaying = warning_relay.set(warn)
     _core.confine_this_thread(True)
     try:
-        return work(*arguments)
+        with relaying_warnings(warn):
+            return work(*arguments)
     finally:
         _core.confine_this_thread(False)
-        warning_relay.reset(relaying)

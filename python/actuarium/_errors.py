@@ -3,13 +3,24 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-# On a cluster's worker, what takes a warning about the data to the client.
-warning_relay: ContextVar[Callable[[str], None] | None] = ContextVar("warning_relay", default=None)
+
+class Shortfall(NamedTuple):
+    """The worst of the results of one call that missed their tolerance."""
+
+    error: float
+    tolerance: float
+    item: int
+
+
+# These belong to one thread. The filters of `warnings` belong to the process, so the package leaves them be.
+_relay: ContextVar[Callable[[str], None] | None] = ContextVar("relay", default=None)
+_held: ContextVar[list[Shortfall] | None] = ContextVar("held", default=None)
 
 
 class AccuracyWarning(UserWarning):
@@ -29,7 +40,7 @@ class ItemError(ValueError):
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the caller's own line, however deep in the package this is."""
-    if category is UserWarning and (relay := warning_relay.get()):
+    if category is UserWarning and (relay := _relay.get()):
         relay(message)
         return
     frame: FrameType | None = sys._getframe()
@@ -39,11 +50,35 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def warn_of_shortfall(count: int, error: float, tolerance: float, position: str) -> None:
+def warn_of_shortfall(count: int, error: float, tolerance: float, position: str, item: int = 0) -> None:
+    if (held := _held.get()) is not None:
+        held.append(Shortfall(error, tolerance, item))
+        return
     which = "a result misses" if count == 1 else f"{count} results miss"
     reached = f"an estimated relative error of {error:.2g}" if error < 1 else "no reliable digit"
     subject = "it has" if count == 1 else "the worst has"
     warn(f"{which} the tolerance {tolerance:g}: {subject} {reached}{position}", AccuracyWarning)
+
+
+@contextmanager
+def relaying_warnings(relay: Callable[[str], None]) -> Iterator[None]:
+    """This thread's warnings about data go to `relay` instead."""
+    token = _relay.set(relay)
+    try:
+        yield
+    finally:
+        _relay.reset(token)
+
+
+@contextmanager
+def holding_shortfalls() -> Iterator[list[Shortfall]]:
+    """This thread's shortfalls are listed instead, for a caller that reports them in its own terms."""
+    held: list[Shortfall] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

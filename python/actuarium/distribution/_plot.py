@@ -1,11 +1,10 @@
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 
 from actuarium._checks import Floats
-from actuarium._errors import AccuracyWarning, import_extra
+from actuarium._errors import holding_shortfalls, import_extra
 
 MOST_CURVES = 12
 _POINTS = 400
@@ -25,7 +24,7 @@ def plot(law: Any, axes: Any, label: str | None) -> Any:
         axes = two_panels()
     body, tail = axes
     # The eye needs three digits, not the tolerance.
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    with holding_shortfalls():
         start, end, far = law.ppf(1e-4), law.isf(2e-3), law.isf(1e-4)
         outline = law._model.outline()
         tail_x = np.linspace(start, far, _POINTS)

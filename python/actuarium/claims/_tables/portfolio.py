@@ -1,4 +1,3 @@
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._cluster import Runner
-from actuarium._errors import AccuracyWarning, warn
+from actuarium._errors import AccuracyWarning, holding_shortfalls, relaying_warnings, warn
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._frequency.counts import expected_count
 from actuarium.claims._tables import observed, risk_groups
@@ -20,7 +19,7 @@ from actuarium.files._notation import Notation
 from actuarium.files._progress import progress_bar
 from actuarium.files._source import Piece, Source, open_source
 
-_FIGURES = ("mean", "std", "value_at_risk", "tvar", "error")
+_FIGURES = ("mean", "std", "value_at_risk", "tvar", "error", "moment_error")
 _TOLERANCE = 1e-6
 # Enough to keep the threads busy, and few enough to show progress and to share among workers.
 GROUPS_IN_A_PART = 4096
@@ -67,6 +66,13 @@ class Portfolio:
                 f"with an estimated relative error of {worst['error']:.2g}",
                 AccuracyWarning,
             )
+        for worst in table.filter(pl.col("moment_error") > _TOLERANCE).top_k(1, by="moment_error").to_dicts():
+            warn(
+                f"a mean or std misses the tolerance {_TOLERANCE:g}; the worst is that of group "
+                f"{worst['group']!r}, with an estimated relative error of {worst['moment_error']:.2g}",
+                AccuracyWarning,
+            )
+        table = table.drop("moment_error")
         return as_pandas(table) if self._source.is_pandas else table
 
     def single_totals(self) -> list[tuple[str, Compound]]:
@@ -80,7 +86,8 @@ class Portfolio:
             totals = {int(places[0]): total for places, total in risk_groups.batches(table, singly=True)}
             return [(label, totals[place]) for place, label in enumerate(table.labels("group"))]
 
-        with warnings.catch_warnings(action="ignore"):
+        # `measure` has given the warnings about these data.
+        with relaying_warnings(lambda message: None):
             return self._source.settling(work, Runner(), self._numbers)
 
     def _measure(self, levels: Floats, progress: bool, source: Source) -> pl.DataFrame:
@@ -120,12 +127,15 @@ class Portfolio:
 
 
 def _figures(totals: Compound, levels: Floats) -> Floats:
-    """Shortfalls are reported from the `error` column, which can name their groups."""
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+    """Shortfalls come back as errors beside the figures, so that the client can name their groups."""
+    with holding_shortfalls():
         risk = totals.risk(levels)
-        return np.array(
-            np.broadcast_arrays(totals.mean(), totals.std(), risk.value_at_risk, risk.tvar, risk.error)
-        )
+    with holding_shortfalls() as misses:
+        mean, std = totals.mean(), totals.std()
+    moment_error = np.zeros(totals.batch_shape)
+    for miss in sorted(misses):
+        moment_error.flat[miss.item] = miss.error
+    return np.array(np.broadcast_arrays(mean, std, risk.value_at_risk, risk.tvar, risk.error, moment_error))
 
 
 def _frame(labels: pl.Series, levels: Floats, figures: Floats) -> pl.DataFrame:
