@@ -87,3 +87,11 @@ def test_bad_arguments(command, line, message):
     Path("census.csv").write_text(CENSUS)
     status, _, errors = command(line)
     assert (status, message in errors) == (2, True), errors
+
+
+@pytest.mark.parametrize(("option", "named"), [("--confidence 95", "confidence"), ("--spans 60,50", "spans")])
+def test_a_bad_option_fails_before_the_census_is_read(command, option, named):
+    status, _, errors = command(f"study no-such-file.csv {option}")
+    assert status == 2
+    assert named in errors
+    assert "no-such-file" not in errors

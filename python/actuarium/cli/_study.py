@@ -3,9 +3,8 @@ from argparse import Namespace
 
 import polars as pl
 
-from actuarium import experience, life
+from actuarium import experience
 from actuarium.cli._shared import check_outputs, cluster
-from actuarium.experience._dated import needs_issue_ages
 from actuarium.files import _writing
 
 # A terminal is too narrow for the limits and the rarer columns.
@@ -27,13 +26,10 @@ _SHOWN = (
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments, [path for path in (arguments.census, arguments.table) if path])
-    table = life.read_table(arguments.table) if arguments.table else None
-    if arguments.table_cause and table is None:
+    if arguments.table_cause and arguments.table is None:
         raise ValueError("--table-cause goes with --table")
-    basis = {arguments.table_cause: table} if arguments.table_cause else table
-    axis = "policy_year" if arguments.policy_year else "age"
     with cluster(arguments.scheduler) as client:
-        counts = experience.count_records(
+        estimate: pl.DataFrame = experience.study(
             arguments.census,
             arguments.birth,
             arguments.entry,
@@ -42,10 +38,13 @@ def run(arguments: Namespace) -> None:
             arguments.by,
             arguments.start,
             arguments.end,
+            {arguments.table_cause: arguments.table} if arguments.table_cause else arguments.table,
+            spans=arguments.spans,
+            confidence=arguments.confidence,
+            report=lambda counts: print(counts, file=sys.stderr),
             weight=arguments.weight,
-            axis=axis,
+            axis="policy_year" if arguments.policy_year else "age",
             issue=arguments.issue,
-            issue_ages=needs_issue_ages(axis, basis),
             set_aside=arguments.set_aside,
             sheet=arguments.sheet,
             decimal=arguments.decimal,
@@ -54,11 +53,7 @@ def run(arguments: Namespace) -> None:
             client=client,
             progress=True,
         )
-    estimate: pl.DataFrame = counts.estimate(
-        table=basis, spans=arguments.spans, confidence=arguments.confidence
-    )
-    print(counts, file=sys.stderr)
-    if table is not None:
+    if arguments.table is not None:
         print(
             _writing.readable(experience.actual_over_expected(estimate, confidence=arguments.confidence)),
             file=sys.stderr,

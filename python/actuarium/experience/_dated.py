@@ -1,7 +1,7 @@
 """Studies of dated records."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from functools import partial
 from pathlib import Path
@@ -37,23 +37,36 @@ def study(
     *,
     spans: ArrayLike | None = None,
     confidence: float = 0.95,
+    report: Callable[[Counts], object] | None = None,
     **options: Any,
 ) -> Any:
     """A row for each group, age and cause, from a frame or file of dated records.
 
     `table` is a law, a table or its path, or a mapping from causes to those, for expected decrements.
-    `spans` are edges to use in place of whole ages. The `options` are those of `count_records`.
+    `spans` are edges to use in place of whole ages. `report` is called with the `Counts`, which say
+    how many records were used, in place of a warning of those set aside.
+    The `options` are those of `count_records`.
     """
     edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
-    table = read_table(table) if isinstance(table, str | os.PathLike) else table
-    options.setdefault("issue_ages", needs_issue_ages(options.get("axis", "age"), table))
+    if report is not None and not callable(report):
+        raise ValueError(f"report must be a function of the counts, not {report!r}")
+    table = (
+        {label: _read(one) for label, one in table.items()} if isinstance(table, Mapping) else _read(table)
+    )
+    options.setdefault("issue_ages", _needs_issue_ages(options.get("axis", "age"), table))
     counts = count_records(records, birth, entry, exit, cause, by, start, end, **options)
-    if counts.set_aside:
+    if report is not None:
+        report(counts)
+    elif counts.set_aside:
         warn(f"{counts}, in {options['set_aside']}")
     return counts.estimate(table=table, spans=spans, confidence=confidence)
 
 
-def needs_issue_ages(axis: str, table: Any) -> bool:
+def _read(table: Any) -> Any:
+    return read_table(table) if isinstance(table, str | os.PathLike) else table
+
+
+def _needs_issue_ages(axis: str, table: Any) -> bool:
     tables = table.values() if isinstance(table, Mapping) else [table]
     return table is not None and (
         axis == "policy_year" or any(isinstance(one, SelectTable) for one in tables)
