@@ -1,3 +1,4 @@
+// S = X_1 + ... + X_N, whose transform is the count's pgf at the claim's transform (Feller II, XIII.5).
 #include <stdexcept>
 #include <utility>
 
@@ -5,6 +6,7 @@
 #include "aggregate/simd/bessel.hpp"
 #include "aggregate/total.hpp"
 #include "frequency/families.hpp"
+#include "law/chernoff.hpp"
 #include "severity/mixture.hpp"
 #include "support/numeric.hpp"
 
@@ -21,8 +23,11 @@ class Compound final : public Total {
     const bool exact = claim.declared_lattice || (claim.exponentials && count_->is_poisson());
     traits_ = compound_traits(*count_, claim, paying_->traits().log_zero,
                               exact ? std::min(tolerance, exact_tolerance) : tolerance);
-    if (!exact && tolerance >= 3e-7) observed_ = dynamic_cast<const Atoms*>(amount_.get());
-    if (observed_ != nullptr) search_terms_ = 32768;
+    // The finest lattice of rounded_quantile reaches this tolerance, and is then cheaper than a longer
+    // series.
+    constexpr double least_rounded_tolerance = 3e-7;
+    if (!exact && tolerance >= least_rounded_tolerance) observed_ = dynamic_cast<const Atoms*>(amount_.get());
+    if (observed_ != nullptr) search_terms_ = long_series;
   }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
@@ -51,13 +56,15 @@ class Compound final : public Total {
         !(coarse.error < coarse.value))
       return coarse;
     const Estimate fine =
-        rounded_quantile(*count_, observed_->spikes(), level, coarse.value + coarse.error, traits_.tolerance);
+        rounded_quantile(*count_, observed_->points(), level, coarse.value + coarse.error, traits_.tolerance);
     return fine.error < coarse.error ? fine : coarse;
   }
 
   [[nodiscard]] double draw(Random& random) const override {
+    // A search for a quantile costs about as much as this many draws of a claim, or of a total.
+    constexpr double most_claims = 200, most_totals = 4;
     const bool nested = dynamic_cast<const Total*>(amount_.get()) != nullptr;
-    if (count_->mean() > (nested ? 4 : 200)) return Law::draw(random);
+    if (count_->mean() > (nested ? most_totals : most_claims)) return Law::draw(random);
     checkpoint();
     Accumulator sum;
     for (auto left = static_cast<size_t>(count_->draw(random)); left > 0; --left) {
@@ -67,27 +74,25 @@ class Compound final : public Total {
     return traits_.unit > 0 ? std::round(sum.value() / traits_.unit) * traits_.unit : sum.value();
   }
 
-  // The largest claim to be expected at this level, beside a normal total of the claims below it.
+  // A blend of the two classical approximations, which needs no moment. A heavy tail's quantile is about the
+  // mean plus the largest claim to be expected at this level (the single-loss approximation of Bocker and
+  // Kluppelberg 2005). A light tail's is normal. So claims are capped at that largest one, their total is
+  // taken as normal, and the two distances from its mean add in quadrature. Below the mean the distance is
+  // taken on a log scale, which keeps the guess inside the support.
   [[nodiscard]] double rough_quantile(const Level& level) const override {
     const double n = count_->mean(), positive = amount_->traits().positive_mass();
-    const double big = amount_->rough_quantile(
-        Level::from_above(std::max(std::min({level.above / n, 0.5 / n, 0.5 * positive}), 1e-300)));
-    constexpr size_t points = 32;
-    std::array<double, points> x{}, tail{}, errors{};
-    x[0] = big * 0.86;
-    for (size_t i = 1; i < points; ++i) x[i] = x[i - 1] / 1.35;
-    amount_->evaluate(Verb::sf, x, tail, errors);
-    double second = 0;
-    for (size_t i = 0; i < points; ++i) second += 0.6 * tail[i] * square(x[i] / big);
-    const double mean = amount_->value(Verb::limited_mean, big), spread = square(mean / big);
-    const double deviation =
-        big *
-        std::sqrt(n * (std::max(second - spread, 0.0) + spread * std::max(1 + count_->contagion() * n, 0.0)));
+    // The cap is never below the median of the largest claim, nor below that of the positive claims.
+    const double cap = amount_->rough_quantile(
+        Level::from_above(std::max(std::min({level.above / n, 0.5 / n, 0.5 * positive}), least_probability)));
+    const double mean = amount_->value(Verb::limited_mean, cap), squared_mean = square(mean / cap);
+    const double claim_variance = std::max(capped_second_moment(cap) - squared_mean, 0.0);
+    const double dispersion = std::max(1 + count_->contagion() * n, 0.0);
+    const double deviation = cap * std::sqrt(n * (claim_variance + squared_mean * dispersion));
     const double z = normal_quantile(level.below, level.above), centre = n * mean,
                  room = centre - traits_.lower;
-    const double guess = z > 0 ? centre + std::hypot(big * std::min(z, 1.0), z * deviation)
+    const double guess = z > 0 ? centre + std::hypot(cap * std::min(z, 1.0), z * deviation)
                                : traits_.lower + room * std::exp(z * deviation / room);
-    return std::isnan(guess) ? big : std::clamp(guess, traits_.first_positive, traits_.upper);
+    return std::isnan(guess) ? cap : std::clamp(guess, traits_.first_positive, traits_.upper);
   }
 
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
@@ -97,33 +102,36 @@ class Compound final : public Total {
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override {
     if (traits_.log_zero == -inf) return log_transform(contour);
     Spectrum real = log_transform(contour.real_point());
-    if (!(real.re[0] - traits_.log_zero < 40)) return contour.count == 1 ? real : log_transform(contour);
+    if (!(real.re[0] - traits_.log_zero < log_beyond_rounding))
+      return contour.count == 1 ? real : log_transform(contour);
     Spectrum claim = amount_->log_positive_transform(contour);
     claim.add(-std::log(amount_->traits().positive_mass()));
     return paying_->log_positive_pgf(std::move(claim));
   }
 
   // With j paying claims that are all atoms, or with one more that is not.
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override {
-    const SharpPart claim = amount_->sharp_part(effort);
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override {
+    const SingularPart claim = amount_->singular_part(budget);
     const double positive = amount_->traits().positive_mass();
-    Spikes step, power{{0}, {1}}, atoms, shifts;
+    PointMasses step, power{{0}, {1}}, atoms, shifts;
     step.append(claim.atoms.without_zero(), 1 / positive);
     const double unit = step.size() > 0 ? common_unit(step.at) : 0;
     for (double j = 0; power.size() > 0 && j <= paying_->traits().upper; ++j) {
       atoms.append(power, paying_->value(Verb::pmf, j));
       shifts.append(power, (j + 1) * paying_->value(Verb::pmf, j + 1) / positive);
-      if (paying_->value(Verb::sf, j) * power.total() < 1e-40) break;
-      power = j == 0 ? step : convolve(power, step, effort);
+      if (paying_->value(Verb::sf, j) * power.total() < negligible_mass) break;
+      power = j == 0 ? step : convolve(power, step, budget);
       for (double& at : power.at) at = unit > 0 ? std::round(at / unit) * unit : at;
     }
     atoms.tidy();
     shifts.tidy();
-    Effort last{effort.each, effort.each * claim.terms.size()};
+    PairBudget last{budget.each, budget.each * claim.terms.size()};
     return {std::move(atoms), convolve(claim.terms, shifts, last)};
   }
 
-  [[nodiscard]] double first_revival(double beyond) const override { return amount_->first_revival(beyond); }
+  [[nodiscard]] double first_secondary_peak(double beyond) const override {
+    return amount_->first_secondary_peak(beyond);
+  }
   [[nodiscard]] double smooth_above(double beyond) const override {
     return paying_->smooth_above(beyond) * amount_->smooth_above(beyond);
   }
@@ -140,14 +148,29 @@ class Compound final : public Total {
   }
 
  private:
+  // E min(X / cap, 1)^2, which is the integral of 2 (x / cap)^2 sf(x) over log x, by the midpoint rule.
+  [[nodiscard]] double capped_second_moment(double cap) const {
+    // The nodes span four decades. The first is 1 / sqrt(ratio) of the cap, and the weight is 2 log(ratio).
+    constexpr size_t nodes = 32;
+    constexpr double ratio = 1.35, first_node = 0.86, weight = 0.6;
+    std::array<double, nodes> x{cap * first_node}, tail{}, errors{};
+    for (size_t i = 1; i < nodes; ++i) x[i] = x[i - 1] / ratio;
+    amount_->evaluate(Verb::sf, x, tail, errors);
+    double moment = 0;
+    for (size_t i = 0; i < nodes; ++i) moment += weight * tail[i] * square(x[i] / cap);
+    return moment;
+  }
+
   [[nodiscard]] double log_pgf(double log_z) const { return count_->log_pgf(Spectrum(1, log_z)).re[0]; }
 
   [[nodiscard]] TableCost count_table_cost() const override {
     const TableCost claim = amount_->table_cost();
-    if (!claim.affordable() || (mean() - traits_.lower) / traits_.unit > 0x1p24) return no_table;
-    const double last = std::min(chernoff_edge(*this, 1, 750).edge, traits_.upper);
+    if (!claim.affordable() || (mean() - traits_.lower) / traits_.unit > most_table_cells) return no_table;
+    // Every mass beyond this depth underflows.
+    constexpr double depth = 750;
+    const double last = std::min(chernoff_edge(*this, 1, depth).edge, traits_.upper);
     const double cells = std::ceil((last - traits_.lower) / traits_.unit) + 2;
-    return {cells, cells, claim.work + cells * (count_->compound_work(cells, claim) + 400)};
+    return {cells, cells, claim.work + cells * (count_->compound_work(cells, claim) + work_per_table_cell)};
   }
 
   [[nodiscard]] double log_at_start(Verb verb) const override {
@@ -176,7 +199,11 @@ LawPtr split_at_rare_claims(double mean, const Mixture& claims, double tolerance
   const LawPtr& slow = claims.parts()[slowest];
   std::vector<double> weights = claims.weights();
   const double weight = std::exchange(weights[slowest], 0), rare_mean = mean * weight;
-  if (rare_mean > 1e-2 || weight * slow->mean() > 1e-2 * claims.mean() || rare_mean < 1e-250) return nullptr;
+  // A term is rare if it has under this share of the years and of the mean. Under `least_mean`, the transform
+  // of its positive part would underflow.
+  constexpr double rare_share = 1e-2, least_mean = 1e-250;
+  if (rare_mean > rare_share || weight * slow->mean() > rare_share * claims.mean() || rare_mean < least_mean)
+    return nullptr;
   tolerance = std::min(tolerance, exact_tolerance);
   const LawPtr usual = make_compound(make_poisson(mean * accurate_sum(weights)),
                                      make_mixture(weights, claims.parts()), tolerance);
@@ -215,12 +242,14 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   auto tabled = std::dynamic_pointer_cast<const Atoms>(count);
   if (!tabled && count->table_cost().affordable())
     tabled = make_lattice(count->tabulate(), number.unit, true, Untruncated::of(number));
-  if (!tabled || tabled->spikes().at.back() - number.lower > 0x1p24) {
+  if (!tabled || tabled->points().at.back() - number.lower > most_table_cells) {
     throw std::invalid_argument("a count given by its masses may span at most 16,777,216 values");
   }
   // A mixture of fixed numbers of claims can use tables, and gives empty cells exactly.
-  const Spikes& numbers = tabled->spikes();
-  if (numbers.size() > 32 || std::isinf(tabled->traits().upper))
+  // Each has a series of its own, so there must be few.
+  constexpr size_t most_fixed_numbers = 32;
+  const PointMasses& numbers = tabled->points();
+  if (numbers.size() > most_fixed_numbers || std::isinf(tabled->traits().upper))
     return make_tabled_compound(tabled, amount, tolerance);
   std::vector<LawPtr> sums;
   sums.reserve(numbers.size());

@@ -1,4 +1,5 @@
-// The total of unlike risks, each of which either claims its fixed sum or does not.
+// The total of unlike risks, each of which either claims its fixed sum or does not. Its transform is
+// the product of 1 - q + q e^(-s amount) over the risks.
 #include <utility>
 
 #include "aggregate/pooled_risks.hpp"
@@ -10,6 +11,13 @@
 
 namespace actuarium {
 namespace {
+
+// Masses underflow 40 standard deviations to either side of the mean, or for a rare count at about 150
+// claims.
+constexpr double deviations_in_table = 80, cells_of_rare_count = 150;
+
+// A smaller cohort has too few risks of like probability to gain from pooling.
+constexpr size_t least_pooled = 512;
 
 // The risks with one sum.
 struct Cohort {
@@ -24,9 +32,9 @@ struct Condensed {
   std::vector<PooledRisks> pools;
 };
 
-void open_spike(Spikes& spikes, double at) {
-  spikes.at.push_back(at);
-  spikes.mass.push_back(0);
+void add_point(PointMasses& points, double at) {
+  points.at.push_back(at);
+  points.mass.push_back(0);
 }
 
 class Individual final : public Total {
@@ -57,7 +65,8 @@ class Individual final : public Total {
       upper.add(possible * cohort.amount);
       mean.add(claims * cohort.amount);
       variance.add(spread * square(cohort.amount));
-      filled_ += std::min(possible, 150 + 80 * std::sqrt(spread)) + 100;
+      // The cells of the cohort's count, and the work of passing over the table once more.
+      filled_ += std::min(possible, cells_of_rare_count + deviations_in_table * std::sqrt(spread)) + 100;
       if (possible > 0) sums.push_back(cohort.amount);
     }
     log_least_ = log_none.value();
@@ -90,19 +99,22 @@ class Individual final : public Total {
     return result;
   }
 
+  // The normal quantile, a tenth further out in the upper tail, since rare claims make the total skew.
   [[nodiscard]] double rough_quantile(const Level& level) const override {
+    constexpr double skew_allowance = 1.1;
     const double z = normal_quantile(level.below, level.above);
-    return std::clamp(centre_ + z * deviation_ * (z > 1 ? 1.1 : 1), traits_.first_positive, traits_.upper);
+    return std::clamp(centre_ + z * deviation_ * (z > 1 ? skew_allowance : 1), traits_.first_positive,
+                      traits_.upper);
   }
 
-  // log(1 - q + q z) is the sum of -(-odds)^m (z^m - 1) / m, and each m is one transform of spikes.
+  // log(1 - q + q z) is the sum of -(-odds)^m (z^m - 1) / m, and each m is one transform of points.
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     if (contour.count == 1)
       return Spectrum(1, sum_over(condensed(), [&](double q, double amount) {
                         return log_mgf_of(q, -contour.damping * amount);
                       }));
     Spectrum sum(contour.count);
-    std::vector<Spikes> powers;
+    std::vector<PointMasses> powers;
     for (const Cohort& cohort : condensed()) {
       const double tilt = std::exp(std::max(-contour.damping * cohort.amount, 0.0));
       for (size_t i = 0; i < cohort.q.size(); ++i) {
@@ -117,10 +129,10 @@ class Individual final : public Total {
         double term = cohort.count(i) * odds, left = 1;
         for (size_t m = 1; left > 1e-17; ++m, term *= odds, left *= odds * tilt) {
           if (powers.size() < m) powers.emplace_back();
-          Spikes& spikes = powers[m - 1];
+          PointMasses& points = powers[m - 1];
           const double at = static_cast<double>(m) * cohort.amount;
-          if (spikes.size() == 0 || spikes.at.back() != at) open_spike(spikes, at);
-          spikes.mass.back() += term;
+          if (points.size() == 0 || points.at.back() != at) add_point(points, at);
+          points.mass.back() += term;
         }
       }
     }
@@ -129,10 +141,10 @@ class Individual final : public Total {
     return sum;
   }
 
-  // Risks join until the effort is spent; the rest are taken not to claim.
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override {
-    Spikes atoms{{0}, {1}};
-    Effort own{effort.each, 16 * effort.each};
+  // Risks join until the budget is spent; the rest are taken not to claim.
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override {
+    PointMasses atoms{{0}, {1}};
+    PairBudget own{budget.each, 16 * budget.each};
     double log_rest = 0;
     for (auto cohort = cohorts_.rbegin(); cohort != cohorts_.rend(); ++cohort) {
       if (own.left < own.each || atoms.size() == 0) {
@@ -141,37 +153,37 @@ class Individual final : public Total {
         continue;
       }
       atoms = convolve(
-          atoms, make_lattice(poisson_binomial(cohort->q, cohort->copies), cohort->amount, false)->spikes(),
+          atoms, make_lattice(poisson_binomial(cohort->q, cohort->copies), cohort->amount, false)->points(),
           own);
     }
-    SharpPart part;
+    SingularPart part;
     part.atoms.append(atoms, std::exp(log_rest));
     part.atoms.tidy();
     return part;
   }
 
-  [[nodiscard]] double first_revival(double beyond) const override {
-    return beyond * traits_.unit < 40 ? std::max(beyond, 4 / largest_) : inf;
+  [[nodiscard]] double first_secondary_peak(double beyond) const override {
+    return first_peak_of_atoms(beyond, traits_.unit, largest_);
   }
   [[nodiscard]] double smooth_above(double /*beyond*/) const override { return traits_.upper; }
 
   // A tilted risk's modulus is at most exp(-q (1 - q) (1 - cos(frequency * amount))).
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
-    Spikes spikes;
+    PointMasses points;
     for (const Cohort& cohort : condensed()) {
-      open_spike(spikes, cohort.amount);
+      add_point(points, cohort.amount);
       for (size_t i = 0; i < cohort.q.size(); ++i) {
         const double tilted =
             cohort.q[i] == 0 ? 0
                              : cohort.q[i] * std::exp(-band.damping * cohort.amount -
                                                       log_mgf_of(cohort.q[i], -band.damping * cohort.amount));
-        spikes.mass.back() += cohort.count(i) * std::max(tilted * (1 - tilted), 0.0);
+        points.mass.back() += cohort.count(i) * std::max(tilted * (1 - tilted), 0.0);
       }
     }
-    spikes.tidy();
-    double deficit = std::exp(AtomScan(spikes, 0, band.scan_to).log_deficit(band.from));
-    if (spikes.size() > 0 && band.scan_to * spikes.at[0] <= snapped_up(pi))
-      deficit = std::max(deficit, 2 * spikes.mass[0] * square(std::sin(band.from * spikes.at[0] / 2)));
+    points.tidy();
+    double deficit = std::exp(ModulusScan(points, 0, band.scan_to).log_deficit(band.from));
+    if (points.size() > 0 && band.scan_to * points.at[0] <= snapped_up(pi))
+      deficit = std::max(deficit, 2 * points.mass[0] * square(std::sin(band.from * points.at[0] / 2)));
     const double whole = log_mgf(-band.damping);
     return std::min(whole, log_add(whole - deficit, ln2 + traits_.log_zero));
   }
@@ -225,7 +237,7 @@ class Individual final : public Total {
           Condensed made{cohorts_, {}};
           std::vector<Cohort*> large;
           for (Cohort& cohort : made.cohorts) {
-            if (cohort.q.size() >= 512) large.push_back(&cohort);
+            if (cohort.q.size() >= least_pooled) large.push_back(&cohort);
           }
           made.pools.resize(large.size());
           parallel_for(large.size(), [&](size_t k) {
@@ -254,11 +266,13 @@ class Individual final : public Total {
 
   // Bennett's inequality bounds the cells above underflow.
   [[nodiscard]] TableCost count_table_cost() const override {
-    double reach = 80 * deviation_;
+    constexpr double log_table_floor = -750;
+    double reach = deviations_in_table * deviation_;
     for (int i = 0; i < 8; ++i)
-      reach = 80 * deviation_ + 1500 * largest_ / std::log(2 + reach * largest_ / square(deviation_));
+      reach = deviations_in_table * deviation_ -
+              2 * log_table_floor * largest_ / std::log(2 + reach * largest_ / square(deviation_));
     const double cells = std::fmin(traits_.upper - traits_.lower, reach) / traits_.unit + 1;
-    return {cells, cells, cells * (cohorts_.size() > 1 ? filled_ : 400)};
+    return {cells, cells, cells * (cohorts_.size() > 1 ? filled_ : work_per_table_cell)};
   }
 
   [[nodiscard]] double log_at_start(Verb verb) const override {

@@ -37,8 +37,8 @@ class PositivePart final : public Total {
     spectrum.add(-std::log(mass_)).noise += epsilon * (1 - std::log(mass_));
     return spectrum;
   }
-  [[nodiscard]] SharpPart sharp_part(Effort& /*effort*/) const override { return {}; }
-  [[nodiscard]] double first_revival(double /*beyond*/) const override { return inf; }
+  [[nodiscard]] SingularPart singular_part(PairBudget& /*budget*/) const override { return {}; }
+  [[nodiscard]] double first_secondary_peak(double /*beyond*/) const override { return inf; }
 
  private:
   [[nodiscard]] TableCost count_table_cost() const override { return no_table; }

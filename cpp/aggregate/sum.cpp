@@ -1,3 +1,4 @@
+// A sum of independent parts, whose log transforms and cumulants add.
 #include "aggregate/total.hpp"
 #include "lattice/convolution.hpp"
 #include "severity/mixture.hpp"
@@ -54,10 +55,15 @@ class Sum final : public Total {
     return traits_.unit > 0 ? std::round(sum / traits_.unit) * traits_.unit : sum;
   }
 
+  // The parts' distances from their centres add in quadrature, which is exact for normal parts, and near the
+  // largest of them for heavy tails. Below the centre the distance is taken on a log scale.
   [[nodiscard]] double rough_quantile(const Level& level) const override {
+    // With a heavier tail, the mean lies far above the bulk, and the median is the centre.
+    constexpr double least_tail_index = 1.2;
     double centre = 0, spread = 0;
     for (const LawPtr& part : parts_) {
-      const double middle = part->traits().tail_index > 1.2 ? part->mean() : part->rough_quantile({0.5, 0.5});
+      const double middle =
+          part->traits().tail_index > least_tail_index ? part->mean() : part->rough_quantile({0.5, 0.5});
       centre += middle;
       spread = std::hypot(spread, part->rough_quantile(level) - middle);
     }
@@ -74,16 +80,19 @@ class Sum final : public Total {
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override {
     if (traits_.log_zero == -inf) return log_transform(contour);
     const double excess = log_transform(contour.real_point()).re[0] - traits_.log_zero;
-    if (!(excess < 40)) return log_transform(contour);
+    if (!(excess < log_beyond_rounding)) return log_transform(contour);
     const auto log_ratio = [&](const Law& part) {
       return std::move(part.log_positive_transform(contour).add(-part.traits().log_zero));
     };
+    // If every ratio is under e^-100, two parts at once are negligible, and the ratios are scaled lest they
+    // underflow. That is worth a look only if the excess is slight.
+    constexpr double slight_excess = 1e-6, log_one_part_only = -100;
     double level = -inf;
-    for (size_t i = 0; i < parts_.size() && excess < 1e-6; ++i) {
+    for (size_t i = 0; i < parts_.size() && excess < slight_excess; ++i) {
       level = std::max(level, parts_[i]->log_positive_transform(contour.real_point()).re[0] -
                                   parts_[i]->traits().log_zero);
     }
-    const bool single = excess < 1e-6 && level < -100;
+    const bool single = excess < slight_excess && level < log_one_part_only;
     Spectrum sum = sum_over_parts(contour, [&](const Law& part) {
       Spectrum ratio = log_ratio(part);
       ratio.add(single ? -level : 0).apply(ComplexMap::exp);
@@ -93,23 +102,26 @@ class Sum final : public Total {
     return std::move(log_expm1(std::move(sum)).add(traits_.log_zero));
   }
 
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override {
-    SharpPart sum{{{0}, {1}}, {}};
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override {
+    // Up to this many parts each have the whole budget. More share it, down to a least size.
+    constexpr size_t parts_per_budget = 16, fewest_pairs = 64;
+    SingularPart sum{{{0}, {1}}, {}};
     for (size_t i = 0; i < parts_.size() && (sum.atoms.size() > 0 || !sum.terms.empty()); ++i) {
-      const size_t share = std::max<size_t>(effort.each / (1 + parts_.size() / 16), 64);
-      Effort own{share, 4 * share};
-      const SharpPart next = parts_[i]->sharp_part(own);
+      const size_t share =
+          std::max<size_t>(budget.each / (1 + parts_.size() / parts_per_budget), fewest_pairs);
+      PairBudget own{share, 4 * share};
+      const SingularPart next = parts_[i]->singular_part(own);
       own.left = 8 * share;
-      SharpPart both{convolve(sum.atoms, next.atoms, own), convolve(next.terms, sum.atoms, own)};
+      SingularPart both{convolve(sum.atoms, next.atoms, own), convolve(next.terms, sum.atoms, own)};
       both.append({{}, convolve(sum.terms, next.atoms, own)}, 1);
       sum = std::move(both);
     }
     return sum;
   }
 
-  [[nodiscard]] double first_revival(double beyond) const override {
+  [[nodiscard]] double first_secondary_peak(double beyond) const override {
     double first = inf;
-    for (const LawPtr& part : parts_) first = std::min(first, part->first_revival(beyond));
+    for (const LawPtr& part : parts_) first = std::min(first, part->first_secondary_peak(beyond));
     return first;
   }
 
@@ -164,7 +176,8 @@ class Sum final : public Total {
       const TableCost one = part->table_cost();
       const double cells = one.cells * part->traits().unit / traits_.unit;
       sum = {sum.cells + cells, std::min(sum.filled * one.filled, sum.cells + cells),
-             sum.work + one.work + std::min(sum.filled * cells, one.filled * sum.cells) + 400 * cells};
+             sum.work + one.work + std::min(sum.filled * cells, one.filled * sum.cells) +
+                 work_per_table_cell * cells};
     }
     return sum;
   }

@@ -12,6 +12,7 @@ class TabledCompound final : public Total {
       : count_(std::move(count)), amount_(std::move(amount)) {
     const Traits& claim = amount_->traits();
     traits_ = compound_traits(*count_, claim, count_->log_mgf(claim.log_zero), tolerance);
+    // A count of Panjer's class with the same mean and variance gives the rough quantiles.
     const Cumulants k = count_->cumulants(2);
     const double trials = std::ceil(k.mean() * k.mean() / (k.mean() - k.variance()));
     const LawPtr alike =
@@ -32,22 +33,26 @@ class TabledCompound final : public Total {
   }
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override {
     if (amount_->traits().log_zero > -inf) return Law::log_positive_transform(contour);
-    return log_pgf(amount_->log_transform(contour), count_->spikes().count_to(0));
+    return log_pgf(amount_->log_transform(contour), count_->points().count_to(0));
   }
 
-  // The fewest claims make the sharpest totals.
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override {
-    SharpPart sum;
-    const auto& [numbers, masses] = count_->spikes();
-    for (size_t i = 0; i < numbers.size() && numbers[i] <= 64; ++i)
-      sum.append(fixed(numbers[i])->sharp_part(effort), masses[i]);
+  // The fewest claims make the largest jumps.
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override {
+    // Totals of more claims than this leave jumps that are too small to be worth listing.
+    constexpr double most_claims = 64;
+    SingularPart sum;
+    const auto& [numbers, masses] = count_->points();
+    for (size_t i = 0; i < numbers.size() && numbers[i] <= most_claims; ++i)
+      sum.append(fixed(numbers[i])->singular_part(budget), masses[i]);
     sum.atoms.tidy();
     return sum;
   }
 
-  [[nodiscard]] double first_revival(double beyond) const override { return amount_->first_revival(beyond); }
+  [[nodiscard]] double first_secondary_peak(double beyond) const override {
+    return amount_->first_secondary_peak(beyond);
+  }
   [[nodiscard]] double smooth_above(double beyond) const override {
-    return count_->quantile(Level::from_above(1e-16)).value * amount_->smooth_above(beyond);
+    return count_->quantile(Level::from_above(negligible_tail)).value * amount_->smooth_above(beyond);
   }
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
     return count_->log_mgf(amount_->log_modulus_bound(band));
@@ -60,7 +65,7 @@ class TabledCompound final : public Total {
 
   // Horner's rule over the counts that matter, on the unit circle, with the real point's weights.
   [[nodiscard]] Spectrum log_pgf(Spectrum log_z, size_t first) const {
-    const auto& [numbers, masses] = count_->spikes();
+    const auto& [numbers, masses] = count_->points();
     const double real = log_z.re[0];
     const Spectrum whole = std::isfinite(real) ? count_->log_transform({-real})
                                                : Spectrum(1, real > 0 ? inf : count_->traits().log_zero);
@@ -71,11 +76,13 @@ class TabledCompound final : public Total {
     sum.noise = whole.noise + log_z.noise * count_->mean();
     if (log_z.size() == 1) return sum;
 
+    // Thousands of lighter terms together stay below rounding.
+    constexpr double least_log_weight = -48;
     std::vector<double> weights;
     double lowest = inf;
     for (size_t i = first; i < numbers.size(); ++i) {
       const double log_weight = std::log(masses[i]) + numbers[i] * real - level;
-      if (log_weight < -48) continue;
+      if (log_weight < least_log_weight) continue;
       lowest = std::min(lowest, numbers[i]);
       weights.resize(static_cast<size_t>(numbers[i] - lowest) + 1);
       weights.back() = std::exp(log_weight);
@@ -104,8 +111,8 @@ class TabledCompound final : public Total {
 
   [[nodiscard]] double log_at_start(Verb verb) const override {
     double log = -inf;
-    const auto& [numbers, masses] = count_->spikes();
-    for (size_t i = count_->spikes().count_to(0); i < numbers.size(); ++i) {
+    const auto& [numbers, masses] = count_->points();
+    for (size_t i = count_->points().count_to(0); i < numbers.size(); ++i) {
       log = log_add(log, std::log(masses[i]) + fixed(numbers[i])->value(verb, traits_.first_positive));
       if (amount_->traits().log_zero == -inf) break;
     }

@@ -1,3 +1,9 @@
+// The choice of route for each question put to a total:
+//   directly     at and below the first positive point of the support, where at most one claim is involved
+//   lattice/     a table of all the masses, if the total lies on a lattice and the table is affordable
+//   series/      Fourier inversion of the transform, with the jumps left to enumeration/
+// Where both a table and a series are possible, the cheaper is tried first, and the other if that falls
+// short.
 #include "aggregate/total.hpp"
 
 #include "support/numeric.hpp"
@@ -33,15 +39,20 @@ TableCost Total::table_cost() const {
 // A series is tried as long as it is cheaper than the table. A lattice that the user gave is likely to
 // be asked for every mass, and has empty cells that only a table gives as 0.
 Total::Route Total::route() const {
+  // In multiply-adds: one term of a series; a table that takes a millisecond; one that takes a fraction of a
+  // second.
+  constexpr double work_per_term = 5000, quick_table = 5e6, declared_table = 1e9;
   const TableCost cost = table_cost();
-  if (!cost.affordable()) return {false, false, longest_series};
-  const auto terms =
-      static_cast<size_t>(std::clamp(cost.work / 5000, 512.0, static_cast<double>(longest_series)));
-  return {cost.work <= (traits_.declared_lattice ? 1e9 : 5e6), true, terms};
+  if (!cost.affordable())
+    return {.table_first = false, .table_possible = false, .most_terms = longest_series};
+  const double terms = std::clamp<double>(cost.work / work_per_term, 2 * shortest_series, longest_series);
+  return {.table_first = cost.work <= (traits_.declared_lattice ? declared_table : quick_table),
+          .table_possible = true,
+          .most_terms = static_cast<size_t>(terms)};
 }
 
-const Atoms& Total::table() const {
-  return *table_.get([&] { return make_lattice(tabulate(), traits_.unit, true); });
+const MassTable& Total::table() const {
+  return table_.get([&] { return MassTable(tabulate(), traits_.unit, table_error_); });
 }
 
 std::optional<Estimate> Total::known_directly(Verb verb, double x) const {
@@ -65,52 +76,45 @@ std::optional<Estimate> Total::known_directly(Verb verb, double x) const {
   if (verb == Verb::stop_loss) return Estimate{mean() - x * traits_.positive_mass()};
   const double below =
       at_start ? std::min(log_add(traits_.log_zero, log_at_start(Verb::logpmf)), 0.0) : traits_.log_zero;
-  if (plain(verb) == Verb::sf && at_start && below > -1e-3) return std::nullopt;
+  // The complement of so large a probability would lose three digits.
+  constexpr double log_nearly_certain = -1e-3;
+  if (plain(verb) == Verb::sf && at_start && below > log_nearly_certain) return std::nullopt;
   return from_log(plain(verb) == Verb::cdf ? below : log_complement(below));
 }
 
+// The atoms that were not enumerated might all lie at x.
 Estimate Total::mass_off_lattice(Verb verb, double x) const {
-  const auto sharp = cache_.sharp_sum(*this, longest_series);
-  const double mass = sharp->atoms().at(Verb::pmf, x), doubt = sharp->missing_atoms();
+  const auto enumerated = cache_.enumeration(*this, longest_series);
+  const double mass = enumerated->atoms().at(Verb::pmf, x), doubt = enumerated->missing_atoms();
   return is_log(verb) ? Estimate{std::log(mass), weighted(doubt, 1 / mass)} : Estimate{mass, doubt};
-}
-
-// Nothing for a log that the table cannot tell from underflow.
-std::optional<Estimate> Total::from_table(Verb verb, double x) const {
-  const Atoms& atoms = table();
-  const double value = atoms.value(verb, x);
-  if (!is_log(verb)) return Estimate{value, table_error_ * value};
-  if (value > -690) return Estimate{value, table_error_ * (verb == Verb::logpmf ? 1 : std::min(-value, 1.0))};
-  const double reach = 64 * traits_.unit;
-  const bool empty_cell =
-      verb == Verb::logpmf && value == -inf &&
-      std::min(atoms.value(Verb::cdf, x - reach), atoms.value(Verb::sf, x + reach)) > 1e-200;
-  return empty_cell ? std::optional(Estimate{-inf}) : std::nullopt;
 }
 
 void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                      std::span<double> error) const {
+  // In multiply-adds: a point far enough from the others to need a series of its own.
+  constexpr double work_per_point = 2e7;
+  constexpr size_t many_points = 64;
   Route way = route();
   way.table_first = way.table_first || (way.table_possible && traits_.declared_lattice &&
-                                        table_cost().work <= 2e7 * static_cast<double>(x.size()));
+                                        table_cost().work <= work_per_point * static_cast<double>(x.size()));
   // Most masses of a wide lattice lie outside its table.
-  const Spikes* tabled = verb == Verb::pmf && way.table_first && x.size() > 64 ? &table().spikes() : nullptr;
+  const MassTable* masses =
+      verb == Verb::pmf && way.table_first && x.size() > many_points ? &table() : nullptr;
   std::optional<Inversion> inversion;
   const auto inside = [&](double point) {
     if (way.table_first) {
-      if (const auto listed = from_table(verb, point)) return *listed;
+      if (const auto listed = table().at(verb, point)) return *listed;
     }
-    if (!inversion) inversion.emplace(*this, cache_, way.table_first ? 32768 : way.most_terms);
+    // After a table, the series is needed only for logs past underflow.
+    if (!inversion) inversion.emplace(*this, cache_, way.table_first ? long_series : way.most_terms);
     const Estimate result = inversion->at(verb, point);
     if (!way.table_possible || relative_error(verb, result) <= traits_.tolerance) return result;
     way.table_first = true;
-    const bool empty = verb == Verb::logpmf && result.value == -inf && table().value(Verb::pmf, point) == 0 &&
-                       std::min(table().value(Verb::cdf, point), table().value(Verb::sf, point)) > 0;
-    return from_table(verb, point).value_or(empty ? Estimate{-inf} : result);
+    const bool empty = verb == Verb::logpmf && result.value == -inf && table().in_gap(point);
+    return table().at(verb, point).value_or(empty ? Estimate{-inf} : result);
   };
   for (size_t i = 0; i < x.size(); ++i) {
-    if (tabled != nullptr &&
-        (x[i] > tabled->at.back() + traits_.unit || x[i] < tabled->at.front() - traits_.unit)) {
+    if (masses != nullptr && masses->beyond(x[i])) {
       out[i] = 0;
       continue;
     }
@@ -118,38 +122,36 @@ void Total::evaluate(Verb verb, std::span<const double> x, std::span<double> out
     const Estimate result = known ? *known : inside(x[i]);
     out[i] = result.value;
     error[i] = result.error;
-    if (i % 64 == 63) checkpoint();
+    if ((i + 1) % many_points == 0) checkpoint();
   }
 }
 
 Estimate Total::quantile(const Level& level) const {
-  if (!route().table_first || level.tail() < 1e-300) return Law::quantile(level);
-  // The table's rounding must not break an exact tie.
-  return table().quantile({level.below, level.above, level.slack + 1e-13 * level.tail()});
+  return route().table_first && level.tail() >= least_probability ? table().quantile(level)
+                                                                  : Law::quantile(level);
 }
 
 Probe Total::probe(double x, const Level& level, bool alone) const {
-  const Verb verb = level.upper() ? Verb::sf : Verb::cdf;
-  if (const auto known = known_directly(verb, x)) return {*known, {}};
+  if (const auto known = known_directly(level.upper() ? Verb::sf : Verb::cdf, x)) return {*known, {}};
   const Route way = route();
   if (!way.table_first) {
     const Probe found =
         Inversion(*this, cache_, alone ? std::min(way.most_terms, search_terms_) : way.most_terms)
             .probe(x, level, alone);
     const auto [probability, error] = found.probability;
-    const double enough = traits_.unit > traits_.tolerance * x ? exact_tolerance : 0.2 * traits_.tolerance;
+    const double enough =
+        traits_.unit > traits_.tolerance * x ? exact_tolerance : probe_share * traits_.tolerance;
     if (!way.table_possible ||
         error <= std::max(enough * level.tail(), alone ? std::abs(probability - level.tail()) : 0))
       return found;
   }
-  const double probability = table().value(verb, x);
-  return {{probability, 1e-13 * probability}, {table().value(Verb::pmf, x) / traits_.unit}};
+  return table().probe(x, level);
 }
 
 double Total::atom_near(double x) const {
   if (traits_.unit > 0 || traits_.log_atoms == traits_.log_zero) return Law::atom_near(x);
-  const auto sharp = cache_.sharp_sum(*this, 0);
-  const Spikes& atoms = sharp->atoms().spikes();
+  const auto enumerated = cache_.enumeration(*this, 0);
+  const PointMasses& atoms = enumerated->atoms().points();
   const size_t count = atoms.count_to(snapped_up(x));
   return count > 0 && atoms.at[count - 1] >= x ? atoms.at[count - 1] : x;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "aggregate/lattice/mass_table.hpp"
 #include "aggregate/series/inversion.hpp"
 #include "lattice/convolution.hpp"
-#include "law/atoms.hpp"
 
 namespace actuarium {
 
@@ -38,14 +38,13 @@ class Total : public Law {
   };
 
   [[nodiscard]] Route route() const;
-  [[nodiscard]] const Atoms& table() const;
+  [[nodiscard]] const MassTable& table() const;
   [[nodiscard]] std::optional<Estimate> known_directly(Verb verb, double x) const;
-  [[nodiscard]] std::optional<Estimate> from_table(Verb verb, double x) const;
   [[nodiscard]] Estimate mass_off_lattice(Verb verb, double x) const;
 
   InversionCache cache_;
   Lazy<TableCost> table_cost_;
-  Lazy<std::shared_ptr<const Atoms>> table_;
+  Lazy<MassTable> table_;
 };
 
 // Those of a sum of `count` claims. `log_zero` is the log of the chance that none of them pays.

@@ -64,7 +64,7 @@ Spectrum Count::log_positive_transform(const Contour& contour) const {
   return negligible ? log_transform(contour) : log_positive_pgf(multiple_of_s(contour, -1));
 }
 
-double Count::first_revival(double beyond) const { return beyond < 40 ? std::max(beyond, 4.0) : inf; }
+double Count::first_secondary_peak(double beyond) const { return first_peak_of_atoms(beyond, 1, 1); }
 
 double Count::log_modulus_bound(const Band& band) const { return log_mgf(-band.damping); }
 
@@ -83,11 +83,11 @@ Table Count::table_above(double log_least) const {
   return table;
 }
 
-SharpPart Count::sharp_part(Effort& effort) const {
-  constexpr double log_negligible_mass = -92;
-  if (range(log_negligible_mass).cells() - 1 > static_cast<double>(effort.each)) return {};
+SingularPart Count::singular_part(PairBudget& budget) const {
+  const double log_negligible_mass = std::ceil(std::log(negligible_mass));
+  if (range(log_negligible_mass).cells() - 1 > static_cast<double>(budget.each)) return {};
   const Table table = table_above(log_negligible_mass);
-  Spikes atoms{{}, table.mass};
+  PointMasses atoms{{}, table.mass};
   for (size_t i = 0; i < table.mass.size(); ++i) atoms.at.push_back(static_cast<double>(table.first + i));
   return {std::move(atoms), {}};
 }

@@ -33,8 +33,8 @@ class Count : public PointwiseLaw {
   [[nodiscard]] double rough_quantile(const Level& level) const override;
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const final;
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const final;
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const final;
-  [[nodiscard]] double first_revival(double beyond) const final;
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const final;
+  [[nodiscard]] double first_secondary_peak(double beyond) const final;
   [[nodiscard]] double log_modulus_bound(const Band& band) const override;
   [[nodiscard]] TableCost table_cost() const final;
   [[nodiscard]] Table tabulate() const final;

@@ -21,11 +21,16 @@ struct Table {
 
 Table trimmed(std::span<const double> mass);
 
+// A table may take 130 MB, and under a minute of multiply-adds.
+constexpr double most_table_cells = 0x1p24, most_table_work = 2e11;
+// What a cell costs apart from its sums: its memory, scaling and running totals.
+constexpr double work_per_table_cell = 400;
+
 // What a table would take: its cells, those not empty, and multiply-adds.
 struct TableCost {
   double cells, filled, work;
 
-  [[nodiscard]] bool affordable() const { return cells <= 0x1p24 && work <= 2e11; }
+  [[nodiscard]] bool affordable() const { return cells <= most_table_cells && work <= most_table_work; }
 };
 
 constexpr TableCost no_table{inf, inf, inf};

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "law/atom_scan.hpp"
+#include "law/cumulative_masses.hpp"
 #include "law/law.hpp"
-#include "law/staircase.hpp"
+#include "law/modulus_scan.hpp"
 
 namespace actuarium {
 
@@ -16,11 +16,11 @@ struct Untruncated {
 // A law of finitely many values: observed claims, or masses on a lattice.
 class Atoms final : public PointwiseLaw {
  public:
-  // The spikes are tidy, and are scaled to a total of 1.
+  // The points are tidy, and are scaled to a total of 1.
   // With `whole`, they are those of that law whose masses do not underflow.
-  Atoms(Spikes given, double unit, bool declared_lattice, const std::optional<Untruncated>& whole);
+  Atoms(PointMasses given, double unit, bool declared_lattice, const std::optional<Untruncated>& whole);
 
-  [[nodiscard]] const Spikes& spikes() const { return stairs_.spikes(); }
+  [[nodiscard]] const PointMasses& points() const { return cumulative_.points(); }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                 std::span<double> error) const override;
@@ -29,26 +29,27 @@ class Atoms final : public PointwiseLaw {
   [[nodiscard]] double atom_near(double x) const override;
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override;
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override;
-  [[nodiscard]] SharpPart sharp_part(Effort& /*effort*/) const override { return {spikes(), {}}; }
-  [[nodiscard]] double first_revival(double beyond) const override;
+  [[nodiscard]] SingularPart singular_part(PairBudget& /*budget*/) const override { return {points(), {}}; }
+  [[nodiscard]] double first_secondary_peak(double beyond) const override;
   [[nodiscard]] double log_modulus_bound(const Band& band) const override;
   [[nodiscard]] TableCost table_cost() const override;
   [[nodiscard]] Table tabulate() const override;
 
  private:
   [[nodiscard]] Estimate at(Verb verb, double x) const override;
-  [[nodiscard]] double last() const { return spikes().at.back(); }
+  [[nodiscard]] double last() const { return points().at.back(); }
   // How much of the transform may lie beyond the cut.
   [[nodiscard]] double unseen_share(double damping) const;
-  [[nodiscard]] std::vector<double> kinks() const override { return spikes().at; }
+  [[nodiscard]] std::vector<double> kinks() const override { return points().at; }
 
-  Staircase stairs_;
+  CumulativeMasses cumulative_;
   bool cut_;
-  Memo<std::pair<double, double>, AtomScan> scans_;
+  Memo<std::pair<double, double>, ModulusScan> scans_;
 };
 
-// Finds a lattice that holds the spikes, if there is one.
-LawPtr make_atoms(Spikes spikes, bool declared_lattice = false, const std::optional<Untruncated>& whole = {});
+// Finds a lattice that holds the points, if there is one.
+LawPtr make_atoms(PointMasses points, bool declared_lattice = false,
+                  const std::optional<Untruncated>& whole = {});
 LawPtr make_constant(double value);
 LawPtr make_empirical(std::span<const double> amounts);
 std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice,

@@ -6,8 +6,8 @@
 
 #include "lattice/table.hpp"
 #include "law/cumulants.hpp"
+#include "law/invertible.hpp"
 #include "law/level.hpp"
-#include "law/spikes.hpp"
 #include "law/traits.hpp"
 #include "law/verb.hpp"
 #include "support/memo.hpp"
@@ -32,13 +32,8 @@ struct Landmarks {
   std::vector<double> kinks;
 };
 
-// Frequencies from `from` upwards, on the line Re s = damping. Atoms are examined as far as `scan_to`.
-struct Band {
-  double damping, from, scan_to;
-};
-
 // The defaults suit a continuous law with one mode and perhaps atoms at its ends; they rest on `evaluate`.
-class Law : public std::enable_shared_from_this<Law> {
+class Law : public Invertible, public std::enable_shared_from_this<Law> {
  public:
   Law() = default;
   Law(const Law&) = delete;
@@ -63,26 +58,23 @@ class Law : public std::enable_shared_from_this<Law> {
   [[nodiscard]] virtual Estimate quantile(const Level& level) const;
   [[nodiscard]] virtual double draw(Random& random) const;
 
-  // Hooks of the search for a quantile. A law that is one part of another is not `alone`.
+  // A cheap guess at the quantile. It places windows and starts searches, so a poor one costs time. A law
+  // overrides this or `quantile`: each default calls the other.
   [[nodiscard]] virtual double rough_quantile(const Level& level) const { return quantile(level).value; }
+  // One step of the search for a quantile. A law that is one part of another is not `alone`.
   [[nodiscard]] virtual Probe probe(double x, const Level& level, bool alone) const;
+  // The atom within rounding above x, or else x.
   [[nodiscard]] virtual double atom_near(double x) const;
 
-  // Hooks of the totals. log E e^(-sX) keeps its relative accuracy near s = 0.
-  [[nodiscard]] virtual Spectrum log_transform(const Contour& contour) const;
-  // log E(e^(-sX); X > 0)
-  [[nodiscard]] virtual Spectrum log_positive_transform(const Contour& contour) const;
-  [[nodiscard]] virtual SharpPart sharp_part(Effort& effort) const;
-  // Sums of claims that are much alike come in lumps, and their transform revives after it has died away.
-  // The first frequency from `beyond` on at which this law can cause that, or infinity.
-  [[nodiscard]] virtual double first_revival(double beyond) const;
-  // Above this point the law has no structure finer than the frequency `beyond`, or next to no mass.
-  [[nodiscard]] virtual double smooth_above(double beyond) const;
-  // A bound on log(P(X = 0) + |E(e^(-sX); X > 0)|) over the band.
-  [[nodiscard]] virtual double log_modulus_bound(const Band& band) const;
+  [[nodiscard]] Spectrum log_transform(const Contour& contour) const override;
+  [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override;
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override;
+  [[nodiscard]] double first_secondary_peak(double beyond) const override;
+  [[nodiscard]] double log_modulus_bound(const Band& band) const override;
+  [[nodiscard]] double smooth_above(double beyond) const override;
   [[nodiscard]] const Landmarks& landmarks() const;
 
-  // Hooks of laws that have a unit.
+  // For laws that have a unit.
   [[nodiscard]] virtual TableCost table_cost() const;
   [[nodiscard]] virtual Table tabulate() const;
 
@@ -96,7 +88,7 @@ class Law : public std::enable_shared_from_this<Law> {
   Traits traits_ = continuous_traits({});
 
  private:
-  [[nodiscard]] Spikes end_atoms() const;
+  [[nodiscard]] PointMasses end_atoms() const;
 
   Lazy<Landmarks> landmarks_;
   Lazy<Cumulants> mean_;
@@ -111,9 +103,6 @@ class PointwiseLaw : public Law {
  protected:
   [[nodiscard]] virtual Estimate at(Verb verb, double x) const = 0;
 };
-
-// log E(e^(-sX); X > 0), from log E e^(-sX) and log P(X = 0).
-Spectrum without_atom_at_zero(Spectrum log, double log_zero);
 
 // A probability verb, from the tails at its point.
 constexpr double from_tails(Verb verb, const Tails& tails) {

@@ -4,6 +4,9 @@
 
 namespace actuarium {
 
+// A tail that is lost in the rounding of a probability.
+constexpr double negligible_tail = 1e-16;
+
 // A probability level seen from both ends, so that either tail keeps its digits.
 struct Level {
   double below, above;

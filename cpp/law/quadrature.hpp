@@ -7,7 +7,7 @@
 namespace actuarium {
 
 // tail(x) |x - origin|^power e^(-damping (x - origin)) between `from` and `to`, where `tail` is a law's
-// sf or cdf. A tail is bounded and has no spikes, whatever the density does.
+// sf or cdf. A tail is bounded and has no poles, whatever the density does.
 struct Integrand {
   Verb tail;
   double from, to, origin = 0, damping = 0;

@@ -123,17 +123,17 @@ class Layer final : public Law {
 };
 
 // The subtraction costs digits, so amounts on a lattice are put back on one.
-LawPtr layer_of_atoms(Spikes spikes, const Traits& traits, double attachment, double limit) {
+LawPtr layer_of_atoms(PointMasses points, const Traits& traits, double attachment, double limit) {
   const double unit = traits.unit > 0 ? common_unit(std::array{traits.unit, attachment}) : 0;
-  for (double& x : spikes.at) {
+  for (double& x : points.at) {
     x = x <= snapped_up(attachment) ? 0 : x - attachment;
     x = std::min(unit > 0 ? std::round(x / unit) * unit : x, limit);
   }
-  const bool cut = std::isinf(traits.upper) && limit > spikes.at.back();
+  const bool cut = std::isinf(traits.upper) && limit > points.at.back();
   const Untruncated whole{.upper = limit,
                           .mgf_limit = std::isfinite(limit) ? inf : traits.mgf_limit,
                           .inherited_error = traits.inherited_error};
-  return make_atoms(std::move(spikes), traits.declared_lattice, cut ? std::optional(whole) : std::nullopt);
+  return make_atoms(std::move(points), traits.declared_lattice, cut ? std::optional(whole) : std::nullopt);
 }
 
 }  // namespace
@@ -151,9 +151,9 @@ LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
                       std::min(limit, layer->limit - attachment));
   }
   if (const auto* atoms = dynamic_cast<const Atoms*>(base.get()))
-    return layer_of_atoms(atoms->spikes(), traits, attachment, limit);
+    return layer_of_atoms(atoms->points(), traits, attachment, limit);
   if (traits.unit > 0 && base->table_cost().affordable()) {
-    return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->spikes(), traits, attachment,
+    return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->points(), traits, attachment,
                           limit);
   }
   const auto layer = std::make_shared<Layer>(base, attachment, limit);

@@ -190,17 +190,17 @@ Spectrum Mixture::log_positive_transform(const Contour& contour) const {
   return log_of_sum(weights_, std::move(logs), false);
 }
 
-SharpPart Mixture::sharp_part(Effort& effort) const {
-  SharpPart sum;
-  for (size_t i = 0; i < parts_.size(); ++i) sum.append(parts_[i]->sharp_part(effort), weights_[i]);
+SingularPart Mixture::singular_part(PairBudget& budget) const {
+  SingularPart sum;
+  for (size_t i = 0; i < parts_.size(); ++i) sum.append(parts_[i]->singular_part(budget), weights_[i]);
   sum.atoms.tidy();
   return sum;
 }
 
-double Mixture::first_revival(double beyond) const {
+double Mixture::first_secondary_peak(double beyond) const {
   double first = inf;
   for (const LawPtr& part : parts_)
-    first = std::min(first, part->traits().upper == 0 ? inf : part->first_revival(beyond));
+    first = std::min(first, part->traits().upper == 0 ? inf : part->first_secondary_peak(beyond));
   return first;
 }
 
@@ -240,13 +240,13 @@ LawPtr make_mixture(std::span<const double> weights, std::span<const LawPtr> par
   const double total = accurate_sum(weights);
   std::vector<double> shares;
   std::vector<LawPtr> kept;
-  Spikes atoms;
+  PointMasses atoms;
   bool declared = true;
   for (size_t i = 0; i < parts.size(); ++i) {
     if (weights[i] == 0) continue;
     if (const auto* part = dynamic_cast<const Atoms*>(parts[i].get());
         part != nullptr && std::isfinite(part->traits().upper)) {
-      atoms.append(part->spikes(), weights[i] / total);
+      atoms.append(part->points(), weights[i] / total);
       declared = declared && part->traits().declared_lattice;
     } else {
       shares.push_back(weights[i] / total);

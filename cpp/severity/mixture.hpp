@@ -24,8 +24,8 @@ class Mixture final : public Law {
   [[nodiscard]] double atom_near(double x) const override;
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override;
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override;
-  [[nodiscard]] SharpPart sharp_part(Effort& effort) const override;
-  [[nodiscard]] double first_revival(double beyond) const override;
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override;
+  [[nodiscard]] double first_secondary_peak(double beyond) const override;
   [[nodiscard]] double smooth_above(double beyond) const override;
   [[nodiscard]] double log_modulus_bound(const Band& band) const override;
   [[nodiscard]] TableCost table_cost() const override;

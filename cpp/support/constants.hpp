@@ -13,6 +13,8 @@ constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double smallest_normal = std::numeric_limits<double>::min();
 constexpr double largest = std::numeric_limits<double>::max();
+// Probabilities keep their relative accuracy down to this, clear of the subnormal numbers.
+constexpr double least_probability = 1e-300;
 constexpr double log_underflow = -746;
 // e^700 leaves room for a factor of 1e4.
 constexpr double log_near_overflow = 700;

@@ -40,6 +40,12 @@ inline double decayed(double rate, double length) {
   return rate == 0 ? length : -std::expm1(-rate * length) / rate;
 }
 
+// The least `base` times a power of two that reaches x.
+inline double doubled_to(double base, double x) {
+  const double below = std::ldexp(base, std::ilogb(x) - std::ilogb(base));
+  return below < x ? 2 * below : below;
+}
+
 // Neumaier's compensated sum.
 class Accumulator {
  public:

@@ -1,3 +1,9 @@
+// Each claim is rounded to a multiple of a step, and the rounded total's masses are the inverse FFT of
+// pgf(FFT of the claim's masses), under exponential tilting (Grubel and Hermesmeier 1999).
+//
+// The true total is the rounded one plus D, the compound sum of the roundings. If P(|D| > d) is at most a
+// small chance, the true quantile at the level p lies within d of the rounded ones at p less and plus that
+// chance. Chernoff's bound gives d.
 #include "aggregate/lattice/rounded.hpp"
 
 #include "support/fft.hpp"
@@ -6,16 +12,22 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t most_cells = size_t{1} << 24U;
+// The most take 130 MB.
+constexpr size_t fewest_cells = size_t{1} << 18U, most_cells = size_t{1} << 24U;
 // Mass beyond the period comes back damped by e^-18, and the FFT's rounding grows to about 1e-11.
-constexpr double period_over_reach = 1.4, period_damping = 18, noise = 3e-11;
+constexpr double period_over_reach = 1.4, period_damping = 18, fft_rounding = 3e-11;
+// The shares of the tolerance for the chance that the roundings pass their bound, and for that bound. The
+// rest is for the width of a cell.
+constexpr double chance_share = 0.02, bound_share = 0.7;
 
 // Chernoff's bound: the roundings add up to more than this many steps with probability under `chance`.
-double drift(const Count& count, const Spikes& claims, double step, double chance) {
+double rounding_bound(const Count& count, const PointMasses& claims, double step, double chance) {
+  // Any tilt gives a bound. These suit from ten thousand claims down to one.
+  constexpr double least_tilt = 0.05, greatest_tilt = 200, tilt_ratio = 1.3;
   double furthest = 0;
   for (const double side : {-1.0, 1.0}) {
     double least = inf;
-    for (double t = 0.05; t < 200; t *= 1.3) {
+    for (double t = least_tilt; t < greatest_tilt; t *= tilt_ratio) {
       double mgf = 0;
       for (size_t i = 0; i < claims.size(); ++i) {
         mgf += claims.mass[i] * std::exp(side * t * (claims.at[i] / step - std::round(claims.at[i] / step)));
@@ -28,11 +40,14 @@ double drift(const Count& count, const Spikes& claims, double step, double chanc
 }
 
 // Of the steps just above `least`, that on which the claims round best.
-double kindest_step(const Spikes& claims, double least) {
-  const size_t trials = 1 + 200000 / claims.size();
+double least_rounding_step(const PointMasses& claims, double least) {
+  // A few milliseconds of trials, which lengthen the step by 2% at most.
+  constexpr size_t most_roundings = 200000;
+  constexpr double step_range = 0.02;
+  const size_t trials = 1 + most_roundings / claims.size();
   double best = least, best_squares = inf;
   for (size_t trial = 0; trial < trials; ++trial) {
-    const double step = least * (1 + 0.02 * static_cast<double>(trial) / static_cast<double>(trials));
+    const double step = least * (1 + step_range * static_cast<double>(trial) / static_cast<double>(trials));
     double squares = 0;
     for (size_t i = 0; i < claims.size(); ++i)
       squares += claims.mass[i] * square(std::remainder(claims.at[i] / step, 1.0));
@@ -62,15 +77,15 @@ void apply_pgf(const Count& count, std::span<double> packed) {
 
 }  // namespace
 
-Estimate rounded_quantile(const Count& count, const Spikes& claims, const Level& level, double above,
+Estimate rounded_quantile(const Count& count, const PointMasses& claims, const Level& level, double above,
                           double tolerance) {
-  const double chance = 0.02 * tolerance * level.tail();
-  size_t cells = 1U << 17U;
+  const double chance = chance_share * tolerance * level.tail();
+  size_t cells = fewest_cells / 2;
   double step = 0, moved = inf;
-  while (cells < most_cells && moved > 0.7 * tolerance * above) {
+  while (cells < most_cells && moved > bound_share * tolerance * above) {
     cells *= 2;
-    step = kindest_step(claims, period_over_reach * above / static_cast<double>(cells));
-    moved = drift(count, claims, step, chance) * step;
+    step = least_rounding_step(claims, period_over_reach * above / static_cast<double>(cells));
+    moved = rounding_bound(count, claims, step, chance) * step;
   }
   const double rate = period_damping / static_cast<double>(cells);
 
@@ -84,13 +99,14 @@ Estimate rounded_quantile(const Count& count, const Spikes& claims, const Level&
   inverse_fft(masses);
   checkpoint();
 
-  const double slack = chance + noise + std::exp(-period_damping) * level.above;
+  const double slack = chance + fft_rounding + std::exp(-period_damping) * level.above;
   const std::array<double, 3> targets{level.below - slack, level.below, level.below + slack};
   std::array<double, 3> found{};
   size_t reached = 0;
   Accumulator cdf;
   double factor = 1;
   const double growth = std::exp(rate);
+  // The quantile lies in the first three quarters. The undamping factor is renewed before its rounding grows.
   for (size_t k = 0; k < cells / 4 * 3 && reached < targets.size(); ++k) {
     factor =
         k % 64 == 0 ? std::exp(rate * static_cast<double>(k)) / static_cast<double>(cells) : factor * growth;

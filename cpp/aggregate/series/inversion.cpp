@@ -1,3 +1,9 @@
+// Chooses the window and the length of the Fourier series that answers each question.
+//
+// A damped window comes first, since one serves many points. Its series grows until the estimated error meets
+// the tolerance. Its rounding is absolute, so far in a tail more terms cannot help, and a window at the
+// saddle point takes over. If nothing meets the tolerance, the answer with the least error is returned with
+// that error.
 #include "aggregate/series/inversion.hpp"
 
 #include "support/numeric.hpp"
@@ -5,110 +11,143 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t shortest_series = 256, sharp_from = 1024, tight_from = 32768;
+// Most totals converge before this length, and never pay for an enumeration.
+constexpr size_t enumerate_from = 1024;
+// A series doubles until this length. One that is still short of its tolerance converges slowly, and
+// quadruples.
+constexpr size_t quadruple_from = 2048;
+// Half a million pairs take 25 MB with their running sums.
+constexpr size_t most_pairs = size_t{1} << 19U;
+// Under this log, a number underflows whatever its units.
+constexpr double log_vanished = -800;
 
-size_t order_of(Verb verb) {
-  if (verb == Verb::stop_loss || verb == Verb::limited_mean) return 2;
-  return plain(verb) == Verb::cdf || plain(verb) == Verb::sf ? 1 : 0;
+SeriesValues::Field field_of(Verb verb) {
+  if (verb == Verb::stop_loss || verb == Verb::limited_mean) return &SeriesValues::partial_mean;
+  return plain(verb) == Verb::cdf || plain(verb) == Verb::sf ? &SeriesValues::tail : &SeriesValues::density;
 }
 
-// So far out that Chernoff's bound has all the digits of the log, or that the number itself underflows.
-Reading from_bound(const Focus& focus, double x) {
-  const Reading::Order order{1, 0, 100 + 4 * epsilon * std::abs(focus.saddle * x)};
-  return {focus.window.form, focus.log_bound(x), {order, order, order}};
+// Chernoff's bound in place of the value, whose log it is taken to give within this margin.
+constexpr double chernoff_margin = 100;
+// From here on that margin is under half of exact_tolerance.
+constexpr double log_bound_suffices = -2e11;
+
+SeriesValues from_bound(const SaddleWindow& saddle, double x) {
+  const SeriesValues::Value one{
+      .value = 1, .truncation = 0, .rounding = chernoff_margin + 4 * epsilon * std::abs(saddle.saddle * x)};
+  return {saddle.window.kind, saddle.log_bound(x), one, one, one};
 }
 
 }  // namespace
 
-std::shared_ptr<const SharpSum> InversionCache::sharp_sum(const Law& total, size_t terms) const {
-  const size_t effort = std::clamp<size_t>(terms, 2 * sharp_from, size_t{1} << 19U);
-  return sharp_sums.get(effort, [&] { return SharpSum(total, effort); });
+std::shared_ptr<const Enumeration> InversionCache::enumeration(const Law& total, size_t terms) const {
+  const size_t pairs = std::clamp(terms, 2 * enumerate_from, most_pairs);
+  return enumerations.get(pairs, [&] { return Enumeration(total, pairs); });
 }
 
 Inversion::Inversion(const Law& total, const InversionCache& cache, size_t most_terms)
     : total_(total),
       cache_(cache),
-      broad_(cache.broad.get([&] { return BroadWindows(total); })),
+      damped_(cache.damped.get([&] { return DampedWindows(total); })),
       most_terms_(most_terms) {}
 
-const Frame& Inversion::frame(const Window& window, size_t terms) {
+const FourierSeries& Inversion::series(const Window& window, size_t terms) {
+  // A large series is not held here once the cache has let it go.
+  constexpr size_t most_recent = 32, large_bytes = size_t{16} << 20U;
   const std::pair key(window, terms);
-  for (const auto& [known, frame] : recent_) {
-    if (known == key) return *frame;
+  for (const auto& [known, found] : recent_) {
+    if (known == key) return *found;
   }
-  if (recent_.size() == 32 || (!recent_.empty() && recent_.back().second->bytes() > (1U << 24U)))
+  if (recent_.size() == most_recent || (!recent_.empty() && recent_.back().second->bytes() > large_bytes))
     recent_.clear();
   const auto build = [&] {
-    return Frame(total_, window, terms, terms < sharp_from ? nullptr : cache_.sharp_sum(total_, terms));
+    return FourierSeries(total_, window, terms,
+                         terms < enumerate_from ? nullptr : cache_.enumeration(total_, terms));
   };
-  return *recent_.emplace_back(key, cache_.frames.get(key, build)).second;
+  return *recent_.emplace_back(key, cache_.series.get(key, build)).second;
 }
 
-Reading Inversion::best_reading(double x, size_t order, bool logs, const Judge& judge) {
-  Reading best;
-  double best_excess = inf;
-  const auto log_error = [&](const Reading& reading) {
-    return std::log(reading.orders[order].error()) + reading.log_scale;
-  };
-  // Returns the next length to try, or 0 once more terms cannot help. `hasty` stops where rounding alone will
-  // fail.
-  const auto lengthen = [&](const Window& window, size_t terms, bool hasty) -> size_t {
-    for (; terms <= most_terms_; terms *= terms < 2048 ? 2 : 4) {
-      const bool tight = window.form == Form::broad && terms >= tight_from && order < 2 &&
-                         total_.traits().tolerance >= 5e-7 && total_.traits().discrete;
-      const Frame& series = frame(tight ? broad_.tightly_around(x).value_or(window) : window, terms);
-      const Reading reading = series.read(x);
-      const double excess = judge(reading);
-      if (excess <= 1 || log_error(reading) < log_error(best)) {
-        best = reading;
-        best_excess = excess;
-      }
-      const auto& [value, truncation, rounding] = reading.orders[order];
-      if (excess <= 1 || series.exact() || !(truncation > rounding) || std::isinf(truncation)) break;
-      if (hasty && rounding > total_.traits().tolerance * (std::abs(value) + truncation)) return terms;
-      if (terms >= 32768) checkpoint();
-    }
-    return 0;
-  };
-
-  const std::optional<Window> broad = broad_.around(x);
-  const size_t resume_at = broad ? lengthen(*broad, shortest_series, true) : 0;
-  const bool out_of_terms =
-      best.orders[order].truncation > 16 * best.orders[order].rounding && resume_at == 0;
-  if (best_excess <= 1 || (broad && out_of_terms && best_excess < 1e3)) return best;
-  const double negligible = logs ? -2e11 : -800;
-  if (const auto focus = cache_.focused.around(total_, x, negligible)) {
-    if (focus->log_bound(x) < negligible) return from_bound(*focus, x);
-    lengthen(focus->window, shortest_series, false);
-  }
-  if (best_excess > 1 && resume_at > 0 && broad) lengthen(*broad, resume_at, false);
-  return best;
-}
-
-Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const {
+// Returns 0 once more terms cannot help. It may instead pause where rounding alone would miss the tolerance,
+// and then returns the length from which to go on.
+size_t Inversion::lengthen(Attempt& attempt, const Window& window, size_t terms, OnRounding on_rounding) {
   const Traits& traits = total_.traits();
-  const Reading::Order& own = reading.orders[order_of(verb)];
+  const auto log_error = [&](const SeriesValues& values) {
+    return std::log((values.*attempt.field).error()) + values.log_scale;
+  };
+  // The steps of a discrete total need resolution most. A partial mean has none, and may be a small
+  // difference.
+  const bool may_shorten = window.kind == Window::Kind::damped && traits.discrete &&
+                           attempt.field != &SeriesValues::partial_mean &&
+                           traits.tolerance >= DampedWindows::least_short_tolerance;
+  for (; terms <= most_terms_; terms *= terms < quadruple_from ? 2 : 4) {
+    const bool shorten = may_shorten && terms >= long_series;
+    const FourierSeries& tried =
+        series(shorten ? damped_.short_around(attempt.x).value_or(window) : window, terms);
+    const SeriesValues values = tried.at(attempt.x);
+    const double excess = attempt.excess_of(values);
+    if (excess <= 1 || log_error(values) < log_error(attempt.best)) {
+      attempt.best = values;
+      attempt.best_excess = excess;
+    }
+    const auto& [value, truncation, rounding] = values.*attempt.field;
+    if (excess <= 1 || tried.exact() || !(truncation > rounding) || std::isinf(truncation)) break;
+    if (on_rounding == OnRounding::pause && rounding > traits.tolerance * (std::abs(value) + truncation))
+      return terms;
+    if (terms >= long_series) checkpoint();
+  }
+  return 0;
+}
+
+SeriesValues Inversion::best_values(Attempt attempt, bool logs) {
+  // A tilt lessens rounding, not truncation. So a series that ran out of terms, with its truncation this far
+  // above its rounding, is not tried again at the saddle point, unless it misses by this factor.
+  constexpr double truncation_dominates = 16, far_miss = 1e3;
+  const std::optional<Window> damped = damped_.around(attempt.x);
+  const size_t resume_at = damped ? lengthen(attempt, *damped, shortest_series, OnRounding::pause) : 0;
+  const SeriesValues::Value reached = attempt.best.*attempt.field;
+  const bool out_of_terms =
+      damped && resume_at == 0 && reached.truncation > truncation_dominates * reached.rounding;
+  if (attempt.best_excess <= 1 || (out_of_terms && attempt.best_excess < far_miss)) return attempt.best;
+
+  const double negligible = logs ? log_bound_suffices : log_vanished;
+  if (const auto saddle = cache_.saddles.around(total_, attempt.x, negligible)) {
+    if (saddle->log_bound(attempt.x) < negligible) return from_bound(*saddle, attempt.x);
+    lengthen(attempt, saddle->window, shortest_series, OnRounding::go_on);
+  }
+  if (attempt.best_excess > 1 && resume_at > 0 && damped)
+    lengthen(attempt, *damped, resume_at, OnRounding::go_on);
+  return attempt.best;
+}
+
+// A window gives one tail and one partial mean. The others follow from cdf + sf = 1 and from
+// limited mean + stop loss = mean, with the rounding of those differences.
+Estimate Inversion::as_verb(Verb verb, double x, const SeriesValues& values) const {
+  const Traits& traits = total_.traits();
+  const SeriesValues::Field field = field_of(verb);
+  const SeriesValues::Value& own = values.*field;
   if (!std::isfinite(own.error()) || std::isnan(own.value)) {
-    const bool certain = order_of(verb) == 1 && (plain(verb) == Verb::cdf) == (x > total_.landmarks().median);
+    const bool certain =
+        field == &SeriesValues::tail && (plain(verb) == Verb::cdf) == (x > total_.landmarks().median);
     return {std::isinf(own.value) ? own.value : certain ? certainty(verb) : nothing(verb), inf};
   }
+  // A value within its own rounding is 0, and its size goes to the error.
   const double per_cell = plain(verb) == Verb::pmf ? traits.unit : 1;
   const double value =
-      own.value > own.rounding || reading.log_scale < -800 ? std::max(own.value, 0.0) * per_cell : 0;
+      own.value > own.rounding || values.log_scale < log_vanished ? std::max(own.value, 0.0) * per_cell : 0;
   const double error = (own.error() + (value == 0 ? std::abs(own.value) : 0)) * per_cell;
-  const double half = reading.log_scale == 0 ? 1 : std::exp(reading.log_scale / 2);
-  const Estimate scaled{value * half * half, error * half * half};
-  const bool lower = reading.form == Form::lower;
+  // The scale may underflow where its product with the value does not.
+  const double root_scale = values.log_scale == 0 ? 1 : std::exp(values.log_scale / 2);
+  const Estimate scaled{value * root_scale * root_scale, error * root_scale * root_scale};
+  const bool lower = values.kind == Window::Kind::lower_saddle;
 
-  if (order_of(verb) == 2) {
-    const bool limited = reading.form != Form::upper;
+  if (field == &SeriesValues::partial_mean) {
+    const bool limited = values.kind != Window::Kind::upper_saddle;
     const Estimate known{lower ? x * traits.positive_mass() - scaled.value : scaled.value, scaled.error};
     if (limited == (verb == Verb::limited_mean)) return known;
     const double mean = total_.mean();
-    return {std::max(mean - known.value, 0.0), known.error + 8 * epsilon * mean};
+    return {std::max(mean - known.value, 0.0), known.error + snap * mean};
   }
-  if (order_of(verb) == 0)
-    return is_log(verb) ? Estimate{std::log(value) + reading.log_scale, error / value} : scaled;
+  if (field == &SeriesValues::density)
+    return is_log(verb) ? Estimate{std::log(value) + values.log_scale, error / value} : scaled;
 
   const double near = std::min(scaled.value + (lower ? std::exp(traits.log_zero) : 0), 1.0);
   const double far = std::max((lower ? traits.positive_mass() : 1) - scaled.value, 0.0);
@@ -117,44 +156,52 @@ Estimate Inversion::translate(Verb verb, double x, const Reading& reading) const
     return is_log(verb) ? Estimate{log_probability(far, near), far_error / far} : Estimate{far, far_error};
   }
   if (!is_log(verb)) return {near, scaled.error};
-  const double log = near > 0.5
-                         ? std::log1p(-far)
-                         : log_add(std::log(value) + reading.log_scale, lower ? traits.log_zero : -inf);
-  return {log, error * std::exp(reading.log_scale - log)};
+  const double log = near > 0.5 ? std::log1p(-far)
+                                : log_add(std::log(value) + values.log_scale, lower ? traits.log_zero : -inf);
+  return {log, error * std::exp(values.log_scale - log)};
 }
 
+// Half the tolerance is left for what is made from the answer, such as a TVaR.
 Estimate Inversion::at(Verb verb, double x) {
   const double allowed = total_.traits().tolerance / 2;
-  const auto judge = [&](const Reading& reading) {
-    return relative_error(verb, translate(verb, x, reading)) / allowed;
+  const auto excess_of = [&](const SeriesValues& values) {
+    return relative_error(verb, as_verb(verb, x, values)) / allowed;
   };
-  return translate(verb, x, best_reading(x, order_of(verb), is_log(verb), judge));
+  return as_verb(verb, x, best_values({x, field_of(verb), excess_of}, is_log(verb)));
 }
 
-// Far from the quantile the side is all that matters. The slope is that of the first series that shows one.
+// An error e in the probability moves the quantile by e / (x f(x)), relatively. Far from the quantile only
+// the side matters, and a much larger error will do. The slope is that of the longest series that shows one.
 Probe Inversion::probe(double x, const Level& level, bool alone) {
+  // A value is told from 0, or from the level, if its error is under a quarter of their distance.
+  constexpr double clear_margin = 4;
+  // Limits on x f(x) / tail. The upper guards against a density that has not converged. The lower ends the
+  // work on a plateau; it is higher for one part of a mixture, whose other parts may give the slope.
+  constexpr double steepest = 1e3, flattest_alone = 1e-3, flattest_part = 0.1;
+  const Traits& traits = total_.traits();
   const Verb verb = level.upper() ? Verb::sf : Verb::cdf;
   Estimate slope;
-  const auto slope_of = [](const Reading& reading) {
-    const double scale = std::exp(reading.log_scale);
-    return Estimate{reading.orders[0].value * scale, reading.orders[0].error() * scale};
+  const auto slope_of = [](const SeriesValues& values) {
+    const double scale = std::exp(values.log_scale);
+    return Estimate{values.density.value * scale, values.density.error() * scale};
   };
-  const auto judge = [&](const Reading& reading) {
-    const auto [probability, error] = translate(verb, x, reading);
-    const Estimate density = slope_of(reading);
-    if (density.value > 4 * density.error || slope.value == 0) slope = density;
-    const double tail = level.tail(), steepness = x * std::clamp(slope.value, 0.0, 1e3 * tail / x);
+  const auto excess_of = [&](const SeriesValues& values) {
+    const auto [probability, error] = as_verb(verb, x, values);
+    const Estimate density = slope_of(values);
+    if (density.value > clear_margin * density.error || slope.value == 0) slope = density;
+    const double tail = level.tail(), steepness = x * std::clamp(slope.value, 0.0, steepest * tail / x);
     const double near =
-        0.2 * total_.traits().tolerance * std::max(steepness, alone ? 1e-3 * tail : 0.1 * tail);
-    const double gap = alone ? 0.25 * std::abs(probability - tail) : 0;
+        probe_share * traits.tolerance * std::max(steepness, (alone ? flattest_alone : flattest_part) * tail);
+    const double gap = alone ? std::abs(probability - tail) / clear_margin : 0;
     // A cell of a lattice is told from its neighbours, unless they are closer than the tolerance.
-    const bool by_cell = total_.traits().unit > total_.traits().tolerance * x;
+    const bool by_cell = traits.unit > traits.tolerance * x;
     return error / std::max(gap, by_cell ? std::min(near, 0.5 * exact_tolerance * tail) : near);
   };
-  const Reading reading = best_reading(x, 1, false, judge);
-  const Estimate probability = translate(verb, x, reading);
-  if (probability.error <= exact_tolerance * level.tail()) return {probability, slope_of(reading)};
-  return {probability, {slope.value, std::min(slope.error, slope.value / 8)}};
+  const SeriesValues values = best_values({x, &SeriesValues::tail, excess_of}, false);
+  const Estimate probability = as_verb(verb, x, values);
+  if (probability.error <= exact_tolerance * level.tail()) return {probability, slope_of(values)};
+  // A rough slope still guides Newton's method, whose bracket does not rest on it.
+  return {probability, {slope.value, std::min(slope.error, slope.value / (2 * clear_margin))}};
 }
 
 }  // namespace actuarium

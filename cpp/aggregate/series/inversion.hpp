@@ -1,23 +1,30 @@
 #pragma once
 
-#include "aggregate/series/windows.hpp"
+#include "aggregate/series/damped_windows.hpp"
+#include "aggregate/series/fourier_series.hpp"
+#include "aggregate/series/saddle_windows.hpp"
 
 namespace actuarium {
 
+// Lengths of series, which are powers of two. A smooth total needs only the shortest. A long one takes tens
+// of milliseconds, and the longest about a second and 70 MB.
+constexpr size_t shortest_series = 256, long_series = 32768, longest_series = size_t{1} << 21U;
+
+// The share of the tolerance that one probe may use. A quantile's error is a bracket of a few of them.
+constexpr double probe_share = 0.2;
+
 // The windows and series of one total, kept from question to question.
 struct InversionCache {
-  Lazy<BroadWindows> broad;
-  FocusedWindows focused;
-  Memo<std::pair<Window, size_t>, Frame> frames;
-  Memo<size_t, SharpSum> sharp_sums;
+  Lazy<DampedWindows> damped;
+  SaddleWindows saddles;
+  Memo<std::pair<Window, size_t>, FourierSeries> series;
+  Memo<size_t, Enumeration> enumerations;
 
-  [[nodiscard]] std::shared_ptr<const SharpSum> sharp_sum(const Law& total, size_t terms) const;
+  // One that costs about as much as a series of this length.
+  [[nodiscard]] std::shared_ptr<const Enumeration> enumeration(const Law& total, size_t terms) const;
 };
 
-constexpr size_t longest_series = size_t{1} << 21U;
-
-// Answers one thread's questions inside the positive part of a total's support, lengthening the series
-// until each answer meets the tolerance.
+// Answers one thread's questions inside the positive part of a total's support.
 class Inversion {
  public:
   Inversion(const Law& total, const InversionCache& cache, size_t most_terms);
@@ -26,18 +33,28 @@ class Inversion {
   Probe probe(double x, const Level& level, bool alone);
 
  private:
-  // The error of a reading over what is allowed.
-  using Judge = std::function<double(const Reading&)>;
+  // One question, and the best answer to it so far.
+  struct Attempt {
+    double x;
+    SeriesValues::Field field;
+    // The error of an answer over what is allowed.
+    std::function<double(const SeriesValues&)> excess_of;
+    SeriesValues best{};
+    double best_excess = inf;
+  };
+  enum class OnRounding : std::uint8_t { go_on, pause };
 
-  Reading best_reading(double x, size_t order, bool logs, const Judge& judge);
-  const Frame& frame(const Window& window, size_t terms);
-  [[nodiscard]] Estimate translate(Verb verb, double x, const Reading& reading) const;
+  SeriesValues best_values(Attempt attempt, bool logs);
+  size_t lengthen(Attempt& attempt, const Window& window, size_t terms, OnRounding on_rounding);
+  const FourierSeries& series(const Window& window, size_t terms);
+  [[nodiscard]] Estimate as_verb(Verb verb, double x, const SeriesValues& values) const;
 
   const Law& total_;
   const InversionCache& cache_;
-  const BroadWindows& broad_;
+  const DampedWindows& damped_;
   size_t most_terms_;
-  std::vector<std::pair<std::pair<Window, size_t>, std::shared_ptr<const Frame>>> recent_;
+  // Spares the cache's lock when many points share a series.
+  std::vector<std::pair<std::pair<Window, size_t>, std::shared_ptr<const FourierSeries>>> recent_;
 };
 
 }  // namespace actuarium

@@ -1,16 +1,16 @@
-#include "law/staircase.hpp"
+#include "law/cumulative_masses.hpp"
 
 #include "support/numeric.hpp"
 
 namespace actuarium {
 
-Staircase::Staircase(Spikes spikes)
-    : spikes_(std::move(spikes)),
-      below_(spikes_.size() + 1),
+CumulativeMasses::CumulativeMasses(PointMasses points)
+    : points_(std::move(points)),
+      below_(points_.size() + 1),
       above_(below_),
       moment_(below_),
       excess_(below_) {
-  const auto& [at, mass] = spikes_;
+  const auto& [at, mass] = points_;
   Accumulator below, moment, above, excess;
   for (size_t i = 0; i < at.size(); ++i) {
     below.add(mass[i]);
@@ -26,17 +26,17 @@ Staircase::Staircase(Spikes spikes)
   }
 }
 
-double Staircase::at(Verb verb, double x) const {
-  const size_t count = spikes_.count_to(x);
+double CumulativeMasses::at(Verb verb, double x) const {
+  const size_t count = points_.count_to(x);
   switch (verb) {
     case Verb::pmf:
-      return count > 0 && x <= snapped_up(spikes_.at[count - 1]) ? spikes_.mass[count - 1] : 0;
+      return count > 0 && x <= snapped_up(points_.at[count - 1]) ? points_.mass[count - 1] : 0;
     case Verb::cdf:
       return below_[count];
     case Verb::sf:
       return above_[count];
     case Verb::stop_loss:
-      return count == spikes_.size() ? 0 : excess_[count] + above_[count] * (spikes_.at[count] - x);
+      return count == points_.size() ? 0 : excess_[count] + above_[count] * (points_.at[count] - x);
     case Verb::limited_mean:
       return moment_[count] + weighted(above_[count], x);
     default:

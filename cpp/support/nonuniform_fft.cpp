@@ -1,4 +1,4 @@
-#include "support/point_transform.hpp"
+#include "support/nonuniform_fft.hpp"
 
 #include "support/fft.hpp"
 #include "support/memo.hpp"
@@ -28,12 +28,12 @@ KeptTables<Deconvolution, 17> deconvolutions;
 
 }  // namespace
 
-PointTransform::PointTransform(const Contour& contour)
+NonuniformFft::NonuniformFft(const Contour& contour)
     : contour_(contour), cells_(contour.unit > 0 ? 2 * (contour.count - 1) : oversampling * contour.count) {
   if (contour.count > 1) grid_.resize(cells_ + spline_order);
 }
 
-void PointTransform::add(std::span<const double> x, std::span<const double> weights) {
+void NonuniformFft::add(std::span<const double> x, std::span<const double> weights) {
   if (contour_.count == 1) {
     for (const double weight : weights) total_.add(weight);
   } else if (contour_.unit > 0) {
@@ -46,7 +46,7 @@ void PointTransform::add(std::span<const double> x, std::span<const double> weig
   }
 }
 
-Spectrum PointTransform::finish() {
+Spectrum NonuniformFft::finish() {
   Spectrum spectrum(contour_.count, total_.value());
   if (contour_.count == 1) return spectrum;
   const std::span<double> grid(grid_.data(), cells_);

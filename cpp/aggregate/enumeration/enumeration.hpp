@@ -1,18 +1,18 @@
 #pragma once
 
+#include "law/cumulative_masses.hpp"
 #include "law/law.hpp"
-#include "law/staircase.hpp"
 
 namespace actuarium {
 
-// The sharp part of a total above 0, ready to be taken out of its transform and summed directly.
-class SharpSum {
+// The singular part of a total above 0, ready to be taken out of its transform and summed directly.
+class Enumeration {
  public:
-  SharpSum(const Law& total, size_t effort);
+  Enumeration(const Law& total, size_t budget);
 
   [[nodiscard]] double mass() const { return mass_; }
-  [[nodiscard]] const Staircase& atoms() const { return atoms_; }
-  // The mass of the total's atoms that the effort did not reach.
+  [[nodiscard]] const CumulativeMasses& atoms() const { return atoms_; }
+  // The mass of the total's atoms that the budget did not reach.
   [[nodiscard]] double missing_atoms() const { return missing_atoms_; }
   // For any verb but a log.
   [[nodiscard]] double at(Verb verb, double x) const;
@@ -21,15 +21,15 @@ class SharpSum {
   [[nodiscard]] size_t bytes() const;
 
  private:
-  SharpSum(const Traits& traits, SharpPart part);
+  Enumeration(const Traits& traits, SingularPart part);
 
   struct Term {
-    Spikes shifts;
+    PointMasses shifts;
     LawPtr leaf;
-    Staircase leaf_atoms;
+    CumulativeMasses leaf_atoms;
   };
 
-  Staircase atoms_;
+  CumulativeMasses atoms_;
   std::vector<Term> terms_;
   double mass_, missing_atoms_;
 };

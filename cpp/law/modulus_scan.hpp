@@ -1,14 +1,14 @@
 #pragma once
 
-#include "law/spikes.hpp"
+#include "law/point_masses.hpp"
 
 namespace actuarium {
 
-// How far the transform of some spikes stays below their mass as the frequency rises. Claims that
+// How far the transform of some points stays below their mass as the frequency rises. Claims that
 // cluster on round numbers bring it back up, and then their total has fine structure.
-class AtomScan {
+class ModulusScan {
  public:
-  AtomScan(const Spikes& spikes, double damping, double scan_to);
+  ModulusScan(const PointMasses& points, double damping, double scan_to);
 
   // The log of the least gap between the damped mass and the modulus, from this frequency on.
   [[nodiscard]] double log_deficit(double from) const;

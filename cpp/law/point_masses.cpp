@@ -1,42 +1,42 @@
-#include "law/spikes.hpp"
+#include "law/point_masses.hpp"
 
 #include <array>
 #include <complex>
 #include <numeric>
 
+#include "support/nonuniform_fft.hpp"
 #include "support/parallel.hpp"
-#include "support/point_transform.hpp"
 
 namespace actuarium {
 namespace {
 
-constexpr double negligible_mass = 1e-40;
-
-Spikes slice(const Spikes& spikes, size_t begin, size_t end) {
-  return {{spikes.at.data() + begin, spikes.at.data() + end},
-          {spikes.mass.data() + begin, spikes.mass.data() + end}};
+PointMasses slice(const PointMasses& points, size_t begin, size_t end) {
+  return {{points.at.data() + begin, points.at.data() + end},
+          {points.mass.data() + begin, points.mass.data() + end}};
 }
 
-std::vector<size_t> heaviest_first(const Spikes& spikes) {
-  std::vector<size_t> order(spikes.size());
+std::vector<size_t> heaviest_first(const PointMasses& points) {
+  std::vector<size_t> order(points.size());
   std::iota(order.begin(), order.end(), size_t{0});
-  std::ranges::stable_sort(order, [&](size_t i, size_t j) { return spikes.mass[i] > spikes.mass[j]; });
+  std::ranges::stable_sort(order, [&](size_t i, size_t j) { return points.mass[i] > points.mass[j]; });
   return order;
 }
 
 }  // namespace
 
-double Spikes::total() const { return accurate_sum(mass); }
+double PointMasses::total() const { return accurate_sum(mass); }
 
-size_t Spikes::count_to(double x) const { return std::ranges::upper_bound(at, snapped_up(x)) - at.begin(); }
+size_t PointMasses::count_to(double x) const {
+  return std::ranges::upper_bound(at, snapped_up(x)) - at.begin();
+}
 
-Spikes Spikes::without_zero() const {
+PointMasses PointMasses::without_zero() const {
   const auto skip = static_cast<std::ptrdiff_t>(count_to(0));
   return {{at.begin() + skip, at.end()}, {mass.begin() + skip, mass.end()}};
 }
 
-Spectrum Spikes::transform(const Contour& contour, double origin, double log_scale) const {
-  PointTransform sum(contour);
+Spectrum PointMasses::transform(const Contour& contour, double origin, double log_scale) const {
+  NonuniformFft sum(contour);
   std::vector<double> distance, weight;
   constexpr size_t block = 4096;
   for (size_t begin = 0; begin < size(); begin += block) {
@@ -58,27 +58,27 @@ Spectrum Spikes::transform(const Contour& contour, double origin, double log_sca
 }
 
 // A large count magnifies its error, so at the low frequencies the
-// spikes with |s x| <= 1 enter by their Taylor series, whose error shrinks with s.
-Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour) {
+// points with |s x| <= 1 enter by their Taylor series, whose error shrinks with s.
+Spectrum transform_less_mass(const PointMasses& points, const Contour& contour) {
   const size_t low = std::min<size_t>(contour.count, 256);
   const double cut = 1 / std::hypot(contour.damping, contour.frequency(low - 1));
-  const size_t first = spikes.count_to(0), split = spikes.count_to(cut);
+  const size_t first = points.count_to(0), split = points.count_to(cut);
   const auto directly = [&](size_t begin, size_t end) {
-    const Spikes part = slice(spikes, begin, end);
+    const PointMasses part = slice(points, begin, end);
     if (part.size() == 0) return Spectrum(contour.count);
     Spectrum spectrum = part.transform(contour);
     spectrum.add(-part.total()).noise = epsilon * std::max(part.total(), spectrum.re[0]);
     return spectrum;
   };
-  Spectrum sum = directly(split, spikes.size());
+  Spectrum sum = directly(split, points.size());
   if (split == first) return sum;
 
   constexpr size_t terms = 19;
   std::array<double, terms> moments{};
   Accumulator mean;
   for (size_t i = first; i < split; ++i) {
-    const double ratio = spikes.at[i] / cut;
-    double power = spikes.mass[i] * ratio;
+    const double ratio = points.at[i] / cut;
+    double power = points.mass[i] * ratio;
     mean.add(power);
     for (size_t j = 2; j < terms; ++j) moments[j] += power *= ratio;
   }
@@ -96,12 +96,12 @@ Spectrum transform_less_mass(const Spikes& spikes, const Contour& contour) {
   return sum;
 }
 
-void Spikes::append(const Spikes& other, double weight) {
+void PointMasses::append(const PointMasses& other, double weight) {
   at.insert(at.end(), other.at.begin(), other.at.end());
   for (const double share : other.mass) mass.push_back(weight * share);
 }
 
-void Spikes::tidy() {
+void PointMasses::tidy() {
   std::vector<std::pair<double, double>> pairs;
   pairs.reserve(size());
   for (size_t i = 0; i < size(); ++i) {
@@ -118,17 +118,9 @@ void Spikes::tidy() {
   }
 }
 
-void SharpPart::append(const SharpPart& other, double weight) {
-  atoms.append(other.atoms, weight);
-  for (const ShiftedLeaf& term : other.terms) {
-    terms.push_back({{}, term.leaf, term.leaf_atoms});
-    terms.back().shifts.append(term.shifts, weight);
-  }
-}
-
-Spikes convolve(const Spikes& first, const Spikes& second, Effort& effort) {
+PointMasses convolve(const PointMasses& first, const PointMasses& second, PairBudget& budget) {
   checkpoint();
-  const size_t allowed = std::min(effort.each, effort.left);
+  const size_t allowed = std::min(budget.each, budget.left);
   if (allowed == 0 || first.size() == 0 || second.size() == 0) return {};
   const std::vector<size_t> rows = heaviest_first(first), columns = heaviest_first(second);
   const auto for_each_row = [&](double least, const auto& visit) {
@@ -152,26 +144,16 @@ Spikes convolve(const Spikes& first, const Spikes& second, Effort& effort) {
       (fits(middle) ? least : low) = middle;
     }
   }
-  Spikes sum;
+  PointMasses sum;
   for_each_row(least, [&](size_t row, size_t length) {
     for (size_t j = 0; j < length; ++j) {
       sum.at.push_back(first.at[row] + second.at[columns[j]]);
       sum.mass.push_back(first.mass[row] * second.mass[columns[j]]);
     }
   });
-  effort.left -= sum.size();
+  budget.left -= sum.size();
   sum.tidy();
   return sum;
-}
-
-std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const Spikes& spikes,
-                                  Effort& effort) {
-  std::vector<ShiftedLeaf> moved;
-  for (const ShiftedLeaf& term : terms) {
-    Spikes shifts = convolve(term.shifts, spikes, effort);
-    if (shifts.size() > 0) moved.push_back({std::move(shifts), term.leaf, term.leaf_atoms});
-  }
-  return moved;
 }
 
 }  // namespace actuarium

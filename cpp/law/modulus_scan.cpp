@@ -1,4 +1,4 @@
-#include "law/atom_scan.hpp"
+#include "law/modulus_scan.hpp"
 
 #include <bit>
 
@@ -6,10 +6,10 @@
 
 namespace actuarium {
 
-// The largest spikes are left out: they would force a fine grid of frequencies, and can only add to the gap.
-AtomScan::AtomScan(const Spikes& spikes, double damping, double scan_to) {
-  if (spikes.size() < 2) return;
-  Spikes core = spikes;
+// The largest points are left out: they would force a fine grid of frequencies, and can only add to the gap.
+ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_to) {
+  if (points.size() < 2) return;
+  PointMasses core = points;
   double level = -inf;
   for (size_t i = 0; i < core.size(); ++i) {
     core.mass[i] = std::log(core.mass[i]) - damping * core.at[i];
@@ -41,7 +41,7 @@ AtomScan::AtomScan(const Spikes& spikes, double damping, double scan_to) {
 
 // The squared modulus is E cos(w (X - X')). It falls until w * spread = pi, and its curvature bounds it
 // between samples.
-double AtomScan::log_deficit(double from) const {
+double ModulusScan::log_deficit(double from) const {
   if (peaks_.empty()) return -inf;
   constexpr size_t lobe_end = 4;
   const size_t last = peaks_.size() - 2;

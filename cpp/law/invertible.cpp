@@ -1,0 +1,158 @@
+// The defaults of Invertible, for a density with one mode and perhaps an atom at each end.
+#include "law/invertible.hpp"
+
+#include "law/law.hpp"
+#include "law/quadrature.hpp"
+#include "support/nonuniform_fft.hpp"
+
+namespace actuarium {
+namespace {
+
+// An amount d makes peaks at the multiples of 2 pi / d, with a trough at pi / d. The climb to the first has
+// hardly begun at this frequency times d.
+constexpr double start_of_first_peak = 4;
+// A series that reaches this frequency times d holds six such peaks, and its last terms show their size.
+constexpr double peaks_resolved = 40;
+
+// s times the transform of a tail, scaled by e^-log_scale.
+struct TailTransform {
+  Spectrum spectrum;
+  double log_scale;
+};
+
+// The quadrature's nodes serve every frequency at once, through one non-uniform FFT.
+TailTransform transform_tail(const Law& law, const Integrand& integrand, const Contour& contour) {
+  // Sixteen Gauss nodes integrate this much of an oscillation to rounding.
+  constexpr double radians_per_panel = 16;
+  NonuniformFft sum(contour);
+  const double widest = contour.count > 1 ? radians_per_panel / contour.highest() : inf;
+  const auto [log_scale, error] =
+      for_each_node(law, integrand, widest, [&](auto y, auto weights) { sum.add(y, weights); });
+  TailTransform result{sum.finish(), log_scale};
+  result.spectrum.noise = error;
+  result.spectrum.multiply_by_s(contour);
+  return result;
+}
+
+// The amount that this share of the positive claims exceeds.
+double positive_quantile(const Law& law, double above) {
+  return law.rough_quantile(Level::from_above(above * law.traits().positive_mass()));
+}
+
+}  // namespace
+
+void SingularPart::append(const SingularPart& other, double weight) {
+  atoms.append(other.atoms, weight);
+  for (const ShiftedLeaf& term : other.terms) {
+    terms.push_back({{}, term.leaf, term.leaf_atoms});
+    terms.back().shifts.append(term.shifts, weight);
+  }
+}
+
+std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const PointMasses& points,
+                                  PairBudget& budget) {
+  std::vector<ShiftedLeaf> moved;
+  for (const ShiftedLeaf& term : terms) {
+    PointMasses shifts = convolve(term.shifts, points, budget);
+    if (shifts.size() > 0) moved.push_back({std::move(shifts), term.leaf, term.leaf_atoms});
+  }
+  return moved;
+}
+
+// By parts, with Y = X - lower: 1 - E e^(-sY) is s times the transform of the sf, which keeps its digits near
+// s = 0. Under a heavy damping that is near 1, and E e^(-sY) is taken as s times the transform of the cdf.
+Spectrum Law::log_transform(const Contour& contour) const {
+  // Half the mass is damped by e^-8, and the atom at 0 is under e^-6: the sf would lose three digits.
+  constexpr double heavy_damping = 8, log_small_atom = -6;
+  // Past e^50 the 1 is lost in rounding, and the scale itself may overflow.
+  constexpr double log_huge = 50;
+  const double lower = traits_.lower, damping = contour.damping;
+  if (damping < 0 && -damping >= traits_.mgf_limit) return Spectrum(contour.count, inf);
+  const bool by_cdf =
+      damping * (landmarks().median - lower) > heavy_damping && traits_.log_zero < log_small_atom;
+  const double end = by_cdf ? inf : std::min(traits_.upper, lower + contour.reach);
+  auto [spectrum, log_scale] =
+      transform_tail(*this, {by_cdf ? Verb::cdf : Verb::sf, lower, end, lower, damping}, contour);
+  if (log_scale == inf || (by_cdf && log_scale == -inf)) return Spectrum(contour.count, log_scale);
+  if (by_cdf || log_scale + std::log(std::abs(spectrum.re[0])) > log_huge) {
+    spectrum.scale(by_cdf ? 1 : -1).apply(ComplexMap::log).add(log_scale);
+  } else {
+    spectrum.scale(-std::exp(log_scale)).apply(ComplexMap::log1p);
+  }
+  if (lower > 0) spectrum.add_multiple_of_s(contour, -lower);
+  return std::move(spectrum);
+}
+
+Spectrum Law::log_positive_transform(const Contour& contour) const {
+  return without_atom_at_zero(log_transform(contour), traits_.log_zero);
+}
+
+Spectrum without_atom_at_zero(Spectrum log, double log_zero) {
+  if (log_zero == -inf) return log;
+  log.noise += epsilon * std::abs(log_zero);
+  log.add(-log_zero);
+  // Far down only rounding is left, and a search for the saddle point must not be drawn there.
+  if (log.size() == 1) log.re[0] = std::max(log.re[0], 4 * log.noise);
+  return std::move(log_expm1(std::move(log)).add(log_zero));
+}
+
+PointMasses Law::end_atoms() const {
+  PointMasses atoms{{0, traits_.upper}, {std::exp(traits_.log_zero), value(Verb::pmf, traits_.upper)}};
+  atoms.tidy();
+  return atoms;
+}
+
+SingularPart Law::singular_part(PairBudget& /*budget*/) const {
+  const PointMasses atoms = end_atoms();
+  return {atoms, {{{{0}, {1}}, shared_from_this(), atoms}}};
+}
+
+double first_peak_of_atoms(double beyond, double spacing, double furthest) {
+  return beyond * spacing < peaks_resolved ? std::max(beyond, start_of_first_peak / furthest) : inf;
+}
+
+// There are two causes. An atom at a limit puts a total's atoms on the multiples of that limit. And claims
+// that are much alike act as one fixed amount, their median, until the frequency resolves their spread.
+double Law::first_secondary_peak(double beyond) const {
+  // At 6 over its interquartile range, the transform of a normal law has fallen to 5e-5.
+  constexpr double spread_resolved = 6;
+  // Claims are alike if their first percentile is at least this many interquartile ranges clear of 0.
+  constexpr double least_clearance = 0.6;
+  const bool atom_at_limit = traits_.log_atoms > traits_.log_zero;
+  double first = atom_at_limit ? first_peak_of_atoms(beyond, traits_.upper, traits_.upper) : inf;
+  const double spread = positive_quantile(*this, 0.25) - positive_quantile(*this, 0.75);
+  if (spread > 0 && beyond < spread_resolved / spread &&
+      positive_quantile(*this, 0.99) > least_clearance * spread) {
+    first = std::min(first, start_of_first_peak / landmarks().median);
+  }
+  return std::max(first, beyond);
+}
+
+// A density's fine structure is taken to end at Tukey's outer fence, three interquartile ranges above the
+// upper quartile, unless the series has yet to resolve the end of its support.
+double Law::smooth_above(double beyond) const {
+  if (traits_.discrete)
+    return std::isinf(traits_.upper) ? rough_quantile(Level::from_above(negligible_tail)) : traits_.upper;
+  if (beyond * traits_.upper < peaks_resolved) return traits_.upper;
+  return std::min(4 * positive_quantile(*this, 0.25) - 3 * positive_quantile(*this, 0.75), traits_.upper);
+}
+
+// A density with one mode is a mixture of uniform ones that hold the mode (Khinchine 1938), and a uniform law
+// of width d has the modulus |sin(w d / 2) / (w d / 2)|. The peak's height bounds d from below, and the mass
+// near the mode bounds the share of the narrow ones. Atoms keep their whole modulus.
+double Law::log_modulus_bound(const Band& band) const {
+  const PointMasses atoms = end_atoms();
+  const double top = atoms.without_zero().total(), mode = traits_.mode, half = 2 / band.from;
+  const auto continuous_above = [&](double x) {
+    return std::max(value(Verb::sf, std::max(x, 0.0)) - top, 0.0);
+  };
+  const double mass = continuous_above(0);
+  const double angle = band.from * mass / (2 * value(Verb::pdf, mode));
+  const double by_peak = angle > pi / 2 ? 1 / angle : angle > 0 ? std::sin(angle) / angle : 1;
+  const double by_window = (continuous_above(mode - half) - continuous_above(mode + half)) / mass;
+  const double whole = log_mgf(-band.damping);
+  const double in_atoms = atoms.transform({band.damping}, 0, whole).re[0];
+  return whole + std::log1p(-std::max(1 - in_atoms, 0.0) * (1 - std::fmin(by_peak, by_window)));
+}
+
+}  // namespace actuarium
