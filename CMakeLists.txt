@@ -11,6 +11,8 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(ACTUARIUM_UNITY "Compile several files at once, so that headers are read only once for them" ON)
+option(ACTUARIUM_PYTHON "Build the Python module" ON)
+option(ACTUARIUM_SAMPLE "Build tests/native/sample.cpp, which checks the core without Python" OFF)
 option(ACTUARIUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 find_package(Threads REQUIRED)
@@ -22,7 +24,9 @@ target_include_directories(settings INTERFACE cpp)
 target_include_directories(settings SYSTEM INTERFACE ${HEADERS})
 target_link_libraries(settings INTERFACE Threads::Threads)
 if(MSVC)
-  target_compile_options(settings INTERFACE /W3)
+  target_compile_options(settings INTERFACE /W3 /bigobj)
+  set(avx2_flags /arch:AVX2)
+  set(avx512_flags /arch:AVX512)
 else()
   target_compile_options(settings INTERFACE -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
   set(avx2_flags -mavx2 -mfma)
@@ -31,6 +35,10 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 warns about its own AVX-512 headers (GCC bug 105593).
   list(APPEND avx512_flags -Wno-uninitialized -Wno-maybe-uninitialized)
+  if(MINGW)
+    # GCC spills wide vectors to a stack that Windows aligns to 16 bytes only (GCC bug 54412).
+    target_compile_options(settings INTERFACE -Wa,-muse-unaligned-vector-move)
+  endif()
 endif()
 
 if(ACTUARIUM_SANITIZE)
@@ -43,7 +51,8 @@ if(ACTUARIUM_SANITIZE)
 endif()
 
 set(instruction_sets baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64"
+   AND NOT CMAKE_CXX_COMPILER_ARCHITECTURE_ID MATCHES "ARM")
   list(APPEND instruction_sets avx2 avx512)
   target_compile_definitions(settings INTERFACE ACTUARIUM_X86_SETS)
 endif()
@@ -64,6 +73,7 @@ foreach(source IN LISTS sources)
   string(REGEX REPLACE "^.*/cpp/([^/]*)/.*$" "\\1" folder ${source})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
+# Of two copies of an inline function the linker keeps the first, so the baseline's objects come first.
 set(objects core)
 
 # The files of all simd/ folders are one unit, which is compiled once for each instruction set.
@@ -76,12 +86,20 @@ foreach(set IN LISTS instruction_sets)
   list(APPEND objects simd_${set})
 endforeach()
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
-file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-# NO_EXTRAS: link-time optimisation could move code between instruction sets, and the test for that needs symbols.
-# OPT_SIZE: the bindings hold no hot loop, and compile faster so.
-pybind11_add_module(_core MODULE NO_EXTRAS OPT_SIZE ${bindings})
-target_link_libraries(_core PRIVATE settings ${objects})
-set_target_properties(_core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-install(TARGETS _core DESTINATION actuarium)
+if(ACTUARIUM_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  # NO_EXTRAS: link-time optimisation could move code between instruction sets, and the test for that needs symbols.
+  # OPT_SIZE: the bindings hold no hot loop, and compile faster so.
+  pybind11_add_module(_core MODULE NO_EXTRAS OPT_SIZE ${bindings})
+  target_link_libraries(_core PRIVATE settings ${objects})
+  set_target_properties(_core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  install(TARGETS _core DESTINATION actuarium)
+endif()
+
+if(ACTUARIUM_SAMPLE)
+  add_executable(sample tests/native/sample.cpp)
+  target_compile_definitions(sample PRIVATE ACTUARIUM_SET=baseline)
+  target_link_libraries(sample PRIVATE settings ${objects})
+endif()

@@ -14,7 +14,7 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t block = 1U << 17U, cached_marks = 1U << 15U;
+constexpr size_t record_block = 1U << 17U, cached_marks = 1U << 15U;
 
 class Study {
  public:
@@ -42,12 +42,12 @@ class Study {
   [[nodiscard]] double weight(size_t i) const { return records_.weight == nullptr ? 1 : records_.weight[i]; }
 
   void collect() {
-    const size_t blocks = (records_.size + block - 1) / block;
+    const size_t blocks = (records_.size + record_block - 1) / record_block;
     std::vector<std::vector<Exit>> found(blocks);
     std::vector<std::vector<double>> instants(blocks);
     std::vector<SpanTally> tallies(blocks, tally_);
-    parallel_blocks(records_.size, block, [&](size_t begin, size_t end) {
-      tallies[begin / block].add(records_, begin, end);
+    parallel_blocks(records_.size, record_block, [&](size_t begin, size_t end) {
+      tallies[begin / record_block].add(records_, begin, end);
       std::array<std::uint32_t, 1024> picked{};
       for (size_t start = begin; start < end; start += picked.size()) {
         size_t count = 0;
@@ -57,9 +57,9 @@ class Study {
         }
         for (const std::uint32_t i : std::span(picked.data(), count)) {
           if (records_.exit[i] > records_.entry[i]) {
-            found[begin / block].push_back({records_.exit[i], cause_numbers_[records_.cause[i]], i});
+            found[begin / record_block].push_back({records_.exit[i], cause_numbers_[records_.cause[i]], i});
           } else {
-            instants[begin / block].push_back(records_.exit[i]);
+            instants[begin / record_block].push_back(records_.exit[i]);
           }
         }
       }
@@ -75,7 +75,7 @@ class Study {
   // parts, so their rounding is fixed.
   template <class Change>
   [[nodiscard]] std::vector<std::vector<Change>> changes(const Ranks& ranks, size_t most_parts) const {
-    const size_t parts = std::min(most_parts, 1 + records_.size / block),
+    const size_t parts = std::min(most_parts, 1 + records_.size / record_block),
                  share = (records_.size + parts - 1) / parts;
     std::vector<std::vector<Change>> net(parts);
     parallel_for(parts, [&](size_t part) {
@@ -89,7 +89,7 @@ class Study {
     constexpr bool weighted = std::is_same_v<Change, Lives>;
     std::vector<Change> net(ranks.marks().size() + 1);
     for (size_t i = begin; i < end; ++i) {
-      if (i % block == block - 1) checkpoint();
+      if (i % record_block == record_block - 1) checkpoint();
       if (records_.entry[i] == records_.exit[i]) continue;
       const size_t in = ranks.of(records_.entry[i]), out = ranks.of(records_.exit[i]);
       const int leaves = records_.cause[i] == 0 ? 1 : 0;
@@ -122,10 +122,10 @@ class Study {
     net[0].resize(marks.size() + 1);
     parallel_for(parts, [&](size_t part) {
       RankCounter counter(ranks, edge(part), edge(part + 1), net[0]);
-      for (size_t start = 0; start < records_.size; start += block) {
-        counter.add(records_.entry + start, nullptr, std::min(block, records_.size - start), 1);
-        counter.add(records_.exit + start, records_.cause + start, std::min(block, records_.size - start),
-                    -1);
+      for (size_t start = 0; start < records_.size; start += record_block) {
+        counter.add(records_.entry + start, nullptr, std::min(record_block, records_.size - start), 1);
+        counter.add(records_.exit + start, records_.cause + start,
+                    std::min(record_block, records_.size - start), -1);
         checkpoint();
       }
       counter.finish();
@@ -139,7 +139,7 @@ class Study {
              Estimator& estimator, Estimates& out) {
     const std::vector<Coverage> coverage = tally_.coverage(records_);
     Cursor cursor;
-    if (exits_.size() < block) {
+    if (exits_.size() < record_block) {
       for (size_t span = 0; span < spans_.count(); ++span) {
         cross(span, ranks, net, cursor, &estimator);
         estimator.finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(), out);
@@ -234,7 +234,7 @@ Survey survey(const Records& records) {
   Survey all;
   std::array<bool, most_causes> seen{};
   std::mutex mutex;
-  parallel_blocks(records.size, block, [&](size_t begin, size_t end) {
+  parallel_blocks(records.size, record_block, [&](size_t begin, size_t end) {
     Survey own;
     std::array<bool, most_causes> own_seen{};
     for (size_t i = begin; i < end; ++i) {

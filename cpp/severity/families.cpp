@@ -2,18 +2,24 @@
 
 #include "severity/families/list.hpp"
 #include "severity/family_law.hpp"
+#include "severity/simd/families.hpp"
 
 namespace actuarium {
 namespace {
 
+template <size_t Place>
+VectorFormula formula_at(Verb verb) {
+  return family_kernels().formula(Place, verb);
+}
+
 template <template <class> class Formulas, size_t Place>
 Family described() {
-  using Member = FamilyLaw<Formulas, Place>;
+  using Member = FamilyLaw<Formulas, formula_at<Place>>;
   const auto& names = Formulas<double>::parameters;
   return {Formulas<double>::name,
           {names.begin(), names.end()},
           [](std::span<const double> parameters) -> LawPtr { return std::make_shared<Member>(parameters); },
-          Member::formula};
+          formula_at<Place>};
 }
 
 template <template <class> class... Formulas>

@@ -3,15 +3,15 @@
 
 #include <stdexcept>
 
+#include "law/formula.hpp"
 #include "law/law.hpp"
 #include "law/quantile.hpp"
 #include "severity/families/formulas.hpp"
-#include "severity/simd/families.hpp"
 
 namespace actuarium {
 
-// `Place` is the family's in the list, by which the vector kernels know it.
-template <template <class> class Formulas, size_t Place>
+// `VectorFormulaOf` finds the family's kernels, for the instruction set in use.
+template <template <class> class Formulas, VectorFormula (*VectorFormulaOf)(Verb)>
 class FamilyLaw final : public PointwiseLaw {
   using Scalar = Formulas<double>;
   using Vector = Formulas<baseline::Vec>;
@@ -32,11 +32,9 @@ class FamilyLaw final : public PointwiseLaw {
                                  .exponentials = exponential});
   }
 
-  static VectorFormula formula(Verb verb) { return family_kernels().formula(Place, verb); }
-
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                 std::span<double> error) const override {
-    if (const VectorFormula vector = formula(verb)) {
+    if (const VectorFormula vector = VectorFormulaOf(verb)) {
       std::array<Parameter, parameter_count> parameters{};
       for (size_t k = 0; k < parameter_count; ++k) parameters[k] = {&values_[k], false};
       vector(parameters.data(), x.data(), out.data(), x.size());

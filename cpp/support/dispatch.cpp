@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <stdexcept>
+#include <xsimd/xsimd.hpp>
 
 namespace actuarium {
 namespace {
@@ -12,10 +13,11 @@ std::atomic<InstructionSet> chosen{InstructionSet::baseline};
 
 InstructionSet best_instruction_set() {
 #ifdef ACTUARIUM_X86_SETS
-  __builtin_cpu_init();
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::baseline;
-  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
-                    __builtin_cpu_supports("avx512dq");
+  const auto found = xsimd::available_architectures();
+  if (!found.has(xsimd::fma3<xsimd::avx2>())) return InstructionSet::baseline;
+  // MSVC has one flag for all of these.
+  const bool wide = found.has(xsimd::avx512f()) && found.has(xsimd::avx512cd()) &&
+                    found.has(xsimd::avx512dq()) && found.has(xsimd::avx512bw());
   return wide ? InstructionSet::avx512 : InstructionSet::avx2;
 #else
   return InstructionSet::baseline;

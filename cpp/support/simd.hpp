@@ -11,6 +11,8 @@
 // A call spills every vector register.
 #ifdef __GNUC__
 #define ACTUARIUM_INLINE [[gnu::always_inline]] inline
+#elif defined(_MSC_VER)
+#define ACTUARIUM_INLINE __forceinline
 #else
 #define ACTUARIUM_INLINE inline
 #endif
