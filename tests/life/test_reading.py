@@ -209,3 +209,11 @@ def test_deaths_and_exposures(saved):
         life.read_hmd(exposures, deaths)
     with pytest.raises(ValueError, match="read_hmd reads deaths"):
         life.read_table(deaths)
+
+
+def test_xtbml_may_declare_a_namespace(tmp_path):
+    xml = (SOA / "t17.xml").read_text("utf-8")
+    (tmp_path / "t.xml").write_text(xml.replace("<XTbML>", '<XTbML xmlns="urn:example">', 1), "utf-8")
+    ages, q = cells(xml)
+    assert "xmlns" in (tmp_path / "t.xml").read_text("utf-8")
+    assert_allclose(life.read_table(tmp_path / "t.xml").q(ages), q, rtol=1e-13)

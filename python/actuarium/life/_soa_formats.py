@@ -21,15 +21,19 @@ class Sheet:
         """An empty cell is left out: it is not a zero."""
         if not text or not text.strip():
             return
-        place = ", ".join((part or "").strip() for part in key)
         try:
-            numbers, value = tuple(int(part or "") for part in key), float(text)
+            numbers, value = tuple([int(part or "") for part in key]), float(text)
         except ValueError:
             raise ValueError(
-                f"the cell at {place} holds {text.strip()!r}; whole-number labels and a number are needed"
+                f"the cell at {_place(key)} holds {text.strip()!r}; "
+                "whole-number labels and a number are needed"
             ) from None
         if not math.isfinite(value) or self.cells.setdefault(numbers, value) != value:
-            raise ValueError(f"the cell at {place} is not one finite number")
+            raise ValueError(f"the cell at {_place(key)} is not one finite number")
+
+
+def _place(key: tuple[str | None, ...]) -> str:
+    return ", ".join((part or "").strip() for part in key)
 
 
 @dataclass
@@ -51,18 +55,22 @@ def from_xtbml(text: str) -> Document:
     if root.tag.rpartition("}")[2] != "XTbML":
         raise ValueError(f"this is XML with the root <{root.tag}>, not XTbML")
 
+    # Without namespaces, the searches below run in C.
+    for element in root.iter() if "xmlns" in text else ():
+        element.tag = element.tag.rpartition("}")[2]
+
     def text_at(element: ElementTree.Element, tag: str) -> str:
-        return element.findtext(".//{*}" + tag, "").strip()
+        return next((found.text or "" for found in element.iter(tag)), "").strip()
 
     document = Document(
         text_at(root, "TableName"), text_at(root, "TableIdentity"), text_at(root, "ContentType")
     )
-    for table in root.iterfind("{*}Table"):
-        axes = [text_at(axis, "AxisName") or axis.get("id", "") for axis in table.iterfind(".//{*}AxisDef")]
+    for table in root.iterfind("Table"):
+        axes = [text_at(axis, "AxisName") or axis.get("id", "") for axis in table.iter("AxisDef")]
         sheet = Sheet(text_at(table, "TableDescription"), axes, text_at(table, "ScalingFactor"))
-        for axis in table.iterfind("{*}Values/{*}Axis"):
-            outer = (axis.get("t"),) if axis.find("{*}Axis") is not None else ()
-            for cell in axis.iterfind(".//{*}Y"):
+        for axis in table.iterfind("Values/Axis"):
+            outer = (axis.get("t"),) if axis.find("Axis") is not None else ()
+            for cell in axis.iter("Y"):
                 sheet.put((*outer, cell.get("t")), cell.text)
         document.sheets.append(sheet)
     return document

@@ -1,6 +1,7 @@
 """Almer's third error theorem: a year's count varies about its trend m by m + (tau m)**2."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,6 +72,7 @@ def yearly_variation(
     x = _design(times - times.mean(), 1 + bool(trend))
     by_chance = poisson_regression(counts, exposure, x)
 
+    @cache
     def refitted(spread: float) -> Regression:
         """Dividing a year's count and exposure by 1 + tau**2 m gives it Poisson's variance again."""
         params = by_chance.params
