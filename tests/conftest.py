@@ -1,3 +1,5 @@
+import os
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
@@ -5,10 +7,18 @@ from hypothesis import settings
 
 import actuarium
 from actuarium import _core
+from actuarium.distribution import Distribution
 
+# For the workers, which start after this. Their matrices are small, and idle BLAS threads would spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_make_parametrize_id(val):
+    """A law is named by its repr. Workers must agree on the names, so none may hold an address."""
+    return repr(val) if isinstance(val, Distribution) else None
 
 
 @pytest.fixture(autouse=True)

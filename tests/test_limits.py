@@ -53,9 +53,10 @@ pytestmark = pytest.mark.skipif(
 @pytest.fixture(scope="module")
 def messages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("limits")
+    # Both hold a quarter more than the 2**30 bytes that the script may allocate.
     with (folder / "large.xml").open("wb") as file:
-        file.truncate(2**32)
-    (folder / "large.gz").write_bytes(gzip.compress(b"age,q\n") + gzip.compress(b"1,0\n" * 2**22) * 200)
+        file.truncate(5 * 2**28)
+    (folder / "large.gz").write_bytes(gzip.compress(b"age,q\n") + gzip.compress(b"1,0\n" * 2**22) * 80)
     environment = os.environ | {"ACTUARIUM_THREADS": "2", "POLARS_MAX_THREADS": "2", "MALLOC_ARENA_MAX": "2"}
     command = [sys.executable, "-c", SCRIPT, json.dumps(list(REFUSALS))]
     return json.loads(

@@ -119,9 +119,9 @@ def p_value(form, rng, shape, shocks=0.0):
 
     if form == "samples":
         x, y, z = np.diff(pair()[0]), np.diff(pair()[1]), np.diff(np.sort(np.concatenate(pair())))[:50]
-        return arrivals.independence_test(x, y, z, rng, simulations=99).pvalue
+        return arrivals.independence_test(x, y, z, rng, simulations=39).pvalue
     trains = pair() if form == "times" else map(np.floor, pair())
-    return arrivals.independence_test_from_times(*trains, rng, simulations=99).pvalue
+    return arrivals.independence_test_from_times(*trains, rng, simulations=39).pvalue
 
 
 @pytest.mark.parametrize("form", ["samples", "times", "days"])

@@ -128,7 +128,6 @@ def test_logs_stay_finite_past_underflow():
             lambda k: mp.quad(lambda y: k * y ** (k - 1) * mp.ncdf(-mp.log(5 + y)), [0, 1e-7]),
         ),
     ],
-    ids=repr,
 )
 def test_moments(law, raw_moment):
     m1, m2, m3 = map(raw_moment, (1, 2, 3))
@@ -168,7 +167,6 @@ def test_moments_that_do_not_exist():
         (claims.NegativeBinomial(2, 3), [0.5, 1], [(1 - 2 / 3 * np.expm1(0.5)) ** -3, np.inf]),
         (claims.Compound(claims.Poisson(3), claims.Exponential(2)), [1, 2], [np.exp(3), np.inf]),
     ],
-    ids=repr,
 )
 def test_mgf(law, t, expected):
     assert_allclose(law.mgf(t), expected, rtol=1e-11)

@@ -36,7 +36,6 @@ def negative_binomial(mean, size):
             [0, 12, 200],
         ),
     ],
-    ids=repr,
 )
 def test_counts_against_sums_of_their_masses(law, mass, last, points):
     masses = [mass(k) for k in range(last + 1)]

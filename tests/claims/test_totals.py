@@ -121,7 +121,6 @@ def test_claims_without_a_mean(mean):
         (claims.Weibull(0.5, 1), lambda x: 2 * special.gammainc(2, np.sqrt(x))),
         (claims.Pareto(2, threshold=1), lambda x: np.where(x < 1, x, 2 - 1 / np.maximum(x, 1))),
     ],
-    ids=repr,
 )
 def test_heavy_tails_against_a_fine_lattice(amount, limited_mean):
     risk = claims.Compound(claims.NegativeBinomial(20, 5), amount).risk(0.99)

@@ -15,13 +15,13 @@ from actuarium.claims import IndividualModel, PoissonBinomial, RiskElements, Ris
 MOTOR = np.array([874, 112, 10.8, 2.1, 0.2]) * 20
 
 
-def one_by_one(q, sums=None):
+def one_by_one(q, sums=None, cells=None):
     """In extended precision, whose range reaches far past a double's underflow."""
     sums = np.ones(len(q), int) if sums is None else sums
-    masses = np.zeros(sums.sum() + 1, np.longdouble)
+    masses = np.zeros(cells or sums.sum() + 1, np.longdouble)
     masses[0], top = 1, 1
     for chance, amount in zip(np.array(q, np.longdouble), sums, strict=True):
-        moved = chance * masses[:top]
+        moved = chance * masses[: min(top, len(masses) - amount)]
         masses[:top] *= 1 - chance
         masses[amount : top + amount] += moved
         top += amount
@@ -110,7 +110,8 @@ def test_sums_with_no_unit(size):
 def test_a_large_portfolio_with_no_unit():
     rng = np.random.default_rng(0)
     q, cents = rng.uniform(0, 0.02, 5000), rng.integers(1, 60, 5000)
-    masses = one_by_one(q, cents).astype(float)
+    # The mean is 1,500 and the standard deviation 250.
+    masses = one_by_one(q, cents, cells=10_000).astype(float)
     expected = masses @ np.maximum(np.arange(len(masses)) - 2100.5, 0)
     assert_allclose(
         IndividualModel(q, cents * (1 + rng.normal(0, 1e-9, 5000))).stop_loss(2100.5), expected, 1e-4

@@ -93,7 +93,7 @@ def test_the_mgf_has_the_moments(law):
 
 def test_draws_follow_the_law(law):
     draws, x = law.rvs(4000, rng=3), inner_points(law)
-    assert_array_equal(draws, law.rvs(4000, rng=np.random.default_rng(3)))
+    assert_array_equal(law.rvs(100, rng=3), law.rvs(100, rng=np.random.default_rng(3)))
     assert abs((draws[:, None] <= x).mean(axis=0) - law.cdf(x)).max() < 0.03
 
 

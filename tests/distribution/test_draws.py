@@ -26,7 +26,6 @@ from actuarium import claims
         *((claims.Gamma(shape, 2), stats.gamma(shape, scale=0.5)) for shape in (0.05, 0.9, 1, 7.3, 1e6)),
         (claims.Gamma(1e20, 1e10), stats.norm(1e10, 1)),
     ],
-    ids=lambda value: repr(value) if hasattr(value, "params") else "",
 )
 def test_draws_fill_the_classes_of_their_law(law, reference):
     size, tail = 400_000, np.geomspace(1e-4, 0.01, 5)
