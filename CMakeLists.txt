@@ -68,6 +68,8 @@ add_library(core OBJECT ${sources})
 target_link_libraries(core PRIVATE settings)
 # The scalar formulas of a family stand beside its vector ones.
 target_compile_definitions(core PRIVATE ACTUARIUM_SET=baseline)
+target_precompile_headers(core PRIVATE <algorithm> <chrono> <cmath> <complex> <functional> <map> <memory> <mutex>
+                                       <numeric> <optional> <random> <span> <string> <vector>)
 set_target_properties(core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_MODE GROUP)
 foreach(source IN LISTS sources)
   string(REGEX REPLACE "^.*/cpp/([^/]*)/.*$" "\\1" folder ${source})
@@ -91,10 +93,13 @@ if(ACTUARIUM_PYTHON)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   # NO_EXTRAS: link-time optimisation could move code between instruction sets, and the test for that needs symbols.
-  # OPT_SIZE: the bindings hold no hot loop, and compile faster so.
-  pybind11_add_module(_core MODULE NO_EXTRAS OPT_SIZE ${bindings})
+  pybind11_add_module(_core MODULE NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE settings ${objects})
   set_target_properties(_core PROPERTIES UNITY_BUILD ${ACTUARIUM_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  if(NOT MSVC)
+    # The bindings hold no hot loop, and compile a third faster so.
+    target_compile_options(_core PRIVATE -O1)
+  endif()
   install(TARGETS _core DESTINATION actuarium)
 endif()
 
