@@ -1,7 +1,6 @@
 // What every binding uses to hand arrays to a kernel and to run it.
 #pragma once
 
-#include <pybind11/native_enum.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>

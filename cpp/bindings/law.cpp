@@ -72,7 +72,8 @@ BoundModel batch_of_family(const Family& family, const py::kwargs& given) {
 }  // namespace
 
 void bind_law(py::module_& module) {
-  py::native_enum<Verb>(module, "Verb", "enum.Enum")
+  // py::native_enum would add a microsecond to each call.
+  py::enum_<Verb>(module, "Verb")
       .value("pdf", Verb::pdf)
       .value("logpdf", Verb::logpdf)
       .value("pmf", Verb::pmf)
@@ -82,8 +83,7 @@ void bind_law(py::module_& module) {
       .value("sf", Verb::sf)
       .value("logsf", Verb::logsf)
       .value("stop_loss", Verb::stop_loss)
-      .value("limited_mean", Verb::limited_mean)
-      .finalize();
+      .value("limited_mean", Verb::limited_mean);
 
   py::class_<RaggedRows>(module, "RaggedRows")
       .def(py::init<Numbers, decltype(RaggedRows::offsets), Shape>(), py::arg("values"), py::arg("offsets"),

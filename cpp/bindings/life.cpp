@@ -56,21 +56,18 @@ BoundModel lifetime(const py::object& owner, const Numbers& ages, bool curtate) 
 }
 
 void bind_mortality(py::module_& module) {
-  py::native_enum<Formula>(module, "Formula", "enum.Enum")
+  py::enum_<Formula>(module, "Formula")
       .value("makeham", Formula::makeham)
       .value("weibull", Formula::weibull)
-      .value("de_moivre", Formula::de_moivre)
-      .finalize();
-  py::native_enum<Fractional>(module, "Fractional", "enum.Enum")
+      .value("de_moivre", Formula::de_moivre);
+  py::enum_<Fractional>(module, "Fractional")
       .value("uniform", Fractional::uniform)
       .value("constant_force", Fractional::constant_force)
-      .value("balducci", Fractional::balducci)
-      .finalize();
-  py::native_enum<Benefit>(module, "Benefit", "enum.Enum")
+      .value("balducci", Fractional::balducci);
+  py::enum_<Benefit>(module, "Benefit")
       .value("annuity_due", Benefit::annuity_due)
       .value("annuity_in_arrears", Benefit::annuity_in_arrears)
-      .value("insurance", Benefit::insurance)
-      .finalize();
+      .value("insurance", Benefit::insurance);
 
   const py::class_<Curve, CurvePtr> curve(module, "Curve");
   module.def("year_table", [](const Numbers& q, Fractional fractional) -> CurvePtr {

@@ -19,7 +19,10 @@ Model::Model(const Family& family, Shape shape, std::vector<Array> parameters,
 
 LawPtr Model::make(size_t index) const {
   if (family_ == nullptr) return maker_(index);
-  std::vector<double> values(parameters_.size());
+  // An allocation would cost a tenth as much as the law.
+  std::array<double, 4> few{};
+  std::vector<double> many(parameters_.size() > few.size() ? parameters_.size() : 0);
+  const std::span values(many.empty() ? few.data() : many.data(), parameters_.size());
   for (size_t k = 0; k < values.size(); ++k) values[k] = parameters_[k].value(index, shape_);
   return family_->make(values);
 }

@@ -11,10 +11,13 @@
 // A call spills every vector register.
 #ifdef __GNUC__
 #define ACTUARIUM_INLINE [[gnu::always_inline]] inline
+#define ACTUARIUM_FLATTEN [[gnu::flatten]]
 #elif defined(_MSC_VER)
 #define ACTUARIUM_INLINE __forceinline
+#define ACTUARIUM_FLATTEN
 #else
 #define ACTUARIUM_INLINE inline
+#define ACTUARIUM_FLATTEN
 #endif
 
 namespace actuarium::ACTUARIUM_SET {

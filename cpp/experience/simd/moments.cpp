@@ -25,7 +25,7 @@ ACTUARIUM_INLINE Factor<Real> times(const Factor<Real>& a, const Factor<Real>& b
               b.fourth * (1.0 + 2.0 * a.second + 4.0 * lean + moment)};
 }
 
-ProductMoments product(const double* exposed, const double* chances, size_t count) {
+ACTUARIUM_FLATTEN ProductMoments product(const double* exposed, const double* chances, size_t count) {
   Factor<Vec> lanes_product{1.0, 0.0, 0.0, 0.0};
   Vec::batch_bool_type valid(true);
   const auto take = [&](Vec n, Vec p) {

@@ -18,10 +18,11 @@ struct Weibull {
   double mgf_limit() const { return shape > 1 ? inf : shape == 1 ? 1 / scale : 0; }
   double tail_index() const { return inf; }
 
-  // A large shape would magnify the rounding of a ratio near 1.
+  // A larger shape would magnify the rounding of a ratio near 1.
+  static constexpr double steep_shape = 50;
   Vec log_ratio(Vec x) const {
     const Vec usual = log_quotient(x, scale);
-    const auto steep = (abs(x - scale) < 0.5 * scale) & (shape > 50.0);
+    const auto steep = (abs(x - scale) < 0.5 * scale) & (shape > steep_shape);
     return any(steep) ? where(steep, log1p((x - scale) / scale), usual) : usual;
   }
   Vec hazard(Vec x) const { return exp(shape * log_ratio(x)); }
@@ -36,7 +37,9 @@ struct Weibull {
   }
 
   double partial_mean(double x, double mean, bool limited) const {
-    const double reached = Weibull<Vec>{shape, scale}.hazard(x).get(0);
+    const bool plain_power = shape <= steep_shape && std::isnormal(x / scale);
+    const double reached =
+        plain_power ? std::pow(x / scale, shape) : Weibull<Vec>{shape, scale}.hazard(x).get(0);
     if (reached < 1e-17) return limited ? x : mean - x;
     const GammaTails tails = gamma_tails(1 / shape, reached);
     if (std::isfinite(mean)) return mean * (limited ? tails.lower : tails.upper);

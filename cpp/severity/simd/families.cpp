@@ -43,12 +43,12 @@ ACTUARIUM_INLINE Vec inside_support(const F& law, Vec x) {
 template <Verb Asked, class F>
 ACTUARIUM_INLINE Vec on_whole_line(const F& law, Vec x) {
   const Vec lower = law.lower(), inside = min(max(x, lower), min(law.upper(), Vec(largest)));
-  const auto above = x > inside;
+  [[maybe_unused]] const auto above = x > inside;
   if constexpr (Asked == Verb::stop_loss) {
     return where(above, 0.0, law.stop_loss(inside) + (inside - x));
   } else if constexpr (Asked == Verb::limited_mean) {
     const Vec value = where(x <= lower, x, law.limited_mean(inside));
-    return any(above) ? where(above, lower + law.stop_loss(lower), value) : value;
+    return any(x == inf) ? where(x == inf, lower + law.stop_loss(lower), value) : value;
   } else if constexpr (plain(Asked) == Verb::pdf) {
     constexpr double elsewhere = nothing(Asked);
     return where(x == inside, inside_support<Asked>(law, inside), elsewhere);
@@ -59,7 +59,7 @@ ACTUARIUM_INLINE Vec on_whole_line(const F& law, Vec x) {
 }
 
 template <template <class> class Formulas, Verb Asked>
-void sweep_family(const Parameter* parameters, const double* x, double* out, size_t count) {
+ACTUARIUM_FLATTEN void sweep_family(const Parameter* parameters, const double* x, double* out, size_t count) {
   for (size_t i = 0; i < count; i += lanes) {
     const auto law = with_parameters<Formulas>([&](size_t k) { return load(parameters[k], i, count); });
     store(out + i, on_whole_line<Asked>(law, load(x + i, count - i)), count - i);

@@ -35,7 +35,7 @@ class LifeTable(Mortality):
         q, start_age = _checks.probability.rows("q", q), _checks.finite.kept("start_age", start_age)
         multiple = positive.kept("multiple", multiple)
         _checks.choice("fractional", fractional, FRACTIONAL)
-        assumption = _core.Fractional[fractional]
+        assumption = _core.Fractional.__members__[fractional]
         curves = tuple(_core.year_table(row, assumption) for row in q.reshape(-1, q.shape[-1]))
         basis = Basis(
             curves=curves, a=np.arange(len(curves)).reshape(q.shape[:-1]), multiple=multiple, shift=-start_age
