@@ -42,14 +42,21 @@ class NegativeBinomial final : public PanjerCount {
     return std::move(z.scale(-q_).apply(ComplexMap::log1p).scale(-size_));
   }
   [[nodiscard]] double log_mass(double k) const override {
-    return log_binomial_term(size_, k, p_, q_) - std::log1p(k / size_);
+    return log_binomial_term(size_, k, p_, q_, -distance(k)) - std::log1p(k / size_);
   }
-  [[nodiscard]] Tails tails(double k) const override { return beta_tails(k + 1, size_, q_, p_).mirrored(); }
-  [[nodiscard]] double excess(double k) const override { return beta_tails(k, size_, q_, p_).gap / p_; }
+  [[nodiscard]] Tails tails(double k) const override {
+    return beta_tails(k + 1, size_, q_, p_, distance(k + 1)).mirrored();
+  }
+  [[nodiscard]] double excess(double k) const override {
+    return beta_tails(k, size_, q_, p_, distance(k)).gap / p_;
+  }
   // k P(N = k) is the mean times the mass at k - 1 of the count whose size is one more.
   [[nodiscard]] double partial_mean(double k) const override {
-    return mean_ * beta_tails(k, size_ + 1, q_, p_).upper;
+    return mean_ * beta_tails(k, size_ + 1, q_, p_, distance(k) - q_).upper;
   }
+
+  // k - (k + size) q, in which a large mean would magnify the rounding of q.
+  [[nodiscard]] double distance(double k) const { return (k - mean_) * p_; }
 
   double size_, p_, q_;
 };

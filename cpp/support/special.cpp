@@ -46,7 +46,8 @@ double deviance(double k, double mean, double gap) {
 template <class Terms>
 double continued_fraction(double first, const Terms& terms) {
   double value = first, c = first, d = 0;
-  IterationLimit limit("a continued fraction", 100000);
+  // At the mean of a beta law, the terms needed grow as the cube root of its smaller shape.
+  IterationLimit limit("a continued fraction", 10000000);
   for (int i = 1;; ++i, limit.count()) {
     const auto [a, b] = terms(i);
     d = 1 / (b + a * d);
@@ -56,15 +57,14 @@ double continued_fraction(double first, const Terms& terms) {
   }
 }
 
-// I_x(a, b) over x^a (1 - x)^b / (a B(a, b)), for x well below the mean (DLMF 8.17.22).
-double beta_ratio(double a, double b, double x) {
-  return 1 / continued_fraction(1, [&](int i) {
-           const double m = std::floor(i / 2.0);
-           // As two quotients, since the products overflow for a past 1e154.
-           const double first = (i % 2 == 0 ? m : -(a + m)) / (a + i - 1),
-                        second = (i % 2 == 0 ? b - m : a + b + m) / (a + i);
-           return std::array{first * second * x, 1.0};
-         });
+// a - (a + b) p, from the smaller of p and q = 1 - p, which is the one known in full.
+double mean_distance(double a, double b, double p, double q) {
+  return p < q ? std::fma(-b, p, std::fma(-a, p, a)) : std::fma(a, q, std::fma(b, q, -b));
+}
+
+// log(x^a y^b / B(a, b))
+double log_beta_term(double a, double b, double x, double y, double distance) {
+  return log_binomial_term(a, b, x, y, distance) + std::log(std::min(a, b) * (std::max(a, b) / (a + b)));
 }
 
 // The smaller tail by Temme's expansion (DLMF 8.12), for a huge shape and |gap| under a hundredth of it.
@@ -93,6 +93,23 @@ GammaTails gamma_lower_tail(double shape, double y, double log_term) {
                       });
   const Tails tails = from_log_lower(log_term + std::log(shape / (d + rest)));
   return {tails, tails.lower * rest, tails.lower * rest + d};
+}
+
+// DiDonato and Morris's fraction (1992, BFRAC), for x below the mean: I_x(a, b) = term / (distance + rest),
+// and the gap is I_x(a, b) times that rest. Given the distance in full, nothing cancels. Boost's own routes
+// lose (a + b) ulp, which only a long double can spare, and on Windows and Apple processors that is a double.
+BetaTails beta_lower_tail(double a, double b, double x, double y, double distance) {
+  // In quotients, since the products overflow for shapes past 1e154.
+  const auto terms = [&](double n) {
+    const double below = a + 2 * n - 1, step = n * ((b - n) * x);
+    return std::array{(a + n - 1) / below * ((a + b + n - 1) * x / below) * step,
+                      n + step / below + (a + n) / (below + 2) * (distance + 1 + n * (1 + y))};
+  };
+  const auto [top, bottom] = terms(1);
+  const double tail = top == 0 ? 0 : top / continued_fraction(bottom, [&](int i) { return terms(i + 1); });
+  const double rest = (a + b) * x / (a + 1) + tail;
+  const Tails tails = from_log_lower(log_beta_term(a, b, x, y, distance) - std::log(distance + rest));
+  return {tails, tails.lower * rest};
 }
 
 }  // namespace
@@ -128,13 +145,16 @@ double log_poisson_term(double k, double mean) {
 }
 
 double log_binomial_term(double a, double b, double p, double q) {
+  return log_binomial_term(a, b, p, q, mean_distance(a, b, p, q));
+}
+
+double log_binomial_term(double a, double b, double p, double q, double distance) {
   if (a == 0) return weighted(b, log_probability(q, p));
   if (b == 0) return a * log_probability(p, q);
   if (p == 0 || q == 0) return -inf;
   const double n = a + b;
-  const double gap = p < q ? std::fma(-b, p, std::fma(-a, p, a)) : std::fma(a, q, std::fma(b, q, -b));
-  return stirling_error(n) - stirling_error(a) - stirling_error(b) - deviance(a, n * p, gap) -
-         deviance(b, n * q, -gap) + 0.5 * std::log(n / a / b) - log_sqrt_2pi;
+  return stirling_error(n) - stirling_error(a) - stirling_error(b) - deviance(a, n * p, distance) -
+         deviance(b, n * q, -distance) + 0.5 * std::log(n / a / b) - log_sqrt_2pi;
 }
 
 // In the tails every result is one term times a sum of positive terms, so nothing cancels.
@@ -183,28 +203,27 @@ double gamma_quantile(double shape, double below, double above) {
 }
 
 BetaTails beta_tails(double a, double b, double x, double y) {
+  return beta_tails(a, b, x, y, mean_distance(a, b, x, y));
+}
+
+BetaTails beta_tails(double a, double b, double x, double y, double distance) {
   if (x == 0) return {{0, 1, -inf, 0}, 0};
   if (y == 0) return {{1, 0, 0, -inf}, b};
-  // Long doubles pay for the cancellation in `gap`. The smaller of x and y is the one known in full.
+  // A shape below 1 makes a pole. Close to it the fraction is slow, and the tail towards it is the larger
+  // one.
+  if (distance >= (b < 1 ? 1 : 0) && a >= 1) return beta_lower_tail(a, b, x, y, distance);
+  if (-distance >= (a < 1 ? 1 : 0) && b >= 1) {
+    const BetaTails mirror = beta_lower_tail(b, a, y, x, -distance);
+    return {mirror.mirrored(), mirror.gap - distance};
+  }
+  // The smaller of x and y is the one known in full.
   const bool direct = x < y;
-  const long double first = direct ? a : b, second = direct ? b : a, small = direct ? x : y;
-  long double left = 0, right = 0;
-  if (small * (first + second) < first) left = boost::math::ibeta(first, second, small, policy);
-  right = left > 0 && left < 0.9L ? 1 - left : boost::math::ibetac(first, second, small, policy);
-  if (left == 0) left = right < 0.9L ? 1 - right : boost::math::ibeta(first, second, small, policy);
-  const long double lower = direct ? left : right, upper = direct ? right : left;
-  const long double term = boost::math::ibeta_derivative(first, second, small, policy) * small * (1 - small);
-  const long double offset = (direct ? 1 : -1) * ((first + second) * small - first);
-
-  BetaTails tails{{static_cast<double>(lower), static_cast<double>(upper), 0, 0},
-                  static_cast<double>(std::max(term + offset * lower, 0.0L))};
-  const auto log_tail = [](double value, double other, double p, double q, double u, double v) {
-    if (value > 1e-300) return log_probability(value, other);
-    return log_binomial_term(p, q, u, v) + std::log(q / (p + q) * beta_ratio(p, q, u));
-  };
-  tails.log_lower = log_tail(tails.lower, tails.upper, a, b, x, y);
-  tails.log_upper = log_tail(tails.upper, tails.lower, b, a, y, x);
-  return tails;
+  const double first = direct ? a : b, second = direct ? b : a, least = direct ? x : y;
+  const double left = boost::math::ibeta(first, second, least, policy),
+               right = boost::math::ibetac(first, second, least, policy);
+  const double lower = direct ? left : right, upper = direct ? right : left;
+  return {{lower, upper, log_probability(lower, upper), log_probability(upper, lower)},
+          std::exp(log_beta_term(a, b, x, y, distance)) - distance * lower};
 }
 
 // The power series, or Hankel's series once its smallest term is negligible.

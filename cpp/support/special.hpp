@@ -18,6 +18,8 @@ double normal_quantile(double below, double above);
 double log_poisson_term(double k, double mean);
 // log(p^a q^b (a + b)! / (a! b!)), for real a, b >= 0 and p + q = 1.
 double log_binomial_term(double a, double b, double p, double q);
+// For a caller that knows the distance a - (a + b) p better than the rounded p gives it.
+double log_binomial_term(double a, double b, double p, double q, double distance);
 
 struct Tails {
   double lower, upper, log_lower, log_upper;
@@ -37,9 +39,10 @@ double gamma_quantile(double shape, double below, double above);
 
 // Of a beta variable B, at x, with y = 1 - x.
 struct BetaTails : Tails {
-  double gap;  // x^a y^b / B(a, b) + ((a + b) x - a) P(B <= x), which is (a + b) E (x - B)+
+  double gap;  // x^a y^b / B(a, b) + ((a + b) x - a) P(B <= x), which is (a + b) E (x - B)+; for a >= 1
 };
 BetaTails beta_tails(double a, double b, double x, double y);
+BetaTails beta_tails(double a, double b, double x, double y, double distance);
 
 // e^-z I_order(z) for orders 0 to 4.
 std::array<long double, 5> scaled_bessel_i(long double z);

@@ -96,3 +96,38 @@ def test_the_lower_tail_of_a_huge_gamma_shape(shape, deviations):
         area = mp.quad(lambda t: mp.exp((a - 1) * mp.log1p(-t / y) + t), points)
         expected = float((a - 1) * mp.log(y) - y - mp.loggamma(a) + mp.log(area))
     assert_allclose(claims.Gamma(shape, 1).logcdf(x), expected, rtol=1e-13)
+
+
+def beta_integrals(a, b, x):
+    """P(B <= x) and E (x - B)+, by quadrature downwards from an x below the mean."""
+    slope = (a - 1) / x - (b - 1) / (1 - x)
+    reach = min(x, 80 / (abs(slope) + mp.sqrt((a - 1) / x**2 + abs(b - 1) / (1 - x) ** 2) / 4))
+    density = mp.exp((a - 1) * mp.log(x) + (b - 1) * mp.log1p(-x) - mp.log(mp.beta(a, b)))
+
+    def ratio(t):
+        return mp.exp((a - 1) * mp.log1p(-t / x) + (b - 1) * mp.log1p(t / (1 - x)))
+
+    points = mp.linspace(0, reach, 5)
+    return density * mp.quad(ratio, points), density * reach**2 * mp.quad(
+        lambda u: u * ratio(u * reach), [0, 0.3, 1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("mean", "size", "k"),
+    [
+        (3, 2.5, 773),
+        (1e3, 0.3, 1517345),
+        (1e6, 7, 70161712),
+        (1e9, 7, 2081516985),
+        (1e9, 1e10, 1000380245),
+        (1e6, 1e14, 1000001),
+    ],
+)
+def test_large_counts_need_no_extended_precision(mean, size, k):
+    law = claims.NegativeBinomial(mean, size)
+    with mp.workdps(50):
+        r, q = mp.mpf(size), mp.mpf(mean) / (mp.mpf(mean) + size)
+        sf, gap = beta_integrals(mp.mpf(k + 1), r, q)
+        assert_allclose(law.sf(k), float(sf), rtol=1e-11)
+        assert_allclose(law.stop_loss(k + 1), float(gap * (k + 1 + r) / (1 - q)), rtol=1e-11)
