@@ -11,6 +11,12 @@
 namespace actuarium {
 namespace {
 
+// In standard deviations: the normal density has underflowed at the first, and any series times it at the
+// second.
+constexpr double normal_reach = 40, series_reach = 64;
+// A larger z would overflow the sixth Hermite polynomial, and a smaller skewness the vertex's square.
+constexpr double largest_hermite_point = 1e40, least_skewness = 1e-100;
+
 Cumulants cumulants_to(const Law& total, int order) {
   Cumulants k = total.cumulants(std::max(order, 2));
   for (int higher = order + 1; higher <= highest_cumulant; ++higher) k[higher] = 0;
@@ -36,11 +42,12 @@ class Approximation : public PointwiseLaw {
   [[nodiscard]] Cumulants cumulants(int /*order*/) const override { return k_; }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
     if (level.tail() == 0) return {level.upper() ? traits_.upper : traits_.lower};
-    const double floor = std::max(traits_.lower, k_[1] - 64 * deviation_);
+    const double floor = std::max(traits_.lower, k_[1] - series_reach * deviation_);
     if (level.surplus(value(level.upper() ? Verb::sf : Verb::cdf, floor)) >= 0) return {floor};
     const auto [x, error] =
         find_quantile(*this, level, floor, k_[1] + deviation_ * normal_quantile(level.below, level.above));
-    return {x, error < 1e-11 * deviation_ ? 0 : error};
+    // A quantile near 0 has no relative error to speak of, and is held to the deviation instead.
+    return {x, error < closed_form_tolerance * deviation_ ? 0 : error};
   }
 
  protected:
@@ -70,7 +77,7 @@ class HankelSeries final : public Approximation {
 
  private:
   [[nodiscard]] double correction(double z, size_t integrals) const {
-    std::array<double, 7> hermite{1, std::clamp(z, -1e40, 1e40)};
+    std::array<double, 7> hermite{1, std::clamp(z, -largest_hermite_point, largest_hermite_point)};
     for (size_t n = 1; n < 6; ++n)
       hermite[n + 1] = hermite[1] * hermite[n] - static_cast<double>(n) * hermite[n - 1];
     return c3_ * hermite[3 - integrals] + c4_ * hermite[4 - integrals] + c6_ * hermite[6 - integrals];
@@ -110,7 +117,7 @@ class NormalPower final : public Approximation {
       : Approximation(cumulants_to(total, 3)),
         centre_(k_[1]),
         scale_(k_[3] < 0 ? -deviation_ : deviation_),
-        b_(std::max(std::abs(k_[3]) / k_[2] / deviation_ / 6, 1e-100)),
+        b_(std::max(std::abs(k_[3]) / k_[2] / deviation_ / 6, least_skewness)),
         vertex_(-0.5 / b_) {
     (scale_ > 0 ? traits_.lower : traits_.upper) = centre_ + scale_ * curve(vertex_);
     traits_.log_atoms = normal_log_cdf(vertex_);
@@ -136,7 +143,7 @@ class NormalPower final : public Approximation {
   [[nodiscard]] double curve(double z) const { return z + b_ * (z * z - 1); }
 
   [[nodiscard]] Cumulants moments_from(double vertex) const {
-    const double start = std::max(vertex, -40.0);
+    const double start = std::max(vertex, -normal_reach);
     std::array<double, 2 * highest_cumulant + 1> partial{normal_cdf(-start), normal_pdf(start)}, power{1};
     for (int n = 2; n <= 2 * highest_cumulant; ++n)
       partial[n] = std::pow(start, n - 1) * partial[1] + (n - 1) * partial[n - 2];

@@ -35,9 +35,11 @@ class Compound final : public Total {
     const Traits& claim = amount_->traits();
     if (plain(verb) == Verb::pdf && count_->is_poisson() && claim.exponentials) {
       // A mixture of exponentials has its smallest rate as its hazard at 0 only if it has no other.
+      // These allow for the rounding of the density's closed form, and of the mean's.
+      constexpr double density_rounding = 1e-13, mean_rounding = 1e-14;
       const double mean = paying_->mean(), rate = claim.mgf_limit;
-      if (std::abs(amount_->value(Verb::pdf, 0) / claim.positive_mass() / rate - 1) < 1e-13 &&
-          std::abs(amount_->mean() / claim.positive_mass() * rate - 1) < 1e-14) {
+      if (std::abs(amount_->value(Verb::pdf, 0) / claim.positive_mass() / rate - 1) < density_rounding &&
+          std::abs(amount_->mean() / claim.positive_mass() * rate - 1) < mean_rounding) {
         bessel_kernels().density(mean, rate, is_log(verb), x.data(), out.data(), x.size());
         return;
       }

@@ -52,10 +52,12 @@ class Individual final : public Total {
         certain += chance == 1 ? count : 0;
         claims += count * chance;
         spread += count * chance * (1 - chance);
-        // Logs are slow, and most chances keep their digits in a product.
-        if (count == 1 && chance > 1e-3 && chance < 1) {
+        // Logs are slow. From `least_chance` on, 1 - chance keeps 13 of the chance's digits, and goes into a
+        // product whose log is taken before it can underflow.
+        constexpr double least_chance = 1e-3, least_product = 1e-200;
+        if (count == 1 && chance > least_chance && chance < 1) {
           none *= 1 - chance;
-          if (none < 1e-200) log_none.add(std::log(std::exchange(none, 1)));
+          if (none < least_product) log_none.add(std::log(std::exchange(none, 1)));
         } else if (chance < 1) {
           log_none.add(count * std::log1p(-chance));
         }
@@ -65,15 +67,18 @@ class Individual final : public Total {
       upper.add(possible * cohort.amount);
       mean.add(claims * cohort.amount);
       variance.add(spread * square(cohort.amount));
-      // The cells of the cohort's count, and the work of passing over the table once more.
-      filled_ += std::min(possible, cells_of_rare_count + deviations_in_table * std::sqrt(spread)) + 100;
+      // The cells of the cohort's count, and a pass over the table, which costs like a hundred more.
+      constexpr double work_per_pass = 100;
+      filled_ +=
+          std::min(possible, cells_of_rare_count + deviations_in_table * std::sqrt(spread)) + work_per_pass;
       if (possible > 0) sums.push_back(cohort.amount);
     }
     log_least_ = log_none.value();
     largest_ = sums.empty() ? 0 : sums.back();
     const double least = lower.value(), unit = common_unit(sums);
     // Sums of so few units were chosen on a lattice, and their table is cheap.
-    const bool declared = largest_ <= 1e4 * unit;
+    constexpr double most_units = 1e4;
+    const bool declared = largest_ <= most_units * unit;
     traits_ = discrete_traits({.lower = least,
                                .upper = upper.value(),
                                .first_positive = least > 0 || sums.empty() ? least : sums.front(),
@@ -113,6 +118,8 @@ class Individual final : public Total {
       return Spectrum(1, sum_over(condensed(), [&](double q, double amount) {
                         return log_mgf_of(q, -contour.damping * amount);
                       }));
+    // The series runs until its terms are this small. Odds over a half would need more than 56 of them.
+    constexpr double below_rounding = 1e-17, greatest_odds = 0.5;
     Spectrum sum(contour.count);
     std::vector<PointMasses> powers;
     for (const Cohort& cohort : condensed()) {
@@ -120,14 +127,14 @@ class Individual final : public Total {
       for (size_t i = 0; i < cohort.q.size(); ++i) {
         const double odds = cohort.q[i] / (1 - cohort.q[i]);
         if (odds == 0 || cohort.count(i) == 0) continue;
-        if (!(odds * tilt < 0.5)) {
+        if (!(odds * tilt < greatest_odds)) {
           sum.add(make_binomial(1, cohort.q[i])->log_pgf(multiple_of_s(contour, -cohort.amount)),
                   cohort.count(i));
           checkpoint();
           continue;
         }
         double term = cohort.count(i) * odds, left = 1;
-        for (size_t m = 1; left > 1e-17; ++m, term *= odds, left *= odds * tilt) {
+        for (size_t m = 1; left > below_rounding; ++m, term *= odds, left *= odds * tilt) {
           if (powers.size() < m) powers.emplace_back();
           PointMasses& points = powers[m - 1];
           const double at = static_cast<double>(m) * cohort.amount;
@@ -144,7 +151,9 @@ class Individual final : public Total {
   // Risks join until the budget is spent; the rest are taken not to claim.
   [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override {
     PointMasses atoms{{0}, {1}};
-    PairBudget own{budget.each, 16 * budget.each};
+    // Each cohort is one convolution, so there are more than a compound total has.
+    constexpr size_t full_convolutions_of_cohorts = 16;
+    PairBudget own{budget.each, full_convolutions_of_cohorts * budget.each};
     double log_rest = 0;
     for (auto cohort = cohorts_.rbegin(); cohort != cohorts_.rend(); ++cohort) {
       if (own.left < own.each || atoms.size() == 0) {
@@ -203,8 +212,10 @@ class Individual final : public Total {
  private:
   static double log_mgf_of(double q, double t) {
     if (q == 0) return 0;
+    // Past this, e^t is too near overflow for log1p.
+    constexpr double greatest_t = 600;
     const double change = q * std::expm1(t);
-    return change > -0.5 && t < 600 ? std::log1p(change) : log_add(std::log1p(-q), std::log(q) + t);
+    return change > -0.5 && t < greatest_t ? std::log1p(change) : log_add(std::log1p(-q), std::log(q) + t);
   }
 
   // With one amount the risks are used where they lie.
@@ -251,7 +262,9 @@ class Individual final : public Total {
 
   template <class Term>
   [[nodiscard]] static double sum_over(const std::vector<Cohort>& cohorts, const Term& term) {
-    const size_t block = 1 + cohorts.size() / (cohorts.size() < 8192 ? 1 : 32);
+    // Fewer cohorts do not repay a thread. The number of blocks is fixed, so rounding is too.
+    constexpr size_t least_threaded = 8192, blocks = 32;
+    const size_t block = 1 + cohorts.size() / (cohorts.size() < least_threaded ? 1 : blocks);
     std::vector<double> parts(cohorts.size() / block + 1);
     parallel_blocks(cohorts.size(), block, [&](size_t begin, size_t end) {
       Accumulator sum;

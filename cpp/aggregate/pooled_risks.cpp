@@ -13,7 +13,15 @@
 namespace actuarium {
 namespace {
 
-constexpr size_t most_nodes = 6, least_members = 24;
+// Six nodes are exact to the 11th degree, which over an eighth leaves only rounding. A pool must be four
+// times that size to repay its rule.
+constexpr size_t most_nodes = 6, least_members = 4 * most_nodes;
+// A polynomial with so small a norm vanishes on the points: there are no more distinct ones.
+constexpr double vanishing_norm = 1e-19;
+// A rule whose weights miss their sum by more than this has been spoilt by rounding.
+constexpr double weight_rounding = 1e-14;
+// Enough to place a node in [0, 1] to the last bit.
+constexpr int bisections = 56;
 
 // Stieltjes's recurrence for the polynomials that are orthogonal over some weighted points in [0, 1].
 class GaussRule {
@@ -26,7 +34,7 @@ class GaussRule {
         norm += weight[i] * value[i] * value[i];
         centre += weight[i] * value[i] * value[i] * at[i];
       }
-      if (size_ > 0 && norm < 1e-19 * norms_[0]) break;
+      if (size_ > 0 && norm < vanishing_norm * norms_[0]) break;
       norms_[size_] = static_cast<double>(norm);
       centres_[size_] = static_cast<double>(centre / norm);
       for (size_t i = 0; i < at.size(); ++i) previous[i] = next(size_, at[i], value[i], previous[i]);
@@ -39,7 +47,7 @@ class GaussRule {
   // By bisection on Sturm's count of the nodes below a point.
   [[nodiscard]] double node(size_t index) const {
     double low = 0, high = 1;
-    for (int step = 0; step < 56; ++step) {
+    for (int step = 0; step < bisections; ++step) {
       const double middle = (low + high) / 2;
       double ratio = 1;
       size_t below = 0;
@@ -81,7 +89,7 @@ bool add_pool(std::span<const double> q, std::span<const double> copies, PooledR
   std::array<double, most_nodes> nodes{}, weights{};
   for (size_t k = 0; k < rule.size(); ++k) weights[k] = rule.weight_at(nodes[k] = rule.node(k));
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
-  if (!(std::abs(sum - total) < 1e-14 * total)) return false;
+  if (!(std::abs(sum - total) < weight_rounding * total)) return false;
   for (size_t k = 0; k < rule.size(); ++k) {
     out.q.push_back(low + (high - low) * nodes[k]);
     out.copies.push_back(weights[k] * (total / sum));
@@ -91,8 +99,11 @@ bool add_pool(std::span<const double> q, std::span<const double> copies, PooledR
 
 // Near 1, a node would lose the digits of 1 - q.
 std::uint64_t pool_of(double q) {
-  if (q > 0.9999) return std::bit_cast<std::uint64_t>(q);
-  return (std::bit_cast<std::uint64_t>(std::min(q, 1 - q)) >> 49U) * 2 + (q > 0.5 ? 1 : 0);
+  // Dropping 49 of the 52 bits of a mantissa leaves eighths.
+  constexpr double nearly_certain = 0.9999;
+  constexpr unsigned dropped_bits = 49;
+  if (q > nearly_certain) return std::bit_cast<std::uint64_t>(q);
+  return (std::bit_cast<std::uint64_t>(std::min(q, 1 - q)) >> dropped_bits) * 2 + (q > 0.5 ? 1 : 0);
 }
 
 }  // namespace

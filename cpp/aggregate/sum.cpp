@@ -150,7 +150,10 @@ class Sum final : public Total {
   // Partial sums have fixed bounds, so rounding does not depend on the threads.
   template <class Term>
   [[nodiscard]] Spectrum sum_over_parts(const Contour& contour, const Term& term) const {
-    const size_t block = std::max<size_t>(16, parts_.size() / (contour.count > 65536 ? 2 : 32) + 1);
+    // A block must repay its thread. Each holds a spectrum, so those of over a megabyte have only two.
+    constexpr size_t least_block = 16, usual_blocks = 32, large_spectrum = 65536;
+    const size_t block =
+        std::max(least_block, parts_.size() / (contour.count > large_spectrum ? 2 : usual_blocks) + 1);
     std::vector<Spectrum> sums((parts_.size() + block - 1) / block, Spectrum(contour.count));
     parallel_blocks(parts_.size(), block, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i) {

@@ -13,10 +13,12 @@ class TabledCompound final : public Total {
     const Traits& claim = amount_->traits();
     traits_ = compound_traits(*count_, claim, count_->log_mgf(claim.log_zero), tolerance);
     // A count of Panjer's class with the same mean and variance gives the rough quantiles.
+    // Nearer to Poisson's variance than this, a binomial law would need too many trials.
+    constexpr double underdispersed = 0.99;
     const Cumulants k = count_->cumulants(2);
     const double trials = std::ceil(k.mean() * k.mean() / (k.mean() - k.variance()));
     const LawPtr alike =
-        k.variance() < 0.99 * k.mean()
+        k.variance() < underdispersed * k.mean()
             ? make_binomial(trials, std::min(k.mean() / trials, 1.0))
             : make_negative_binomial(k.mean(), k.mean() * k.mean() / std::max(k.variance() - k.mean(), 0.0));
     alike_ = make_compound(alike, amount_, tolerance);

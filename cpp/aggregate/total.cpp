@@ -1,5 +1,5 @@
 // The choice of route for each question put to a total:
-//   directly     at and below the first positive point of the support, where at most one claim is involved
+//   directly     at and below the first positive point of the support, where only the fewest claims can lie
 //   lattice/     a table of all the masses, if the total lies on a lattice and the table is affordable
 //   series/      Fourier inversion of the transform, with the jumps left to enumeration/
 // Where both a table and a series are possible, the cheaper is tried first, and the other if that falls

@@ -76,15 +76,19 @@ struct Input<std::span<const LawPtr>> {
   Given models;
 };
 
+template <class Argument>
+using InputFor = Input<std::remove_cvref_t<Argument>>;
+template <class Argument>
+using GivenFor = InputFor<Argument>::Given;
+
 // The Python function takes its arguments by these names alone.
 template <class... Arguments, class... Names>
 void def_factory(py::module_& module, const char* name, Model::Weight weight, LawPtr (*make)(Arguments...),
                  Names... names) {
-  const auto factory = [=](typename Input<std::remove_cvref_t<Arguments>>::Given... given) {
+  const auto factory = [=](GivenFor<Arguments>... given) {
     Sources sources;
     // Braces fix the order of evaluation, and with it that of the names in a message.
-    std::tuple<Input<std::remove_cvref_t<Arguments>>...> inputs{
-        Input<std::remove_cvref_t<Arguments>>(names, std::move(given), sources)...};
+    std::tuple<InputFor<Arguments>...> inputs{InputFor<Arguments>(names, std::move(given), sources)...};
     const Shape whole = sources.common_shape();
     Model::Maker maker = [make, whole, held = std::move(inputs)](size_t index) {
       return std::apply([&](const auto&... input) { return make(input.at(index, whole)...); }, held);

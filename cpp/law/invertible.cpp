@@ -138,8 +138,8 @@ double Law::smooth_above(double beyond) const {
 }
 
 // A density with one mode is a mixture of uniform ones that hold the mode (Khinchine 1938), and a uniform law
-// of width d has the modulus |sin(w d / 2) / (w d / 2)|. The peak's height bounds d from below, and the mass
-// near the mode bounds the share of the narrow ones. Atoms keep their whole modulus.
+// of width d has the modulus |sin(w d / 2) / (w d / 2)|. The peak's height is the mean of 1 / d, which bounds
+// the mean of those moduli. So does the mass near the mode. Atoms keep their whole modulus.
 double Law::log_modulus_bound(const Band& band) const {
   const PointMasses atoms = end_atoms();
   const double top = atoms.without_zero().total(), mode = traits_.mode, half = 2 / band.from;

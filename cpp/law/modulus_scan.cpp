@@ -5,9 +5,20 @@
 #include "support/numeric.hpp"
 
 namespace actuarium {
+namespace {
+
+// The period is this many spreads, so the fastest term of the squared modulus has as many samples a cycle.
+constexpr size_t samples_per_cycle = 8;
+
+}  // namespace
 
 // The largest points are left out: they would force a fine grid of frequencies, and can only add to the gap.
 ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_to) {
+  // The scan keeps the points up to four times the amount that has nine tenths of the mass below it.
+  constexpr double bulk = 0.9, reach = 4;
+  // The most samples take a few milliseconds. Peaks beyond them are assumed no higher than those in their
+  // upper half.
+  constexpr double most_samples = 65536;
   if (points.size() < 2) return;
   PointMasses core = points;
   double level = -inf;
@@ -17,8 +28,8 @@ ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_
   }
   for (double& mass : core.mass) mass = std::exp(mass - level);
   size_t most = 0;
-  for (double left = 0.9 * core.total(); left > core.mass[most]; ++most) left -= core.mass[most];
-  core.at.resize(core.count_to(4 * core.at[most]));
+  for (double left = bulk * core.total(); left > core.mass[most]; ++most) left -= core.mass[most];
+  core.at.resize(core.count_to(reach * core.at[most]));
   core.mass.resize(core.at.size());
   spread_ = core.at.back() - core.at.front();
   if (spread_ == 0) return;
@@ -29,10 +40,10 @@ ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_
   for (size_t i = 0; i < core.size(); ++i) variance_ += core.mass[i] * square((core.at[i] - mean) / spread_);
   log_mass_ = level + std::log(total);
 
-  Contour contour{0, 8 * spread_};
+  Contour contour{0, samples_per_cycle * spread_};
   spacing_ = contour.frequency(1);
-  const auto needed = static_cast<size_t>(std::min(scan_to / spacing_ + 2, 65536.0));
-  contour.count = std::bit_ceil(std::max<size_t>(needed, 16));
+  const auto needed = static_cast<size_t>(std::min(scan_to / spacing_ + 2, most_samples));
+  contour.count = std::bit_ceil(std::max<size_t>(needed, spline_order));
   const Spectrum spectrum = core.transform(contour, core.at.front());
   peaks_.resize(needed + 1);
   for (size_t k = needed; k-- > 0;)
@@ -43,10 +54,11 @@ ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_
 // between samples.
 double ModulusScan::log_deficit(double from) const {
   if (peaks_.empty()) return -inf;
-  constexpr size_t lobe_end = 4;
+  constexpr size_t lobe_end = samples_per_cycle / 2;
   const size_t last = peaks_.size() - 2;
   const auto sample = static_cast<size_t>(std::min(from / spacing_, static_cast<double>(last) / 2));
-  double gap = 1 - peaks_[std::min(std::max(sample, lobe_end), last + 1)] - variance_ * square(pi / 8);
+  double gap =
+      1 - peaks_[std::min(std::max(sample, lobe_end), last + 1)] - variance_ * square(pi / samples_per_cycle);
   if (sample < lobe_end) gap = std::min(gap, variance_ * square(2 * std::sin(from * spread_ / 2)));
   return gap > 0 ? log_mass_ + std::log(gap / (1 + std::sqrt(1 - gap))) : -inf;
 }

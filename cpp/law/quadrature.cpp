@@ -1,3 +1,7 @@
+// Adaptive Gauss-Legendre quadrature of a weighted tail, which hands out its nodes so that one set of them
+// can serve many frequencies. Panels break at the law's kinks, and are split until a polynomial fits each.
+// The error is the law's own errors over the panels, plus the misfit of any panel that could not be resolved.
+// The integrand is scaled so that its largest panel is about 1.
 #include "law/quadrature.hpp"
 
 #include <utility>
@@ -11,6 +15,15 @@ namespace actuarium {
 namespace {
 
 constexpr size_t nodes = GaussRule::order, samples = nodes + 2;
+
+// A panel narrower than this share of its place has too few doubles for its nodes.
+constexpr double narrowest_panel = 64 * epsilon;
+// An integrand that needs more panels than this is reported as divergent. One that needs more splits than
+// this keeps its misfit as its error.
+constexpr double most_panels = 1e7;
+constexpr size_t most_splits = 20000;
+// The law is asked for this many panels in one call, which stays in the cache.
+constexpr size_t panels_per_round = 256;
 
 struct Panel {
   double left, right;  // distances from the origin
@@ -42,12 +55,19 @@ class Quadrature {
 
   // Edges grow geometrically from the start until the integrand has died away.
   void seed() {
+    // Edges triple their distance, from three triplings inside the law's own scale.
+    constexpr double growth = 3, lead_in = growth * growth * growth;
+    // A length this many times another makes it vanish in rounding, and so does a panel e^44 times another.
+    constexpr double dwarfs = 1e17, log_faded = 44;
+    // Further out, a panel's weights would overflow.
+    constexpr double furthest = 1e300;
     const double start = f_.from - f_.origin, end = f_.to - f_.origin;
     const Landmarks& marks = law_.landmarks();
-    const double typical = std::max(marks.median - std::max(f_.from, law_.traits().lower), 1e-17 * marks.far);
+    const double typical =
+        std::max(marks.median - std::max(f_.from, law_.traits().lower), marks.far / dwarfs);
     double step =
         std::min({f_.from < marks.median ? typical : marks.far, end - start, 1 / std::abs(f_.damping)});
-    step = std::max({step / 27, 64 * epsilon * std::abs(f_.from), smallest_normal});
+    step = std::max({step / lead_in, narrowest_panel * std::abs(f_.from), smallest_normal});
     std::vector<double> edges{start};
     const bool power_tail = f_.damping == 0 && std::isinf(end) && std::isfinite(law_.traits().tail_index);
     double previous = -inf;
@@ -56,7 +76,7 @@ class Quadrature {
     for (bool done = false; !done; limit.count()) {
       constexpr size_t group = 8;
       std::array<double, group> y{}, x{}, logs{}, errors{};
-      for (size_t i = 0; i < group; ++i, step *= 3) y[i] = std::min({start + step, end, 1e300});
+      for (size_t i = 0; i < group; ++i, step *= growth) y[i] = std::min({start + step, end, furthest});
       for (size_t i = 0; i < group; ++i) x[i] = (f_.origin + y[i]) * (1 - 2 * snap);
       law_.evaluate(log_tail(), x, logs, errors);
       for (size_t i = 0; i < group && !done; ++i) {
@@ -64,21 +84,22 @@ class Quadrature {
         log_scale_ = std::max(log_scale_, size);
         edges.push_back(y[i]);
         const bool faded =
-            size < log_scale_ - 44 && size <= previous && (f_.tail == Verb::sf || f_.damping > 0);
-        done = y[i] >= std::min(end, 1e300) || faded || (f_.tail == Verb::sf && logs[i] == -inf);
-        if (power_tail && !faded && (done || y[i] > 1e17 * (marks.far + f_.from))) {
+            size < log_scale_ - log_faded && size <= previous && (f_.tail == Verb::sf || f_.damping > 0);
+        done = y[i] >= std::min(end, furthest) || faded || (f_.tail == Verb::sf && logs[i] == -inf);
+        if (power_tail && !faded && (done || y[i] > dwarfs * (marks.far + f_.from))) {
           add_remainder(y[i], size);
           done = true;
         }
         previous = size;
       }
     }
-    // The integrand may live on the first panel alone, or vanish at the only edge.
+    // The integrand may live on the first panel alone, or vanish at the only edge: look well inside it.
     const double inner = start + (edges[1] - start) / 1024;
     log_scale_ = std::max(
         log_scale_, law_.value(log_tail(), f_.origin + inner) + log_weight(inner) + std::log(inner - start));
     const double last = edges.back();
-    // A steep cdf may have all its weight just below the last edge.
+    // A steep cdf may have all its weight just below the last edge: close in on that, until rounding
+    // would blur the gap.
     for (double gap = 0x1p-4; gap > 1e-13 && f_.tail == Verb::cdf && f_.power > 0; gap /= 16) {
       const double y = last - (last - start) * gap;
       log_scale_ =
@@ -91,7 +112,7 @@ class Quadrature {
     for (size_t i = edges.size() - 1; i > 0; --i) {
       if (edges[i - 1] < edges[i]) pending_.push_back({edges[i - 1], edges[i]});
     }
-    if ((last - start) / widest_ > 1e7) log_scale_ = inf;
+    if ((last - start) / widest_ > most_panels) log_scale_ = inf;
     if (remainder_at_ > 0) {
       const double weight = std::exp(log_remainder_ - log_scale_);
       sink_({&remainder_at_, 1}, {&weight, 1});
@@ -106,7 +127,7 @@ class Quadrature {
 
   void take_round() {
     round_.clear();
-    while (!pending_.empty() && round_.size() < 256) {
+    while (!pending_.empty() && round_.size() < panels_per_round) {
       Panel& next = pending_.back();
       const double pieces = std::ceil((next.right - next.left) / widest_);
       if (pieces > 1) {
@@ -134,7 +155,9 @@ class Quadrature {
       y[nodes + 1] = std::max(left, right - 2 * snap * std::abs(right + f_.origin));
     }
     for (size_t i = 0; i < count; ++i) x_[i] = f_.origin + y_[i];
-    const bool plain = f_.power == 0 && f_.damping >= 0 && std::abs(log_scale_) < 500;
+    // On a moderate scale, the tail does not underflow where it matters, and needs no logs.
+    constexpr double log_moderate_scale = 500;
+    const bool plain = f_.power == 0 && f_.damping >= 0 && std::abs(log_scale_) < log_moderate_scale;
     law_.evaluate(plain ? f_.tail : log_tail(), x_, values_, errors_);
     const bool inexact = std::ranges::any_of(errors_, [](double error) { return error > 0; });
     if (plain) {
@@ -152,6 +175,11 @@ class Quadrature {
   // A panel is resolved when its polynomial meets the samples at both edges; Gauss's error is about the
   // square of that mismatch. The edges also give away a drop that the nodes miss.
   void settle_round() {
+    // The share of a panel's range whose square is below rounding, and the area that is.
+    constexpr double resolved_share = 1e-9, negligible_area = 1e-16;
+    // Extrapolating to both edges magnifies the samples' errors by about this. They carry a few ulp each, and
+    // more where the exponent of the weight is large.
+    constexpr double magnification = 16, sample_rounding = 4 * epsilon;
     size_t kept = 0;
     for (size_t p = 0; p < round_.size(); ++p) {
       const auto [left, right] = round_[p];
@@ -164,10 +192,12 @@ class Quadrature {
       const double width = right - left, mismatch = std::abs(at_left) + std::abs(at_right);
       const auto [low, high] = std::minmax_element(value, value + samples);
       const double given = *std::max_element(&errors_[p * samples], &errors_[p * samples] + samples);
-      const double rounding =
-          64 * epsilon * (1 + std::abs(f_.damping * right) + std::abs(log_scale_) / 8) * *high;
-      const bool rough = mismatch > 1e-9 * (*high - *low) + rounding + 16 * given && mismatch * width > 1e-16;
-      if (rough && splits_ < 20000 && width > 64 * epsilon * std::abs(right + f_.origin)) {
+      const double rounding = magnification * sample_rounding *
+                              (1 + std::abs(f_.damping * right) + std::abs(log_scale_) / 8) * *high;
+      const bool rough = mismatch > resolved_share * (*high - *low) + rounding + magnification * given &&
+                         mismatch * width > negligible_area;
+      if (rough && splits_ < most_splits && width > narrowest_panel * std::abs(right + f_.origin)) {
+        // A misfit mostly at the start is a pole of the density, which a cut nearer to it isolates sooner.
         const bool at_start = left == f_.from - f_.origin && std::abs(at_left) > 4 * std::abs(at_right);
         const double cut = left + width / (at_start ? 4 : 2);
         pending_.push_back({cut, right});

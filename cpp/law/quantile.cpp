@@ -10,6 +10,15 @@ namespace {
 
 enum class Side : std::uint8_t { short_of, unsure, reached };
 
+// Bisection across all the doubles takes about a hundred steps. A search that runs out has an infinite error.
+constexpr int most_search_steps = 400;
+// A Newton step this small, relatively, is rounding. The bracket is then tried a few times as wide.
+constexpr double converged_step = 1e-13, least_bracket = 4e-13;
+// In log distance, a step without a bracket starts at a doubling, and grows by half until it spans 43
+// decades.
+constexpr double first_stride = 0.7, stride_growth = 1.5, longest_stride = 100;
+
+// Whether its first digit can be trusted.
 bool reliable(const Estimate& estimate) {
   return estimate.value > 4 * estimate.error && std::isfinite(estimate.value);
 }
@@ -28,16 +37,17 @@ class Search {
   Estimate run(double guess) {
     double x = guess > low_ && guess < high_ ? guess : halfway(std::max(std::abs(guess), floor_ + 1));
     double last_step = inf, older_step = inf, tie_width = 0;
-    for (int iteration = 0; iteration < 400 && !collapsed(); ++iteration) {
+    for (int iteration = 0; iteration < most_search_steps && !collapsed(); ++iteration) {
       x = inside(x);
       const Probe probe = law_.probe(x, level_, true);
       const Side side = look(x, probe);
       const double blur = reliable(probe.density) ? probe.probability.error / probe.density.value : 0;
       if (side == Side::reached) tie_width = unit_ > 0 ? std::floor(2 * blur / unit_) * unit_ : 0;
       double next = newton(x, probe);
-      if (side == Side::unsure || (unit_ == 0 && std::abs(next - x) <= 1e-13 * std::abs(x))) {
+      if (side == Side::unsure || (unit_ == 0 && std::abs(next - x) <= converged_step * std::abs(x))) {
         const double best = next >= low_ && next <= high_ ? on_lattice(next) : x;
-        const double least = std::max(std::min(2 * blur / std::abs(x), law_.traits().tolerance / 2), 4e-13);
+        const double least =
+            std::max(std::min(2 * blur / std::abs(x), law_.traits().tolerance / 2), least_bracket);
         if (const auto width = enclose(best, std::max(x == 0 ? blur : least * std::abs(x), gap())))
           return {best, *width};
         next = undefined;
@@ -90,7 +100,7 @@ class Search {
     return x + distance * std::expm1(level_.upper() ? bounded : -bounded);
   }
 
-  double take_stride() { return std::exchange(stride_, std::min(1.5 * stride_, 100.0)); }
+  double take_stride() { return std::exchange(stride_, std::min(stride_growth * stride_, longest_stride)); }
 
   double halfway(double x) {
     const double near = low_ - floor_, far = high_ - floor_;
@@ -111,11 +121,12 @@ class Search {
     return on_lattice(std::min(std::max(x, low_ + gap()), high_ - gap()));
   }
 
+  // No point lies inside: the ends are under two gaps apart, with room for rounding.
   [[nodiscard]] bool collapsed() const { return high_ - low_ < 1.9 * gap() || low_ >= largest; }
 
   const Law& law_;
   Level level_;
-  double unit_, floor_, low_, high_, stride_ = 0.7;
+  double unit_, floor_, low_, high_, stride_ = first_stride;
 };
 
 }  // namespace
