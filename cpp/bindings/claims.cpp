@@ -85,8 +85,8 @@ void bind_factories(py::module_& module) {
   def_factory(module, "compound", heavy, make_compound, "count", "amount", "rtol");
   def_factory(module, "sum", heavy, make_sum, "parts", "rtol");
   def_factory(module, "individual", heavy, make_individual, "q", "amounts", "n", "rtol");
-  def_factory(module, "hankel_series", light, make_hankel_series, "total", "orders");
-  def_factory(module, "normal_power", light, make_normal_power, "total");
+  def_factory(module, "hankel_series", Model::Weight::summary, make_hankel_series, "total", "orders");
+  def_factory(module, "normal_power", Model::Weight::summary, make_normal_power, "total");
   def_factory(module, "bessel_series", heavy, make_bessel_series, "total");
 
   module.def("sum_over_last_axis", [](const BoundModel& laws, double tolerance) {

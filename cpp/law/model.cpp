@@ -8,7 +8,8 @@ Model::Model(Shape shape, Maker maker, Weight weight, std::vector<Ptr> parts)
     : shape_(std::move(shape)),
       maker_(std::move(maker)),
       parts_(std::move(parts)),
-      heavy_(weight == Weight::heavy || std::ranges::any_of(parts_, &Model::heavy)) {}
+      heavy_(weight == Weight::heavy ||
+             (weight == Weight::light && std::ranges::any_of(parts_, &Model::heavy))) {}
 
 Model::Model(const Family& family, Shape shape, std::vector<Array> parameters,
              std::shared_ptr<const void> owner)

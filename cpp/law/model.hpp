@@ -12,9 +12,9 @@ class Model {
   // Makes the law at an index of the batch. It owns whatever it reads.
   using Maker = std::function<LawPtr(size_t)>;
   // Whether a law holds tables or series that are costly to make, and large to keep.
-  enum class Weight : std::uint8_t { light, heavy };
+  // A light law is still heavy if any of its parts is. A summary keeps only some figures of its parts.
+  enum class Weight : std::uint8_t { summary, light, heavy };
 
-  // A batch is heavy if any of the `parts` that its maker uses is.
   Model(Shape shape, Maker maker, Weight weight, std::vector<Ptr> parts = {});
   // The `owner` keeps the arrays alive.
   Model(const Family& family, Shape shape, std::vector<Array> parameters, std::shared_ptr<const void> owner);

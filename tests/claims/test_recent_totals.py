@@ -29,6 +29,15 @@ def test_a_batch_keeps_nothing_and_displaces_nothing():
     assert kept([*batches, shared]) == [False] * 3
 
 
+def test_an_approximation_displaces_nothing():
+    exact = total(9)
+    exact.ppf(0.9)
+    approximations = [claims.NormalPower(exact) for _ in range(4)]
+    for law in approximations:
+        law.ppf(0.9)
+    assert kept([exact]) == [True]
+
+
 def test_a_deleted_total_is_freed_and_gives_up_its_place():
     totals = [total(mean) for mean in range(1, 4)]
     observed = claims.Empirical([1, 2, 5])
