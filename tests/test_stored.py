@@ -1,6 +1,7 @@
 """What users have pickled opens whole, and what they pickle now names only public paths."""
 
 import base64
+import copy
 import dataclasses
 import importlib
 import io
@@ -9,6 +10,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 import pytest
@@ -58,9 +60,9 @@ def figures(it):
     return np.concatenate([[], *map(np.ravel, found)])
 
 
-def assert_same(copy, model):
-    assert type(copy) is type(model)
-    assert_allclose(figures(copy), figures(model), rtol=1e-6, atol=1e-12)
+def assert_same(opened, model):
+    assert type(opened) is type(model)
+    assert_allclose(figures(opened), figures(model), rtol=1e-6, atol=1e-12)
 
 
 @pytest.mark.parametrize("source", STORED)
@@ -91,3 +93,18 @@ def test_every_public_name_belongs_to_its_subject():
     for subject in actuarium._SUBJECTS:
         module = getattr(actuarium, subject)
         assert {getattr(module, name).__module__ for name in module.__all__} == {module.__name__}
+
+
+def test_a_fitter_can_be_stored():
+    assert through_public_paths(claims.Poisson.fit) is claims.Poisson.fit
+
+
+class Book(claims.Sum, Generic[TypeVar("Line")]):
+    def __init__(self, *, parts, rtol=1e-4):
+        super().__init__(parts, rtol)
+
+
+def test_a_users_subclass_keeps_its_mixins_and_is_remade_by_keyword():
+    book = copy.deepcopy(Book[int](parts=[2, claims.Poisson(3)]))
+    assert (type(book), book.mean()) == (Book, 5)
+    assert copy.copy(book.params["parts"][0]).params == {"value": 2}

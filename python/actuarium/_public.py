@@ -11,8 +11,8 @@ _FORMAT_1_MODULES = frozenset(
     f"actuarium.{subject}._{module}"
     for subject, modules in {
         "arrivals": "erlang independence superposition",
-        "claims": "amounts approximations counts individual law mixed_exponential risk_elements risk_lines "
-        "scipy totals",
+        "claims": "amounts approximations convolution counts individual law mixed_exponential risk_elements "
+        "risk_lines scipy totals",
         "distribution": "interface",
         "experience": "counts grouped moments",
         "life": "decrements functions laws mortality select table",
@@ -32,8 +32,8 @@ def publish(subject: str) -> None:
         public = getattr(module, name)
         public.__module__ = subject
         for member in vars(public).values():
-            if isinstance(member, FunctionType):
-                member.__module__ = subject
+            if isinstance(function := getattr(member, "__func__", member), FunctionType):
+                function.__module__ = subject
 
 
 class _MovedModules:

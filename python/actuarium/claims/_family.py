@@ -1,7 +1,7 @@
 """A parametric family is one class. The core, SciPy's twins, files of risk groups and the tests read it."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
@@ -18,8 +18,8 @@ class Family(ClaimLaw):
     _domains: ClassVar[Mapping[str, Domain]]
     _formulas: ClassVar[_core.Family]
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
         if "_domains" not in vars(cls):
             return
         cls._formulas = _core.families[cls.__name__]

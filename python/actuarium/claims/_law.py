@@ -19,7 +19,8 @@ class ClaimLaw(Distribution):
     # The SciPy families that are this law: by name, what makes it from their arguments.
     _scipy: ClassVar[Mapping[str, Callable[..., "ClaimLaw"]]] = {}
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
         TWINS.update(vars(cls).get("_scipy", {}))
 
     def layer(self, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> "Layer":

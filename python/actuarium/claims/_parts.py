@@ -1,6 +1,7 @@
 """The parts of a sum or a mixture: laws, and numbers for fixed amounts."""
 
 from collections.abc import Iterable
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -15,13 +16,21 @@ class Constant(ClaimLaw):
         self._model = _core.constant(value=value)
         self._keep(value=value)
 
+    def __copy__(self) -> "Constant":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Constant":
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         """This class is private, so alone it is stored as the public law with the same one value."""
         return Lattice, ([0, 1], value) if (value := self.params["value"]) else ([1],)
 
 
-def as_given(parts: tuple[ClaimLaw, ...]) -> list[object]:
-    return [part.params["value"] if isinstance(part, Constant) else part for part in parts]
+def remade_with_numbers(law: ClaimLaw) -> "partial[ClaimLaw]":
+    """The call that makes a sum or mixture again, with its fixed parts as the numbers that were given."""
+    parts = [part.params["value"] if isinstance(part, Constant) else part for part in law.params["parts"]]
+    return partial(type(law), **{**law.params, "parts": parts})
 
 
 def laws_of(parts: Iterable[object]) -> tuple[ClaimLaw, ...]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium.claims._frequency.counts import Count, NegativeBinomial
 from actuarium.claims._law import ClaimLaw, as_law
-from actuarium.claims._parts import as_given, laws_of
+from actuarium.claims._parts import laws_of, remade_with_numbers
 
 tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
 
@@ -42,8 +42,7 @@ class Sum(ClaimLaw):
         self._keep(parts=laws, rtol=rtol)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = as_given(self.params["parts"]), self.params["rtol"]
-        return type(self), arguments, {"whole": self._draws_are_whole}
+        return remade_with_numbers(self), (), {"whole": self._draws_are_whole}
 
     def __setstate__(self, state: dict[str, bool]) -> None:
         self._draws_are_whole = state["whole"]

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw
-from actuarium.claims._parts import as_given, laws_of
+from actuarium.claims._parts import laws_of, remade_with_numbers
 
 
 class Mixture(ClaimLaw):
@@ -19,4 +19,4 @@ class Mixture(ClaimLaw):
         self._keep(weights=weights, parts=laws)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.params["weights"], as_given(self.params["parts"]))
+        return remade_with_numbers(self), ()
