@@ -17,12 +17,12 @@ class Sheet:
     scaling: str = "0"
     cells: dict[tuple[int, ...], float] = field(default_factory=dict)
 
-    def put(self, key: tuple[str | None, ...], text: str | None) -> None:
+    def put(self, key: tuple[str, ...], text: str | None) -> None:
         """An empty cell is left out: it is not a zero."""
-        if not text or not text.strip():
+        if not text or text.isspace():
             return
         try:
-            numbers, value = tuple([int(part or "") for part in key]), float(text)
+            numbers, value = tuple(map(int, key)), float(text)
         except ValueError:
             raise ValueError(
                 f"the cell at {_place(key)} holds {text.strip()!r}; "
@@ -32,8 +32,8 @@ class Sheet:
             raise ValueError(f"the cell at {_place(key)} is not one finite number")
 
 
-def _place(key: tuple[str | None, ...]) -> str:
-    return ", ".join((part or "").strip() for part in key)
+def _place(key: tuple[str, ...]) -> str:
+    return ", ".join(part.strip() for part in key)
 
 
 @dataclass
@@ -69,9 +69,9 @@ def from_xtbml(text: str) -> Document:
         axes = [text_at(axis, "AxisName") or axis.get("id", "") for axis in table.iter("AxisDef")]
         sheet = Sheet(text_at(table, "TableDescription"), axes, text_at(table, "ScalingFactor"))
         for axis in table.iterfind("Values/Axis"):
-            outer = (axis.get("t"),) if axis.find("Axis") is not None else ()
+            outer = (axis.get("t", ""),) if axis.find("Axis") is not None else ()
             for cell in axis.iter("Y"):
-                sheet.put((*outer, cell.get("t")), cell.text)
+                sheet.put((*outer, cell.get("t", "")), cell.text)
         document.sheets.append(sheet)
     return document
 
