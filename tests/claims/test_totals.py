@@ -1,6 +1,7 @@
 """Totals of continuous claims."""
 
 import math
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -71,13 +72,18 @@ def test_bessel_tails_past_underflow():
     assert total.sf(1e200) == total.cdf(1e-200) == 0
 
 
+@cache
+def motor_total(mean):
+    return references.erlang_weights(mean, *MOTOR, phases=9000)
+
+
 @pytest.mark.usefixtures("instruction_set")
 @pytest.mark.parametrize(
     ("mean", "x"), [(1e-7, [1e-9, 1, 700]), (3, [1e-6, 2, 60, 1200]), (300, [8, 60, 280, 900, 1500])]
 )
 def test_almers_exact_solution(mean, x):
     total = claims.Compound(claims.Poisson(mean), claims.MixedExponential(*MOTOR))
-    reference = references.erlang_weights(mean, *MOTOR, phases=9000)
+    reference = motor_total(mean)
     assert_matches(total, reference, x, 1e-9)
     risk = total.risk(0.995)
     assert_allclose([risk.value_at_risk, risk.tvar], reference.risk(0.995, risk.value_at_risk), rtol=1e-9)

@@ -143,7 +143,8 @@ def test_continuous_payments(case):
         def alive(age, x=x, delta=delta):
             return mp.exp(-delta * (age - x)) * s(age) / s(M(x))
 
-        annuity = mp.quad(alive, edges)
+        with mp.workdps(20):
+            annuity = mp.quad(alive, edges)
         contract = {"interest": interest, "term": term, "per_year": np.inf, "deferred": wait}
         found = [law.annuity(x, **contract), law.insurance(x, **contract)]
         assert_allclose(found, floats([annuity, alive(first) - alive(last) - delta * annuity]), rtol=1e-11)

@@ -1,4 +1,5 @@
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
@@ -160,10 +161,9 @@ def test_bad_flows():
         InflowModel(1, 1).head_count(5, 3, initial_duration=1)
 
 
-@pytest.mark.parametrize("interest", [0.03, 0, -0.02])
-@pytest.mark.parametrize("kind", ["uniform", "constant_force", "by time"])
-def test_the_present_value_under_a_table(interest, kind):
-    by_time, rng, delta = kind == "by time", np.random.default_rng(1), np.log1p(interest)
+@cache
+def simulated_pensions(kind):
+    by_time, rng = kind == "by time", np.random.default_rng(1)
     table = (
         life.LifeTable.from_q([0.3, 0.2, 0.1] * 4)
         if by_time
@@ -172,6 +172,14 @@ def test_the_present_value_under_a_table(interest, kind):
     owners = np.repeat(np.arange(200_000), rng.poisson(3, 200_000))
     entry = rng.uniform(0, 10, len(owners))
     stay = np.minimum(table.closed().lifetime(entry * by_time).rvs(rng=rng), 10 - entry)
+    return table, owners, entry, stay
+
+
+@pytest.mark.parametrize("interest", [0.03, 0, -0.02])
+@pytest.mark.parametrize("kind", ["uniform", "constant_force", "by time"])
+def test_the_present_value_under_a_table(interest, kind):
+    by_time, delta = kind == "by time", np.log1p(interest)
+    table, owners, entry, stay = simulated_pensions(kind)
     totals = np.bincount(
         owners, np.exp(-delta * entry) * (-np.expm1(-delta * stay) / delta if delta else stay), 200_000
     )

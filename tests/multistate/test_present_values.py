@@ -1,4 +1,5 @@
 import pickle
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -22,12 +23,16 @@ def moments(value):
     return value.mean(), value.var(), value.skewness()
 
 
+@cache
+def norberg(interest):
+    return np.array(markov.moments(markov.FUNCTIONS, 45.5, 25, interest, *AS_ARRAYS))
+
+
 @pytest.mark.parametrize("interest", [0.05, 0, -0.02, 0.6])
 @pytest.mark.parametrize("forces", [markov.LAWS, markov.FUNCTIONS])
 def test_against_norbergs_backward_equations(interest, forces, instruction_set):
     found = Model(forces).present_value(["active", "ill"], 45.5, 25, interest=interest, **BENEFITS)
-    expected = markov.moments(markov.FUNCTIONS, 45.5, 25, interest, *AS_ARRAYS)
-    assert_allclose(moments(found), np.array(expected)[:, :2], 1e-8)
+    assert_allclose(moments(found), norberg(interest)[:, :2], 1e-8)
 
 
 def test_a_stiff_system():
