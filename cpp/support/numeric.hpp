@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "support/constants.hpp"
 
@@ -44,6 +46,14 @@ inline double decayed(double rate, double length) {
 inline double doubled_to(double base, double x) {
   const double below = std::ldexp(base, std::ilogb(x) - std::ilogb(base));
   return below < x ? 2 * below : below;
+}
+
+// Clenshaw's recurrence, for t in [-1, 1].
+template <size_t Count>
+double chebyshev_sum(const std::array<double, Count>& coefficients, double t) {
+  double next = 0, after = 0;
+  for (size_t k = Count - 1; k > 0; --k) after = std::exchange(next, coefficients[k] - after + 2 * t * next);
+  return coefficients[0] - after + t * next;
 }
 
 // Neumaier's compensated sum.

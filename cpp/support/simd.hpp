@@ -169,14 +169,47 @@ inline Complex operator*(const Complex& a, const Complex& b) {
   return {xsimd::fms(a.re, b.re, a.im * b.im), fma(a.re, b.im, a.im * b.re)};
 }
 
-// e^(i angle)
-inline Complex rotation(Vec angle) {
+// e^(i (quarters pi / 2 + r)), for whole quarters under 2^50 and |r| <= pi / 4. xsimd's sincos is not
+// inlined, and takes twice as long.
+ACTUARIUM_INLINE Complex rotation_from(Vec quarters, Vec r) {
+  static constexpr double sine[] = {-1.0 / 6,
+                                    1.0 / 120,
+                                    -1.0 / 5040,
+                                    1.0 / 362880,
+                                    -1.0 / 39916800,
+                                    1.0 / 6227020800.0,
+                                    -1.0 / 1307674368000.0,
+                                    1.0 / 355687428096000.0};
+  static constexpr double cosine[] = {
+      -1.0 / 2,       1.0 / 24,        -1.0 / 720,           1.0 / 40320,
+      -1.0 / 3628800, 1.0 / 479001600, -1.0 / 87178291200.0, 1.0 / 20922789888000.0};
+  const Vec squared = r * r;
+  const Vec s = fma(r * squared, polynomial(squared, sine), r),
+            c = fma(squared, polynomial(squared, cosine), Vec(1.0));
+  // Adding the shifter leaves the quarters in the low bits.
+  const auto bits = xsimd::bitwise_cast<std::uint64_t>(quarters + 0x1.8p52);
+  const Vec half_turn = xsimd::bitwise_cast<double>((bits >> 1) << 63);
+  const auto odd = (Vec(1.0) ^ xsimd::bitwise_cast<double>(bits << 63)) < 0.0;
+  return {where(odd, -s, c) ^ half_turn, where(odd, c, s) ^ half_turn};
+}
+
+// e^(i angle). The three parts of pi / 2 have 33 bits each, so their products with the quarters are exact.
+ACTUARIUM_INLINE Complex rotation(Vec angle) {
+  const auto moderate = abs(angle) < 1e6;
+  const Vec quarters = xsimd::nearbyint(where(moderate, angle, 0.0) * (2 / pi));
+  const Vec r = angle - quarters * 1.57079632673412561417 - quarters * 6.07710050630396597660e-11 -
+                quarters * 2.02226624879595063154e-21;
+  const Complex near = rotation_from(quarters, r);
+  if (all(moderate)) return near;
   const auto [sine, cosine] = xsimd::sincos(angle);
-  return {cosine, sine};
+  return {where(moderate, near.re, cosine), where(moderate, near.im, sine)};
 }
 
 // e^(2 pi i turns)
-inline Complex turned(Vec turns) { return rotation(2 * pi * (turns - xsimd::nearbyint(turns))); }
+ACTUARIUM_INLINE Complex turned(Vec turns) {
+  const Vec fraction = turns - xsimd::nearbyint(turns), quarters = xsimd::nearbyint(4.0 * fraction);
+  return rotation_from(quarters, 2 * pi * (fraction - 0.25 * quarters));
+}
 
 // e^(x^2) erfc(x) for x >= 0; xsimd's erfc loses eight digits in the tail. The polynomial interpolates
 // (1 + 2x) erfcx(x) at 25 Chebyshev points of t = (x - 4) / (x + 4), to 1e-17.

@@ -52,6 +52,29 @@ void complex_map(ComplexMap function, double* re, double* im, size_t count) {
   if (function == ComplexMap::log1p) map<complex_log1p>(re, im, count);
 }
 
+// Several vectors go through Horner's rule together, to hide its latency.
+void sum_powers(const double* coefficients, size_t terms, double* re, double* im, size_t count) {
+  constexpr size_t group = 3;
+  for (size_t i = 0; i < count; i += group * lanes) {
+    Complex z[group], sum[group];
+    for (size_t g = 0; g < group; ++g) {
+      const size_t at = i + g * lanes < count ? i + g * lanes : i;
+      z[g] = {load(re + at, count - at), load(im + at, count - at)};
+      sum[g] = {0.0, 0.0};
+    }
+    for (size_t j = terms; j-- > 0;) {
+      for (size_t g = 0; g < group; ++g) {
+        sum[g] = {fma(sum[g].re, z[g].re, xsimd::fnma(sum[g].im, z[g].im, Vec(coefficients[j]))),
+                  fma(sum[g].re, z[g].im, sum[g].im * z[g].re)};
+      }
+    }
+    for (size_t g = 0, at = i; g < group && at < count; ++g, at += lanes) {
+      store(re + at, sum[g].re, count - at);
+      store(im + at, sum[g].im, count - at);
+    }
+  }
+}
+
 void scale_by_exp(double* values, const double* x, double slope, double offset, size_t count) {
   for (size_t i = 0; i < count; i += lanes) {
     const Vec value = load(values + i, count - i),
@@ -119,6 +142,6 @@ void spread(const double* x, const double* weights, size_t count, double cells_p
 
 }  // namespace
 
-const SpectralKernels spectral_kernels{complex_map, scale_by_exp, spread};
+const SpectralKernels spectral_kernels{complex_map, sum_powers, scale_by_exp, spread};
 
 }  // namespace actuarium::ACTUARIUM_SET

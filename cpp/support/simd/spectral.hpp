@@ -11,6 +11,8 @@ constexpr size_t spline_order = 16;
 
 struct SpectralKernels {
   void (*complex_map)(ComplexMap, double* re, double* im, size_t count);
+  // Replaces each z by the sum of coefficients[j] z^j.
+  void (*power_series)(const double* coefficients, size_t terms, double* re, double* im, size_t count);
   // values[i] *= e^(offset + slope x[i])
   void (*scale_by_exp)(double* values, const double* x, double slope, double offset, size_t count);
   // Adds a B-spline of each weight, centred at x * cells_per_unit + spline_order / 2 - 1, to a grid of
