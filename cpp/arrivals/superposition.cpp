@@ -55,8 +55,8 @@ class Superposition final : public Law {
     // A quadrature carries these errors by itself.
     const bool integrated = first_wait_ && (verb == Verb::stop_loss || verb == Verb::limited_mean);
     for (size_t i = 0; i < x.size(); ++i) {
-      const std::optional<double> known = outside(verb, x[i]);
-      Estimate result = known ? Estimate{*known} : finish(verb, x[i], sums[i]);
+      const std::optional<Estimate> known = outside(verb, x[i]);
+      Estimate result = known ? *known : finish(verb, x[i], sums[i]);
       const double other = known || integrated ? result.value : finish(verb, x[i], raised[i]).value;
       if (other != result.value) result.error += std::abs(other - result.value);
       out[i] = result.value;

@@ -42,10 +42,6 @@ Spectrum Count::log_positive_pgf(Spectrum log_z) const {
   return without_atom_at_zero(log_pgf(std::move(log_z)), traits_.log_zero);
 }
 
-Spectrum Count::pgf(Spectrum z) const {
-  return std::move(log_pgf(std::move(z.apply(ComplexMap::log))).apply(ComplexMap::exp));
-}
-
 double Count::contagion() const {
   const Cumulants k = cumulants(2);
   return (k.variance() / k.mean() - 1) / k.mean();
@@ -64,7 +60,7 @@ Spectrum Count::log_positive_transform(const Contour& contour) const {
   return negligible ? log_transform(contour) : log_positive_pgf(multiple_of_s(contour, -1));
 }
 
-double Count::first_secondary_peak(double beyond) const { return first_peak_of_atoms(beyond, 1, 1); }
+double Count::first_secondary_peak(double beyond) const { return first_peak_of_atoms(beyond, 1); }
 
 double Count::log_modulus_bound(const Band& band) const { return log_mgf(-band.damping); }
 

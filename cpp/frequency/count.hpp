@@ -19,8 +19,6 @@ class Count : public PointwiseLaw {
 
   // log E(z^N; N > 0)
   [[nodiscard]] virtual Spectrum log_positive_pgf(Spectrum log_z) const;
-  // E z^N from z itself, for |z| <= 1.
-  [[nodiscard]] virtual Spectrum pgf(Spectrum z) const;
   // The c for which the variance is mean + c mean^2.
   [[nodiscard]] virtual double contagion() const;
   // Poisson totals of exponential claims have closed forms.

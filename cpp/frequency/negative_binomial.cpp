@@ -64,7 +64,9 @@ class NegativeBinomial final : public PanjerCount {
 }  // namespace
 
 Count::Ptr make_negative_binomial(double mean, double size) {
-  if (std::isinf(size) || mean == 0) return make_poisson(mean);
+  // Past this size no mass that a double can hold differs from Poisson's, and the beta function overflows.
+  constexpr double poisson_size = 1e100;
+  if (size > poisson_size || mean == 0) return make_poisson(mean);
   return std::make_shared<NegativeBinomial>(mean, size);
 }
 

@@ -26,10 +26,18 @@ Spectrum PanjerCount::log_positive_pgf(Spectrum log_z) const {
   return std::move(log_expm1(log_pgf_ratio(std::move(log_z.apply(ComplexMap::exp)))).add(traits_.log_zero));
 }
 
+// (1 - c (z - 1))^(-mean / c) for the overdispersion c, which tends to Poisson's e^(mean (z - 1)).
+Spectrum PanjerCount::pgf(Spectrum z) const {
+  z.add(-1);
+  if (std::abs(overdispersion_) < epsilon) return std::move(z.scale(mean_).apply(ComplexMap::exp));
+  z.scale(-overdispersion_).apply(ComplexMap::log1p);
+  return std::move(z.scale(-mean_ / overdispersion_).apply(ComplexMap::exp));
+}
+
 // The modulus falls all the way to the frequency pi.
 double PanjerCount::log_modulus_bound(const Band& band) const {
   const double whole = log_mgf(-band.damping);
-  if (band.scan_to > snapped_up(pi)) return whole;
+  if (band.to > snapped_up(pi)) return whole;
   const double modulus = log_transform({band.damping, 2 * pi / band.from, 2}).re[1];
   return std::min(whole, log_add(modulus, ln2 + traits_.log_zero));
 }

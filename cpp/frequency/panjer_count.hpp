@@ -11,6 +11,8 @@ class PanjerCount : public Count {
   [[nodiscard]] Cumulants cumulants(int order) const final;
   [[nodiscard]] Spectrum log_positive_pgf(Spectrum log_z) const final;
   [[nodiscard]] double log_modulus_bound(const Band& band) const final;
+  // E z^N from z itself, for |z| <= 1.
+  [[nodiscard]] Spectrum pgf(Spectrum z) const;
 
  protected:
   // `dispersion` is the variance over the mean. `overdispersion` is that less 1, with its own digits.

@@ -19,9 +19,6 @@ class Poisson final : public PanjerCount {
     if (mean_ == 0 || diverges(log_z)) return Spectrum(log_z.size(), mean_ == 0 ? 0 : inf);
     return std::move(log_z.apply(ComplexMap::expm1).scale(mean_));
   }
-  [[nodiscard]] Spectrum pgf(Spectrum z) const override {
-    return std::move(z.add(-1).scale(mean_).apply(ComplexMap::exp));
-  }
   [[nodiscard]] double contagion() const override { return 0; }
   [[nodiscard]] bool is_poisson() const override { return true; }
   [[nodiscard]] double compound_work(double /*cells*/, const TableCost& claims) const override {

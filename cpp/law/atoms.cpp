@@ -92,6 +92,40 @@ Estimate Atoms::quantile(const Level& level) const {
   return {points().at[low]};
 }
 
+// Few draws each start from a guide table (Chen and Asau 1974). Of many, only the number on each point is
+// drawn, which is binomial given those before it.
+double Atoms::draw_sum(double draws, Random& random) const {
+  constexpr double draws_per_binomial = 16;
+  Accumulator sum;
+  const size_t size = points().size();
+  if (draws < draws_per_binomial * static_cast<double>(size)) {
+    const std::vector<size_t>& guide = guide_.get([&] {
+      std::vector<size_t> firsts(2 * size);
+      for (size_t k = 0, i = 0; k < firsts.size(); firsts[k++] = i) {
+        while (i + 1 < size &&
+               cumulative_.below(i + 1) * static_cast<double>(2 * size) <= static_cast<double>(k))
+          ++i;
+      }
+      return firsts;
+    });
+    double total = 0;
+    for (auto left = static_cast<size_t>(draws); left > 0; --left) {
+      const double level = open_uniform(random);
+      size_t i = guide[static_cast<size_t>(level * static_cast<double>(guide.size()))];
+      while (i + 1 < size && cumulative_.below(i + 1) < level) ++i;
+      total += points().at[i];
+    }
+    return total;
+  }
+  for (size_t i = 0; i < points().size() && draws > 0; ++i) {
+    const double left = cumulative_.above(i), later = cumulative_.above(i + 1) / left;
+    const double here = later > 0 ? draw_binomial(draws, points().mass[i] / left, later, random) : draws;
+    sum.add(here * points().at[i]);
+    draws -= here;
+  }
+  return sum.value();
+}
+
 double Atoms::atom_near(double x) const {
   const size_t count = points().count_to(snapped_up(x));
   return count > 0 && points().at[count - 1] >= x ? points().at[count - 1] : x;
@@ -120,21 +154,20 @@ Spectrum Atoms::log_positive_transform(const Contour& contour) const {
              : log_of_transform(points().without_zero(), contour);
 }
 
-double Atoms::first_secondary_peak(double beyond) const {
-  return first_peak_of_atoms(beyond, traits_.unit, last());
-}
+double Atoms::first_secondary_peak(double beyond) const { return first_peak_of_atoms(beyond, last()); }
 
 // A slight damping shares the undamped scan, at the least weight that it gives any atom of that scan.
 double Atoms::log_modulus_bound(const Band& band) const {
+  const double whole = log_mgf(-band.damping);
+  if (band.scan_to == 0) return whole;
   const auto scan_at = [&](double damping) {
     return scans_.get({damping, band.scan_to},
                       [&] { return ModulusScan(points().without_zero(), damping, band.scan_to); });
   };
-  const double whole = log_mgf(-band.damping);
   const double reach = 4 * rough_quantile(Level::from_above(0.1 * traits_.positive_mass()));
   const double lost = std::abs(band.damping) * std::min(reach, last());
-  const double log_deficit =
-      lost < 0.2 ? scan_at(0)->log_deficit(band.from) - lost : scan_at(band.damping)->log_deficit(band.from);
+  const double log_deficit = lost < 0.2 ? scan_at(0)->log_deficit(band.from, band.to) - lost
+                                        : scan_at(band.damping)->log_deficit(band.from, band.to);
   return whole + log_complement(std::min(log_deficit - whole, 0.0));
 }
 
@@ -154,6 +187,11 @@ Table Atoms::tabulate() const {
 LawPtr make_atoms(PointMasses points, bool declared_lattice, const std::optional<Untruncated>& whole) {
   points.tidy();
   const double unit = common_unit(points.at);
+  // A few amounts that share only a tiny unit, as sums to the cent do, are no lattice of the user's.
+  constexpr double most_cells = 1e4, most_cells_per_point = 100;
+  declared_lattice = declared_lattice &&
+                     points.at.back() <= unit * std::max(most_cells, most_cells_per_point *
+                                                                         static_cast<double>(points.size()));
   return std::make_shared<Atoms>(std::move(points), unit, declared_lattice, whole);
 }
 

@@ -26,12 +26,15 @@ class Atoms final : public PointwiseLaw {
                 std::span<double> error) const override;
   [[nodiscard]] Cumulants cumulants(int order) const override;
   [[nodiscard]] Estimate quantile(const Level& level) const override;
+  // The sum of so many draws.
+  [[nodiscard]] double draw_sum(double draws, Random& random) const;
   [[nodiscard]] double atom_near(double x) const override;
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override;
   [[nodiscard]] Spectrum log_positive_transform(const Contour& contour) const override;
   [[nodiscard]] SingularPart singular_part(PairBudget& /*budget*/) const override { return {points(), {}}; }
   [[nodiscard]] double first_secondary_peak(double beyond) const override;
   [[nodiscard]] double log_modulus_bound(const Band& band) const override;
+  [[nodiscard]] std::vector<double> kinks() const override { return points().at; }
   [[nodiscard]] TableCost table_cost() const override;
   [[nodiscard]] Table tabulate() const override;
 
@@ -40,10 +43,10 @@ class Atoms final : public PointwiseLaw {
   [[nodiscard]] double last() const { return points().at.back(); }
   // How much of the transform may lie beyond the cut.
   [[nodiscard]] double unseen_share(double damping) const;
-  [[nodiscard]] std::vector<double> kinks() const override { return points().at; }
 
   CumulativeMasses cumulative_;
   bool cut_;
+  Lazy<std::vector<size_t>> guide_;
   Memo<std::pair<double, double>, ModulusScan> scans_;
 };
 

@@ -26,8 +26,7 @@ CumulativeMasses::CumulativeMasses(PointMasses points)
   }
 }
 
-double CumulativeMasses::at(Verb verb, double x) const {
-  const size_t count = points_.count_to(x);
+double CumulativeMasses::at(Verb verb, double x, size_t count) const {
   switch (verb) {
     case Verb::pmf:
       return count > 0 && x <= snapped_up(points_.at[count - 1]) ? points_.mass[count - 1] : 0;

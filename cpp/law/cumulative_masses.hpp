@@ -15,7 +15,9 @@ class CumulativeMasses {
   [[nodiscard]] double below(size_t count) const { return below_[count]; }
   [[nodiscard]] double above(size_t count) const { return above_[count]; }
   // For any verb but a log.
-  [[nodiscard]] double at(Verb verb, double x) const;
+  [[nodiscard]] double at(Verb verb, double x) const { return at(verb, x, points_.count_to(x)); }
+  // For a caller who knows that `count` points lie at or below x.
+  [[nodiscard]] double at(Verb verb, double x, size_t count) const;
   [[nodiscard]] size_t bytes() const { return 6 * sizeof(double) * points_.size(); }
 
  private:

@@ -1,4 +1,4 @@
-// The defaults of Invertible, for a density with one mode and perhaps an atom at each end.
+// The defaults of Invertible, for a density and perhaps an atom at each end.
 #include "law/invertible.hpp"
 
 #include "law/law.hpp"
@@ -22,8 +22,9 @@ struct TailTransform {
 
 // The quadrature's nodes serve every frequency at once, through one non-uniform FFT.
 TailTransform transform_tail(const Law& law, const Integrand& integrand, const Contour& contour) {
-  // Sixteen Gauss nodes integrate this much of an oscillation to rounding.
-  constexpr double radians_per_panel = 16;
+  // Sixteen Gauss nodes integrate two thirds of this much of an oscillation to rounding, and all of it to
+  // 1e-10. A series has filtered its last terms to less than that.
+  constexpr double radians_per_panel = 24;
   NonuniformFft sum(contour);
   const double widest = contour.count > 1 ? radians_per_panel / contour.highest() : inf;
   const auto [log_scale, error] =
@@ -107,52 +108,91 @@ SingularPart Law::singular_part(PairBudget& /*budget*/) const {
   return {atoms, {{{{0}, {1}}, shared_from_this(), atoms}}};
 }
 
-double first_peak_of_atoms(double beyond, double spacing, double furthest) {
-  return beyond * spacing < peaks_resolved ? std::max(beyond, start_of_first_peak / furthest) : inf;
+double first_peak_of_atoms(double beyond, double furthest) {
+  return std::max(beyond, start_of_first_peak / furthest);
 }
 
-// There are two causes. An atom at a limit puts a total's atoms on the multiples of that limit. And claims
-// that are much alike act as one fixed amount, their median, until the frequency resolves their spread.
+// An atom at a limit puts a total's atoms on the multiples of that limit. Several modes do the like. And
+// claims that are much alike act as one fixed amount, until the frequency resolves their spread.
 double Law::first_secondary_peak(double beyond) const {
   // At 6 over its interquartile range, the transform of a normal law has fallen to 5e-5.
   constexpr double spread_resolved = 6;
-  // Claims are alike if their first percentile is at least this many interquartile ranges clear of 0.
-  constexpr double least_clearance = 0.6;
-  const bool atom_at_limit = traits_.log_atoms > traits_.log_zero;
-  double first = atom_at_limit ? first_peak_of_atoms(beyond, traits_.upper, traits_.upper) : inf;
+  // Claims are alike if their first percentile is at least this many interquartile ranges clear of 0. Some of
+  // them are, if the density at the mode would hold this many times all the mass from 0 to there.
+  constexpr double least_clearance = 0.6, least_spike = 2;
+  const std::vector<double> turns = turning_points();
+  if (turns.size() != 1) return beyond;
+  double first = traits_.has_positive_atoms() ? start_of_first_peak / traits_.upper : inf;
   const double spread = positive_quantile(*this, 0.25) - positive_quantile(*this, 0.75);
   if (spread > 0 && beyond < spread_resolved / spread &&
       positive_quantile(*this, 0.99) > least_clearance * spread) {
     first = std::min(first, start_of_first_peak / landmarks().median);
   }
+  const double mode = turns[0], height = value(Verb::pdf, mode) / traits_.positive_mass();
+  if (mode > 0 && height * mode > least_spike && beyond < 2 * spread_resolved * height)
+    first = std::min(first, start_of_first_peak / mode);
   return std::max(first, beyond);
 }
 
-// A density's fine structure is taken to end at Tukey's outer fence, three interquartile ranges above the
-// upper quartile, unless the series has yet to resolve the end of its support.
+// The fine structure of a density with one mode is taken to end at that mode or at Tukey's outer fence, three
+// interquartile ranges above the upper quartile, unless the series has yet to resolve the end of its support.
 double Law::smooth_above(double beyond) const {
-  if (traits_.discrete)
+  const std::vector<double> turns = turning_points();
+  if (traits_.has_positive_atoms() || turns.size() != 1)
     return std::isinf(traits_.upper) ? rough_quantile(Level::from_above(negligible_tail)) : traits_.upper;
   if (beyond * traits_.upper < peaks_resolved) return traits_.upper;
-  return std::min(4 * positive_quantile(*this, 0.25) - 3 * positive_quantile(*this, 0.75), traits_.upper);
+  const double fence = 4 * positive_quantile(*this, 0.25) - 3 * positive_quantile(*this, 0.75);
+  return std::min(std::max(fence, turns[0]), traits_.upper);
+}
+
+std::vector<double> Law::turning_points() const {
+  return traits_.discrete ? std::vector<double>() : std::vector{traits_.mode};
 }
 
 // A density with one mode is a mixture of uniform ones that hold the mode (Khinchine 1938), and a uniform law
 // of width d has the modulus |sin(w d / 2) / (w d / 2)|. The peak's height is the mean of 1 / d, which bounds
-// the mean of those moduli. So does the mass near the mode. Atoms keep their whole modulus.
+// the mean of those moduli. So does the mass near the mode. Any other density is cut at its troughs into such
+// humps. By parts, its modulus is also at most its total variation over w. Atoms keep their whole modulus.
 double Law::log_modulus_bound(const Band& band) const {
-  const PointMasses atoms = end_atoms();
-  const double top = atoms.without_zero().total(), mode = traits_.mode, half = 2 / band.from;
-  const auto continuous_above = [&](double x) {
-    return std::max(value(Verb::sf, std::max(x, 0.0)) - top, 0.0);
-  };
-  const double mass = continuous_above(0);
-  const double angle = band.from * mass / (2 * value(Verb::pdf, mode));
-  const double by_peak = angle > pi / 2 ? 1 / angle : angle > 0 ? std::sin(angle) / angle : 1;
-  const double by_window = (continuous_above(mode - half) - continuous_above(mode + half)) / mass;
   const double whole = log_mgf(-band.damping);
+  const std::vector<double> turns = turning_points();
+  if (turns.empty()) return whole;
+  const PointMasses atoms = end_atoms();
+  const double top = atoms.without_zero().total(), half = 2 / band.from;
+  const auto continuous_above = [&](double x) {
+    return x == inf ? 0 : std::max(value(Verb::sf, std::max(x, 0.0)) - top, 0.0);
+  };
+  double in_humps = 0, variation = 0;
+  for (size_t i = 0; i < turns.size(); i += 2) {
+    const double mode = turns[i], start = i == 0 ? 0 : turns[i - 1],
+                 end = i + 1 < turns.size() ? turns[i + 1] : inf;
+    const double mass = continuous_above(start) - continuous_above(end), height = value(Verb::pdf, mode);
+    const double angle = band.from * mass / (2 * height);
+    const double by_peak = angle > pi / 2 ? 1 / angle : angle > 0 ? std::sin(angle) / angle : 1;
+    const double by_window =
+        continuous_above(std::max(mode - half, start)) - continuous_above(std::min(mode + half, end));
+    in_humps += std::fmin(mass * by_peak, by_window);
+    variation += 2 * (height - (end == inf ? 0 : value(Verb::pdf, end)));
+  }
+  const double modulus = std::fmin(std::fmin(in_humps, variation / band.from) / continuous_above(0), 1);
   const double in_atoms = atoms.transform({band.damping}, 0, whole).re[0];
-  return whole + std::log1p(-std::max(1 - in_atoms, 0.0) * (1 - std::fmin(by_peak, by_window)));
+  return whole + std::log1p(-std::max(1 - in_atoms, 0.0) * (1 - modulus));
+}
+
+std::vector<double> turning_points_of(std::span<const double> x, std::span<const double> density) {
+  // A smaller rise or fall is rounding.
+  constexpr double least_change = 1e-6;
+  std::vector<double> turns;
+  size_t extreme = 0;
+  for (size_t i = 1; i < x.size(); ++i) {
+    const bool rising = turns.size() % 2 == 0;
+    if (rising ? density[i] > density[extreme] : density[i] < density[extreme]) extreme = i;
+    const auto [low, high] = std::minmax(density[i], density[extreme]);
+    if (!(high - low > least_change * high) && !(std::isinf(high) && std::isfinite(low))) continue;
+    turns.push_back(x[std::exchange(extreme, i)]);
+  }
+  if (turns.size() % 2 == 0) turns.push_back(x[extreme]);
+  return turns;
 }
 
 }  // namespace actuarium

@@ -38,13 +38,14 @@ struct SingularPart {
 std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const PointMasses& points,
                                   PairBudget& budget);
 
-// The line Re s = damping, from the frequency `from` upwards. Atoms need be examined only as far as
-// `scan_to`.
+// The line Re s = damping, between two frequencies. Atoms need be scanned only as far as `scan_to`. If that
+// is 0 they are not examined at all, and the bound holds at every frequency above `from`.
 struct Band {
-  double damping, from, scan_to;
+  double damping, from, to, scan_to;
 };
 
-// Law gives each function a default, which holds for a density with one mode and atoms at its ends alone.
+// Law gives each function a default, which holds for a density with its turning points, and atoms at its
+// ends.
 class Invertible {
  public:
   // log E e^(-sX) along the contour, and infinite where that diverges. It keeps its relative accuracy near
@@ -59,7 +60,7 @@ class Invertible {
   [[nodiscard]] virtual SingularPart singular_part(PairBudget& budget) const = 0;
 
   // The lowest frequency from `beyond` on at which the modulus can be climbing to a secondary peak. Infinite
-  // if it has none, or if a series that reaches `beyond` shows their size in its own last terms.
+  // if it has none.
   [[nodiscard]] virtual double first_secondary_peak(double beyond) const = 0;
 
   // A bound on log(P(X = 0) + |E(e^(-sX); X > 0)|) over the band. A count's pgf has positive coefficients,
@@ -77,7 +78,7 @@ class Invertible {
 // log E(e^(-sX); X > 0), from log E e^(-sX) and log P(X = 0).
 Spectrum without_atom_at_zero(Spectrum log, double log_zero);
 
-// For atoms that are `spacing` apart, of which the largest is `furthest`.
-double first_peak_of_atoms(double beyond, double spacing, double furthest);
+// For atoms of which the largest is `furthest`.
+double first_peak_of_atoms(double beyond, double furthest);
 
 }  // namespace actuarium

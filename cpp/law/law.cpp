@@ -13,27 +13,46 @@ Estimate Law::estimate(Verb verb, double x) const {
   return result;
 }
 
-std::optional<double> Law::outside(Verb verb, double x) const {
+void Law::evaluate_to(const Goal& /*goal*/, Verb verb, std::span<const double> x, std::span<double> out,
+                      std::span<double> error) const {
+  evaluate(verb, x, out, error);
+}
+
+Estimate Law::estimate_to(const Goal& goal, Verb verb, double x) const {
+  Estimate result;
+  evaluate_to(goal, verb, {&x, 1}, {&result.value, 1}, {&result.error, 1});
+  return result;
+}
+
+Estimate Law::quantile_to(double /*tolerance*/, const Level& level) const { return quantile(level); }
+
+std::optional<Estimate> Law::expectation(const std::function<double(double)>& /*g*/, double /*end*/) const {
+  return std::nullopt;
+}
+
+std::optional<Estimate> Law::outside(Verb verb, double x) const {
+  const auto exactly_if = [](bool known, double value) {
+    return known ? std::optional(Estimate{value}) : std::nullopt;
+  };
   const bool below = snapped_up(x) < traits_.lower || x == -inf;
   const bool above = x > snapped_up(traits_.upper) || x == inf;
   const bool past = above || (traits_.log_atoms > -inf ? snapped_up(x) : x) >= traits_.upper;
   switch (verb) {
     case Verb::pdf:
     case Verb::logpdf:
-      return below || above || traits_.discrete ? std::optional(nothing(verb)) : std::nullopt;
+      return exactly_if(below || above || traits_.discrete, nothing(verb));
     case Verb::pmf:
     case Verb::logpmf:
-      return below || above || traits_.log_atoms == -inf ? std::optional(nothing(verb)) : std::nullopt;
+      return exactly_if(below || above || traits_.log_atoms == -inf, nothing(verb));
     case Verb::stop_loss:
-      if (past) return 0;
-      return x <= traits_.lower || std::isinf(mean()) ? std::optional(mean() - x) : std::nullopt;
+      if (!past && (x <= traits_.lower || std::isinf(mean()))) return Estimate{mean() - x, mean_error()};
+      return exactly_if(past, 0);
     case Verb::limited_mean:
-      if (x <= traits_.lower) return x;
-      return past ? std::optional(mean()) : std::nullopt;
+      if (past && x > traits_.lower) return Estimate{mean(), mean_error()};
+      return exactly_if(x <= traits_.lower, x);
     default:
-      if (!below && !past) return std::nullopt;
       const bool certain = past == (verb == Verb::cdf || verb == Verb::logcdf);
-      return certain ? certainty(verb) : nothing(verb);
+      return exactly_if(below || past, certain ? certainty(verb) : nothing(verb));
   }
 }
 
@@ -69,6 +88,13 @@ const Cumulants& Law::first_cumulant() const {
   return mean_.get([&] { return cumulants(1); });
 }
 
+double Law::mean_error() const {
+  const Cumulants& first = first_cumulant();
+  return std::isinf(first.mean()) && std::isfinite(first.error)
+             ? 0
+             : weighted(first.error, std::abs(first.mean()));
+}
+
 Estimate Law::estimate_log_mgf(double t) const {
   if (t == 0 || traits_.upper == 0) return {0};
   if (t > traits_.mgf_limit || t == inf) return {inf};
@@ -80,17 +106,23 @@ Estimate Law::estimate_log_mgf(double t) const {
 }
 
 Estimate Law::quantile(const Level& level) const {
-  if (level.below == 0) return {traits_.lower};
-  if (level.above == 0) return {traits_.upper};
-  if (level.surplus(level.upper() ? traits_.positive_mass() : std::exp(traits_.log_zero)) >= 0) return {0};
+  if (const auto known = quantile_at_end(traits_, level)) return *known;
   return find_quantile(*this, level, traits_.lower, rough_quantile(level));
 }
 
-double Law::draw(Random& random) const {
-  const Random::result_type bits = random();
-  const double tail = (static_cast<double>(bits >> 12U) + 0.5) * 0x1p-53;
-  return quantile((bits & 1U) != 0 ? Level{tail, 1 - tail} : Level{1 - tail, tail}).value;
+Risk Law::risk(const Level& level) const {
+  const Estimate point = quantile(level);
+  if (level.above == 0) return {point, point};
+  if (level.below == 0 || std::isinf(mean())) return {point, {mean(), mean_error()}};
+  return risk_from(level, point, estimate(Verb::stop_loss, point.value));
 }
+
+Risk risk_from(const Level& level, const Estimate& quantile, const Estimate& excess) {
+  return {quantile,
+          {quantile.value + excess.value / level.above, quantile.error + excess.error / level.above}};
+}
+
+double Law::draw(Random& random) const { return quantile(random_level(random)).value; }
 
 Probe Law::probe(double x, const Level& level, bool /*alone*/) const {
   const double slope = traits_.unit > 0 ? value(Verb::pmf, x) / traits_.unit : value(Verb::pdf, x);
@@ -118,8 +150,8 @@ Table Law::tabulate() const { throw std::logic_error("this law does not lie on a
 void PointwiseLaw::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                             std::span<double> error) const {
   for (size_t i = 0; i < x.size(); ++i) {
-    const std::optional<double> known = outside(verb, x[i]);
-    const Estimate result = known ? Estimate{*known} : at(verb, x[i]);
+    const std::optional<Estimate> known = outside(verb, x[i]);
+    const Estimate result = known ? *known : at(verb, x[i]);
     out[i] = result.value;
     error[i] = result.error;
     if (i % 256 == 255) checkpoint();
@@ -130,7 +162,7 @@ double relative_error(Verb verb, const Estimate& estimate) {
   const double size = std::abs(estimate.value);
   if (std::isnan(size)) return inf;
   if (estimate.error == 0 || size + estimate.error < 1e-300) return 0;
-  if (!is_log(verb)) return estimate.error / size;
+  if (!is_log(verb)) return std::isinf(estimate.error) ? inf : estimate.error / size;
   if (std::isinf(size)) return inf;
   const bool probability = verb == Verb::logcdf || verb == Verb::logsf;
   return estimate.error / (size > 700 || (probability && size < 1) ? size : 1);

@@ -16,9 +16,10 @@ constexpr size_t samples_per_cycle = 8;
 ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_to) {
   // The scan keeps the points up to four times the amount that has nine tenths of the mass below it.
   constexpr double bulk = 0.9, reach = 4;
-  // The most samples take a few milliseconds. Peaks beyond them are assumed no higher than those in their
-  // upper half.
-  constexpr double most_samples = 65536;
+  // Beyond the samples, a peak is either that of a heap or a chance one, and those are taken to be no higher
+  // than in the upper half of the scan. Among few points chance peaks go on rising for longer.
+  constexpr size_t many_points = 32;
+  const double most_samples = points.size() < many_points ? 131072 : 8192;
   if (points.size() < 2) return;
   PointMasses core = points;
   double level = -inf;
@@ -43,6 +44,7 @@ ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_
   Contour contour{0, samples_per_cycle * spread_};
   spacing_ = contour.frequency(1);
   const auto needed = static_cast<size_t>(std::min(scan_to / spacing_ + 2, most_samples));
+  heaps_ = find_heaps(core);
   contour.count = std::bit_ceil(std::max<size_t>(needed, spline_order));
   const Spectrum spectrum = core.transform(contour, core.at.front());
   peaks_.resize(needed + 1);
@@ -52,7 +54,7 @@ ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_
 
 // The squared modulus is E cos(w (X - X')). It falls until w * spread = pi, and its curvature bounds it
 // between samples.
-double ModulusScan::log_deficit(double from) const {
+double ModulusScan::log_deficit(double from, double to) const {
   if (peaks_.empty()) return -inf;
   constexpr size_t lobe_end = samples_per_cycle / 2;
   const size_t last = peaks_.size() - 2;
@@ -60,6 +62,13 @@ double ModulusScan::log_deficit(double from) const {
   double gap =
       1 - peaks_[std::min(std::max(sample, lobe_end), last + 1)] - variance_ * square(pi / samples_per_cycle);
   if (sample < lobe_end) gap = std::min(gap, variance_ * square(2 * std::sin(from * spread_ / 2)));
+  // A heap with the share r has a peak of r at each multiple of its frequency, and the others may add to it.
+  const double chance = std::sqrt(peaks_[last / 2]), scanned = spacing_ * static_cast<double>(last);
+  for (const auto& [spacing, share, offset] : heaps_) {
+    const double frequency = 2 * pi / spacing;
+    if (frequency >= std::max(from, scanned) && frequency <= to)
+      gap = std::min(gap, 1 - square(share + (1 - share) * chance));
+  }
   return gap > 0 ? log_mass_ + std::log(gap / (1 + std::sqrt(1 - gap))) : -inf;
 }
 

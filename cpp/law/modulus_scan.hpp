@@ -1,6 +1,6 @@
 #pragma once
 
-#include "law/point_masses.hpp"
+#include "law/heaps.hpp"
 
 namespace actuarium {
 
@@ -10,13 +10,14 @@ class ModulusScan {
  public:
   ModulusScan(const PointMasses& points, double damping, double scan_to);
 
-  // The log of the least gap between the damped mass and the modulus, from this frequency on.
-  [[nodiscard]] double log_deficit(double from) const;
+  // The log of the least gap between the damped mass and the modulus, between two frequencies.
+  [[nodiscard]] double log_deficit(double from, double to) const;
   [[nodiscard]] size_t bytes() const { return sizeof(double) * peaks_.size(); }
 
  private:
   double log_mass_ = -inf, spread_ = 0, variance_ = 0, spacing_ = 0;
   std::vector<double> peaks_;  // the highest squared modulus from each frequency on, for a mass of 1
+  std::vector<Heap> heaps_;    // which tell of the peaks beyond the scan
 };
 
 }  // namespace actuarium

@@ -10,16 +10,57 @@
 namespace actuarium {
 namespace {
 
-PointMasses slice(const PointMasses& points, size_t begin, size_t end) {
-  return {{points.at.data() + begin, points.at.data() + end},
-          {points.mass.data() + begin, points.mass.data() + end}};
-}
-
 std::vector<size_t> heaviest_first(const PointMasses& points) {
   std::vector<size_t> order(points.size());
   std::iota(order.begin(), order.end(), size_t{0});
   std::ranges::stable_sort(order, [&](size_t i, size_t j) { return points.mass[i] > points.mass[j]; });
   return order;
+}
+
+// From rising pairs of a position and a mass.
+PointMasses merged_pairs(const std::vector<std::pair<double, double>>& pairs) {
+  PointMasses points;
+  points.at.reserve(pairs.size());
+  points.mass.reserve(pairs.size());
+  for (size_t i = 0; i < pairs.size();) {
+    points.at.push_back(pairs[i].first);
+    Accumulator sum;
+    for (; i < pairs.size() && pairs[i].first <= snapped_up(points.at.back()); ++i) sum.add(pairs[i].second);
+    points.mass.push_back(sum.value());
+  }
+  return points;
+}
+
+// Each of a few points shifts a long list, and the sorted copies are merged.
+PointMasses convolve_with_few(const PointMasses& many, const PointMasses& few, size_t allowed,
+                              PairBudget& budget) {
+  double least = negligible_mass;
+  if (many.size() * few.size() > allowed) {
+    std::vector<double> products;
+    products.reserve(many.size() * few.size());
+    for (const double weight : few.mass) {
+      for (const double mass : many.mass) products.push_back(weight * mass);
+    }
+    const auto first_dropped = products.begin() + static_cast<std::ptrdiff_t>(allowed);
+    std::ranges::nth_element(products, first_dropped, std::greater());
+    least = std::max(least, *first_dropped);
+  }
+  std::vector<std::pair<double, double>> pairs;
+  pairs.reserve(std::min(many.size() * few.size(), allowed));
+  for (size_t j = 0; j < few.size(); ++j) {
+    const auto merged = static_cast<std::ptrdiff_t>(pairs.size());
+    for (size_t i = 0; i < many.size() && many.at[i] + few.at[j] <= snapped_up(budget.end); ++i) {
+      const double mass = many.mass[i] * few.mass[j];
+      if (mass > least) {
+        pairs.emplace_back(many.at[i] + few.at[j], mass);
+      } else {
+        budget.dropped += mass;
+      }
+    }
+    std::ranges::inplace_merge(pairs, pairs.begin() + merged, {}, &std::pair<double, double>::first);
+  }
+  budget.left -= pairs.size();
+  return merged_pairs(pairs);
 }
 
 }  // namespace
@@ -30,9 +71,8 @@ size_t PointMasses::count_to(double x) const {
   return std::ranges::upper_bound(at, snapped_up(x)) - at.begin();
 }
 
-PointMasses PointMasses::without_zero() const {
-  const auto skip = static_cast<std::ptrdiff_t>(count_to(0));
-  return {{at.begin() + skip, at.end()}, {mass.begin() + skip, mass.end()}};
+PointMasses PointMasses::slice(size_t begin, size_t end) const {
+  return {{at.data() + begin, at.data() + end}, {mass.data() + begin, mass.data() + end}};
 }
 
 Spectrum PointMasses::transform(const Contour& contour, double origin, double log_scale) const {
@@ -64,7 +104,7 @@ Spectrum transform_less_mass(const PointMasses& points, const Contour& contour) 
   const double cut = 1 / std::hypot(contour.damping, contour.frequency(low - 1));
   const size_t first = points.count_to(0), split = points.count_to(cut);
   const auto directly = [&](size_t begin, size_t end) {
-    const PointMasses part = slice(points, begin, end);
+    const PointMasses part = points.slice(begin, end);
     if (part.size() == 0) return Spectrum(contour.count);
     Spectrum spectrum = part.transform(contour);
     spectrum.add(-part.total()).noise = epsilon * std::max(part.total(), spectrum.re[0]);
@@ -108,26 +148,24 @@ void PointMasses::tidy() {
     if (mass[i] > 0) pairs.emplace_back(at[i], mass[i]);
   }
   if (!std::ranges::is_sorted(pairs)) std::ranges::sort(pairs);
-  at.clear();
-  mass.clear();
-  for (size_t i = 0; i < pairs.size();) {
-    at.push_back(pairs[i].first);
-    Accumulator sum;
-    for (; i < pairs.size() && pairs[i].first <= snapped_up(at.back()); ++i) sum.add(pairs[i].second);
-    mass.push_back(sum.value());
-  }
+  *this = merged_pairs(pairs);
 }
 
 PointMasses convolve(const PointMasses& first, const PointMasses& second, PairBudget& budget) {
   checkpoint();
   const size_t allowed = std::min(budget.each, budget.left);
-  if (allowed == 0 || first.size() == 0 || second.size() == 0) return {};
+  if (allowed == 0 || first.size() == 0 || second.size() == 0) {
+    budget.dropped += first.total() * second.total();
+    return {};
+  }
+  constexpr size_t few_points = 8;
+  if (second.size() <= few_points) return convolve_with_few(first, second, allowed, budget);
+  if (first.size() <= few_points) return convolve_with_few(second, first, allowed, budget);
   const std::vector<size_t> rows = heaviest_first(first), columns = heaviest_first(second);
   const auto for_each_row = [&](double least, const auto& visit) {
     size_t length = columns.size();
     for (const size_t row : rows) {
       while (length > 0 && first.mass[row] * second.mass[columns[length - 1]] < least) --length;
-      if (length == 0) return;
       visit(row, length);
     }
   };
@@ -144,10 +182,15 @@ PointMasses convolve(const PointMasses& first, const PointMasses& second, PairBu
       (fits(middle) ? least : low) = middle;
     }
   }
+  std::vector<double> lighter(columns.size() + 1);
+  for (size_t j = columns.size(); j-- > 0;) lighter[j] = lighter[j + 1] + second.mass[columns[j]];
   PointMasses sum;
   for_each_row(least, [&](size_t row, size_t length) {
+    budget.dropped += first.mass[row] * lighter[length];
     for (size_t j = 0; j < length; ++j) {
-      sum.at.push_back(first.at[row] + second.at[columns[j]]);
+      const double at = first.at[row] + second.at[columns[j]];
+      if (at > snapped_up(budget.end)) continue;
+      sum.at.push_back(at);
       sum.mass.push_back(first.mass[row] * second.mass[columns[j]]);
     }
   });

@@ -18,7 +18,8 @@ struct PointMasses {
   [[nodiscard]] double total() const;
   // How many lie at or below x.
   [[nodiscard]] size_t count_to(double x) const;
-  [[nodiscard]] PointMasses without_zero() const;
+  [[nodiscard]] PointMasses slice(size_t begin, size_t end) const;
+  [[nodiscard]] PointMasses without_zero() const { return slice(count_to(0), size()); }
   // The sum of mass * e^(-s (at - origin) - log_scale).
   [[nodiscard]] Spectrum transform(const Contour& contour, double origin = 0, double log_scale = 0) const;
 
@@ -33,6 +34,8 @@ Spectrum transform_less_mass(const PointMasses& points, const Contour& contour);
 // How many pairs of points may be combined: in each convolution, and in all that are still to come.
 struct PairBudget {
   size_t each, left;
+  double end = inf;    // sums above this are not wanted
+  double dropped = 0;  // the mass of the pairs that were left out for want of budget
 };
 
 // The heaviest part of the convolution that the budget allows.

@@ -18,10 +18,8 @@ constexpr size_t nodes = GaussRule::order, samples = nodes + 2;
 
 // A panel narrower than this share of its place has too few doubles for its nodes.
 constexpr double narrowest_panel = 64 * epsilon;
-// An integrand that needs more panels than this is reported as divergent. One that needs more splits than
-// this keeps its misfit as its error.
+// An integrand that needs more panels than this is reported as divergent.
 constexpr double most_panels = 1e7;
-constexpr size_t most_splits = 20000;
 // The law is asked for this many panels in one call, which stays in the cache.
 constexpr size_t panels_per_round = 256;
 
@@ -69,7 +67,7 @@ class Quadrature {
         std::min({f_.from < marks.median ? typical : marks.far, end - start, 1 / std::abs(f_.damping)});
     step = std::max({step / lead_in, narrowest_panel * std::abs(f_.from), smallest_normal});
     std::vector<double> edges{start};
-    const bool power_tail = f_.damping == 0 && std::isinf(end) && std::isfinite(law_.traits().tail_index);
+    const bool endless = f_.damping == 0 && std::isinf(end) && f_.tail == Verb::sf;
     double previous = -inf;
     // Tripling takes a step across the whole range of doubles in 170 groups.
     IterationLimit limit("the search for the end of a tail", 1000);
@@ -86,9 +84,9 @@ class Quadrature {
         const bool faded =
             size < log_scale_ - log_faded && size <= previous && (f_.tail == Verb::sf || f_.damping > 0);
         done = y[i] >= std::min(end, furthest) || faded || (f_.tail == Verb::sf && logs[i] == -inf);
-        if (power_tail && !faded && (done || y[i] > dwarfs * (marks.far + f_.from))) {
-          add_remainder(y[i], size);
-          done = true;
+        if (endless && !faded && logs[i] > -inf && (done || y[i] > dwarfs * (marks.far + f_.from))) {
+          const double decay = (previous - size) / std::log(y[i] / edges[edges.size() - 2]);
+          done = add_remainder(y[i], {size, errors[i]}, decay, done);
         }
         previous = size;
       }
@@ -115,14 +113,24 @@ class Quadrature {
     if ((last - start) / widest_ > most_panels) log_scale_ = inf;
     if (remainder_at_ > 0) {
       const double weight = std::exp(log_remainder_ - log_scale_);
+      error_ += weighted(weight, remainder_doubt_);
       sink_({&remainder_at_, 1}, {&weight, 1});
     }
   }
 
-  // Beyond y the tail is a pure power.
-  void add_remainder(double y, double log_size) {
+  // Takes the integrand beyond y as a power, which falls there at the rate `decay` in log y. Returns whether
+  // it has done so, which unless this is the `last` point it does only if that is the law's own power.
+  bool add_remainder(double y, const Estimate& log_size, double decay, bool last) {
+    // The rounding of two logs of up to 700. An error in the tail grows on beyond y.
+    constexpr double same_power = 1e-12, growth = 4;
+    const double stated = law_.traits().tail_index - f_.power - 1;
+    const bool settled =
+        std::abs(decay - stated) <= same_power * law_.traits().tail_index && std::isfinite(stated);
+    if (!last && !(settled && log_size.error <= same_power)) return false;
     remainder_at_ = y;
-    log_remainder_ = log_size - std::log(law_.traits().tail_index - f_.power - 1);
+    log_remainder_ = log_size.value - (settled || decay > 0 ? std::log(settled ? stated : decay) : 0);
+    remainder_doubt_ = settled ? growth * log_size.error : decay > 0 ? 1 : inf;
+    return true;
   }
 
   void take_round() {
@@ -196,7 +204,7 @@ class Quadrature {
                               (1 + std::abs(f_.damping * right) + std::abs(log_scale_) / 8) * *high;
       const bool rough = mismatch > resolved_share * (*high - *low) + rounding + magnification * given &&
                          mismatch * width > negligible_area;
-      if (rough && splits_ < most_splits && width > narrowest_panel * std::abs(right + f_.origin)) {
+      if (rough && splits_ < f_.most_splits && width > narrowest_panel * std::abs(right + f_.origin)) {
         // A misfit mostly at the start is a pole of the density, which a cut nearer to it isolates sooner.
         const bool at_start = left == f_.from - f_.origin && std::abs(at_left) > 4 * std::abs(at_right);
         const double cut = left + width / (at_start ? 4 : 2);
@@ -218,7 +226,7 @@ class Quadrature {
   Integrand f_;
   double widest_;
   const NodeSink& sink_;
-  double log_scale_ = -inf, error_ = 0, remainder_at_ = 0, log_remainder_ = 0;
+  double log_scale_ = -inf, error_ = 0, remainder_at_ = 0, log_remainder_ = 0, remainder_doubt_ = 0;
   size_t splits_ = 0;
   std::vector<Panel> pending_, round_;
   std::vector<double> x_, y_, values_, errors_;
@@ -237,7 +245,8 @@ Estimate integrate(const Law& law, const Integrand& integrand) {
     for (const double weight : weights) sum.add(weight);
   });
   const double scale = std::exp(log_scale);
-  return {std::isinf(scale) ? scale : sum.value() * scale, weighted(error, scale)};
+  return {std::isinf(scale) ? scale : sum.value() * scale,
+          std::isinf(scale) && std::isfinite(error) ? 0 : weighted(error, scale)};
 }
 
 }  // namespace actuarium

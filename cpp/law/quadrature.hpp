@@ -12,6 +12,7 @@ struct Integrand {
   Verb tail;
   double from, to, origin = 0, damping = 0;
   int power = 0;
+  size_t most_splits = 20000;  // panels that are still rough keep their misfit as their error
 };
 
 // Takes distances x - origin, and weights that hold the integrand.

@@ -26,20 +26,23 @@ bool reliable(const Estimate& estimate) {
 // Newton's method on log probability against log distance from the floor, inside a bracket.
 class Search {
  public:
-  Search(const Law& law, const Level& level, double floor)
+  Search(const Law& law, const Level& level, double floor, const std::function<Probe(double)>& probe)
       : law_(law),
+        probe_(probe),
         level_(level),
         unit_(law.traits().unit),
         floor_(floor - unit_),
         low_(floor_),
         high_(law.traits().upper) {}
 
-  Estimate run(double guess) {
+  Estimate run(double guess, double narrow) {
     double x = guess > low_ && guess < high_ ? guess : halfway(std::max(std::abs(guess), floor_ + 1));
     double last_step = inf, older_step = inf, tie_width = 0;
     for (int iteration = 0; iteration < most_search_steps && !collapsed(); ++iteration) {
+      if (high_ - low_ < narrow * low_ && unit_ == 0 && !tied_)
+        return {(low_ + high_) / 2, (high_ - low_) / 2};
       x = inside(x);
-      const Probe probe = law_.probe(x, level_, true);
+      const Probe probe = probe_(x);
       const Side side = look(x, probe);
       const double blur = reliable(probe.density) ? probe.probability.error / probe.density.value : 0;
       if (side == Side::reached) tie_width = unit_ > 0 ? std::floor(2 * blur / unit_) * unit_ : 0;
@@ -59,6 +62,8 @@ class Search {
       x = next;
     }
     if (!collapsed()) return {x, inf};
+    if (tied_ && unit_ == 0 && law_.traits().total && !law_.traits().discrete && !starts_plateau(high_))
+      return {high_, high_};
     return {unit_ > 0 || std::isinf(high_) ? high_ : law_.atom_near(high_), tie_width};
   }
 
@@ -72,8 +77,16 @@ class Search {
       return Side::short_of;
     }
     if (!(surplus >= error) && !tie) return Side::unsure;
+    if (x < high_) tied_ = surplus < error + 2 * level_.surplus(level_.tail());
     high_ = std::min(high_, x);
     return Side::reached;
+  }
+
+  // A tail that only fades into a plateau meets its level wherever rounding has it.
+  [[nodiscard]] bool starts_plateau(double x) const {
+    constexpr double least_distance = 1e-6;
+    const Estimate before = probe_(x * (1 - std::max(law_.traits().tolerance, least_distance))).probability;
+    return level_.surplus(before.value) < -2 * (before.error + level_.surplus(level_.tail()));
   }
 
   // Nothing if the quantile proves to lie elsewhere.
@@ -82,7 +95,7 @@ class Search {
     for (const double direction : {-1.0, 1.0}) {
       for (; x + direction * width > low_ && x + direction * width < high_; width *= 2, limit.count()) {
         const double trial = on_lattice(x + direction * width);
-        const Side side = look(trial, law_.probe(trial, level_, true));
+        const Side side = look(trial, probe_(trial));
         if (side == (direction < 0 ? Side::reached : Side::short_of)) return std::nullopt;
         if (side != Side::unsure) break;
         if (width > 4 * std::abs(x)) return inf;
@@ -125,24 +138,34 @@ class Search {
   [[nodiscard]] bool collapsed() const { return high_ - low_ < 1.9 * gap() || low_ >= largest; }
 
   const Law& law_;
+  const std::function<Probe(double)>& probe_;
   Level level_;
   double unit_, floor_, low_, high_, stride_ = first_stride;
+  bool tied_ = false;  // whether the top of the bracket reaches the level only within rounding
 };
 
 }  // namespace
 
 Estimate find_quantile(const Law& law, const Level& level, double floor, double guess) {
-  return Search(law, level, floor).run(guess);
+  return find_quantile(law, level, floor, guess, [&](double x) { return law.probe(x, level, true); });
 }
 
-// The mean of the quantiles above the level is q + E(X - q)+ / (1 - p), whether or not q is an atom.
-Risk measure_risk(const Law& law, const Level& level) {
-  const Estimate quantile = law.quantile(level);
-  if (level.above == 0) return {quantile, quantile};
-  if (level.below == 0 || std::isinf(law.mean())) return {quantile, {law.mean()}};
-  const Estimate excess = law.estimate(Verb::stop_loss, quantile.value);
-  return {quantile,
-          {quantile.value + excess.value / level.above, quantile.error + excess.error / level.above}};
+Estimate find_quantile(const Law& law, const Level& level, double floor, double guess,
+                       const std::function<Probe(double)>& probe, double narrow) {
+  return Search(law, level, floor, probe).run(guess, narrow);
+}
+
+std::optional<Estimate> quantile_at_end(const Traits& traits, const Level& level) {
+  if (level.below == 0) return Estimate{traits.lower};
+  if (level.above == 0) return Estimate{traits.upper};
+  const bool at_zero = level.surplus(level.upper() ? traits.positive_mass() : std::exp(traits.log_zero)) >= 0;
+  return at_zero ? std::optional(Estimate{0}) : std::nullopt;
+}
+
+Level random_level(Random& random) {
+  const Random::result_type bits = random();
+  const double tail = (static_cast<double>(bits >> 12U) + 0.5) * 0x1p-53;
+  return (bits & 1U) != 0 ? Level{tail, 1 - tail} : Level{1 - tail, tail};
 }
 
 }  // namespace actuarium

@@ -2,7 +2,6 @@
 
 #include <cstring>
 
-#include "law/quantile.hpp"
 #include "support/simd/extremes.hpp"
 
 namespace actuarium {
@@ -115,7 +114,7 @@ void quantiles(const Query& query, bool from_above, double* out) {
 
 void risks(const Query& query, double* value_at_risk, double* tvar, double* error) {
   for_each_point(query.model, query.whole, [&](const Law& law, size_t index) {
-    const Risk risk = measure_risk(law, Level::from_below(query.argument.value(index, query.whole)));
+    const Risk risk = law.risk(Level::from_below(query.argument.value(index, query.whole)));
     value_at_risk[index] = risk.value_at_risk.value;
     tvar[index] = risk.tvar.value;
     error[index] = std::max(

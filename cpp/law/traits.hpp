@@ -26,10 +26,14 @@ struct Traits {
   double mode;            // of the continuous part
   double mgf_limit;       // the mgf is infinite above this
   double tail_index;      // moments from this order on are infinite
+  double claims;          // the expected number of positive claims that are added up
+  bool total;             // it is a total, or a mixture or layer of one
+  bool layered;           // it holds a layer of a total with jumps or kinks, and so has no usable transform
   double tolerance;
   double inherited_error;  // relative; of figures that this law was built from
 
   [[nodiscard]] double positive_mass() const { return -std::expm1(log_zero); }
+  [[nodiscard]] bool has_positive_atoms() const { return log_atoms > log_zero; }
 };
 
 // A law with a density, and no atom but perhaps one at an end. The fields are those of Traits.
@@ -53,6 +57,9 @@ constexpr Traits continuous_traits(const ContinuousLaw& law) {
           .mode = law.mode,
           .mgf_limit = law.mgf_limit,
           .tail_index = law.tail_index,
+          .claims = 1,
+          .total = false,
+          .layered = false,
           .tolerance = law.tolerance,
           .inherited_error = law.inherited_error};
 }
@@ -64,7 +71,7 @@ struct DiscreteLaw {
   double mgf_limit = inf, tolerance = closed_form_tolerance, inherited_error = 0;
 };
 
-constexpr Traits discrete_traits(const DiscreteLaw& law) {
+inline Traits discrete_traits(const DiscreteLaw& law) {
   return {.lower = law.lower,
           .upper = law.upper,
           .first_positive = law.first_positive,
@@ -78,6 +85,9 @@ constexpr Traits discrete_traits(const DiscreteLaw& law) {
           .mode = 0,
           .mgf_limit = law.mgf_limit,
           .tail_index = inf,
+          .claims = -std::expm1(law.log_zero),
+          .total = false,
+          .layered = false,
           .tolerance = law.tolerance,
           .inherited_error = law.inherited_error};
 }

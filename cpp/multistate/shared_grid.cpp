@@ -51,12 +51,12 @@ class Runs {
   std::vector<std::vector<double>> levels_;
 };
 
-struct Grid {
+struct AgeGrid {
   double step, first;
   size_t cells;
 };
 
-void follow_block(const Process& process, const Grid& grid, const Runs& runs, std::span<const double> age,
+void follow_block(const Process& process, const AgeGrid& grid, const Runs& runs, std::span<const double> age,
                   const double* t, double* out) {
   const size_t n = process.states, count = age.size();
   std::vector<double> starts(2 * count), times(2 * count), matrix(n * n), scratch(n * n);
@@ -102,7 +102,7 @@ bool by_shared_grid(const Process& process, const Array& age, const Array& t, co
   double step = 1.0 / 32;
   while ((oldest - youngest) / step > static_cast<double>(std::min(count / 4, most_cells))) step *= 2;
   const double first = std::ceil(youngest / step);
-  const Grid grid{step, first, static_cast<size_t>(std::floor(oldest / step) - first)};
+  const AgeGrid grid{step, first, static_cast<size_t>(std::floor(oldest / step) - first)};
   std::vector<double> starts(grid.cells);
   for (size_t i = 0; i < grid.cells; ++i) starts[i] = (first + static_cast<double>(i)) * step;
   try {
