@@ -5,6 +5,7 @@
 #include "lattice/convolution.hpp"
 #include "severity/families.hpp"
 #include "severity/fitting.hpp"
+#include "severity/histogram.hpp"
 #include "severity/layer.hpp"
 #include "severity/mixture.hpp"
 #include "severity/tabulated.hpp"
@@ -57,8 +58,8 @@ LawPtr mixed(Row weights, Row parameters) {
 }
 
 // `upper` is the end of the support, which lies past the last value if later masses underflow.
-LawPtr listed_atoms(Row values, Row masses, double upper, bool declared_lattice) {
-  return make_atoms({{values.begin(), values.end()}, {masses.begin(), masses.end()}}, declared_lattice,
+LawPtr listed_atoms(Row values, Row masses, double upper) {
+  return make_atoms({{values.begin(), values.end()}, {masses.begin(), masses.end()}}, false,
                     Untruncated{.upper = upper});
 }
 
@@ -75,11 +76,12 @@ void bind_factories(py::module_& module) {
   constexpr Model::Weight light = Model::Weight::light, heavy = Model::Weight::heavy;
   def_factory(module, "constant", light, make_constant, "value");
   def_factory(module, "empirical", light, make_empirical, "amounts");
-  def_factory(module, "atoms", light, listed_atoms, "values", "masses", "upper", "declared_lattice");
+  def_factory(module, "atoms", light, listed_atoms, "values", "masses", "upper");
   def_factory(module, "lattice", light, lattice_law, "pmf", "step");
-  def_factory(module, "tabulated", light, make_tabulated, "lower", "upper", "panels");
+  def_factory(module, "tabulated", light, make_tabulated, "lower", "upper", "panels", "from_cdf");
+  def_factory(module, "histogram", light, make_histogram, "edges", "masses");
   def_factory(module, "layer", light, make_layer, "amount", "attachment", "limit");
-  def_factory(module, "mixture", light, make_mixture, "weights", "parts");
+  def_factory(module, "mixture", light, make_mixed_total, "weights", "parts");
   def_factory(module, "mixed_exponential", light, mixed<make_exponential>, "weights", "rates");
   def_factory(module, "mixed_poisson", light, mixed<make_poisson>, "weights", "means");
   def_factory(module, "compound", heavy, make_compound, "count", "amount", "rtol");
@@ -97,7 +99,7 @@ void bind_factories(py::module_& module) {
   module.def("mix_over_last_axis", [](const BoundModel& laws, const Numbers& weights) {
     return over_last_axis(laws, [weights, rows = view_rows(weights)](std::span<const LawPtr> parts,
                                                                      size_t index, const Shape& whole) {
-      return make_mixture(rows.row(index, whole), parts);
+      return make_mixed_total(rows.row(index, whole), parts);
     });
   });
 }

@@ -11,11 +11,13 @@ namespace {
 
 constexpr size_t degree = panel_points - 1;
 
-template <size_t Count>
-double chebyshev(const std::array<double, Count>& coefficients, double t) {
-  double next = 0, after = 0;
-  for (size_t k = Count - 1; k > 0; --k) after = std::exchange(next, coefficients[k] - after + 2 * t * next);
-  return coefficients[0] - after + t * next;
+const std::array<double, 2 * degree>& cosines() {
+  static const auto table = [] {
+    std::array<double, 2 * degree> values{};
+    for (size_t i = 0; i < values.size(); ++i) values[i] = std::cos(pi * static_cast<double>(i) / degree);
+    return values;
+  }();
+  return table;
 }
 
 struct Panel {
@@ -24,23 +26,18 @@ struct Panel {
   std::array<double, panel_points + 1> integral{};  // from the left edge
 
   explicit Panel(std::span<const double> row) : left(row[0]), right(row[1]) {
-    static const auto cosines = [] {
-      std::array<double, 2 * degree> table{};
-      for (size_t i = 0; i < table.size(); ++i) table[i] = std::cos(pi * static_cast<double>(i) / degree);
-      return table;
-    }();
     const auto end_weight = [](size_t i) { return i == 0 || i == degree ? 0.5 : 1.0; };
     for (size_t k = 0; k <= degree; ++k) {
       for (size_t j = 0; j <= degree; ++j)
-        density[k] += end_weight(j) * row[2 + degree - j] * cosines[j * k % (2 * degree)];
+        density[k] += end_weight(j) * row[2 + degree - j] * cosines()[j * k % (2 * degree)];
       density[k] *= end_weight(k) * 2 / degree;
     }
     for (size_t k = 1; k <= panel_points; ++k) {
       const double difference = (k == 1 ? 2 : 1) * density[k - 1] - (k < degree ? density[k + 1] : 0);
       integral[k] = (right - left) * difference / static_cast<double>(4 * k);
     }
-    integral[0] = -chebyshev(integral, -1);
-    mass = std::max(chebyshev(integral, 1), 0.0);  // NOLINT(cppcoreguidelines-prefer-member-initializer)
+    integral[0] = -chebyshev_sum(integral, -1);
+    mass = std::max(chebyshev_sum(integral, 1), 0.0);  // NOLINT(cppcoreguidelines-prefer-member-initializer)
   }
 
   [[nodiscard]] double place(double v) const { return (2 * v - left - right) / (right - left); }
@@ -49,25 +46,33 @@ struct Panel {
 // Past the last sample the density of v falls as e^(-rate * distance).
 struct End {
   double edge = 0, mass = 0, rate = 1;
-  double doubt = 0;  // how much the rate still changes, relatively
+  double doubt = 0;  // how much the rate changes across the last panel, relatively
+  double drift = 0;  // that change for each unit of v, where it is more than rounding
 
   End() = default;
   End(const Panel& panel, double side) : edge(side < 0 ? panel.left : panel.right) {
-    const double outer = chebyshev(panel.density, side), middle = chebyshev(panel.density, 0);
+    const double outer = chebyshev_sum(panel.density, side), middle = chebyshev_sum(panel.density, 0);
     const double half = (panel.right - panel.left) / 2, fall = std::log(middle / outer) / half;
     if (!(fall > 0) || std::isinf(fall)) return;
-    const double inner_fall = std::log(chebyshev(panel.density, -side) / middle) / half;
+    const double inner_fall = std::log(chebyshev_sum(panel.density, -side) / middle) / half;
     rate = fall;
     mass = outer / rate;
     doubt = std::fmin(std::abs(inner_fall / fall - 1), 1);
+    constexpr double rounding = 1e-10;
+    if (doubt > rounding) drift = std::copysign(doubt * fall / half, fall - inner_fall);
   }
 };
 
 class Tabulated final : public PointwiseLaw {
  public:
-  Tabulated(double lower, double upper, std::span<const double> rows) {
-    traits_ =
-        continuous_traits({.lower = lower, .upper = upper, .mgf_limit = inf, .tolerance = exact_tolerance});
+  Tabulated(double lower, double upper, std::span<const double> rows, bool from_cdf)
+      : noise_(from_cdf ? 4 * epsilon : 0) {
+    // A cdf has lost its digits where the samples end, and the rest of the tail is a guess.
+    constexpr double cdf_tolerance = 1e-6;
+    traits_ = continuous_traits({.lower = lower,
+                                 .upper = upper,
+                                 .mgf_limit = inf,
+                                 .tolerance = from_cdf ? cdf_tolerance : exact_tolerance});
     for (size_t i = 0; i < rows.size(); i += panel_points + 2)
       panels_.emplace_back(rows.subspan(i, panel_points + 2));
     ends_ = {End(panels_.front(), -1), End(panels_.back(), 1)};
@@ -75,19 +80,16 @@ class Tabulated final : public PointwiseLaw {
     above_.assign(panels_.size() + 1, ends_[1].mass);
     for (size_t i = 0; i < panels_.size(); ++i) below_[i + 1] = below_[i] + panels_[i].mass;
     for (size_t i = panels_.size(); i-- > 0;) above_[i] = above_[i + 1] + panels_[i].mass;
+    // The slope of a cdf is least sure at its ends, where it gives the masses that lie beyond the samples.
+    constexpr double least_doubt = 1e-2;
+    for (const End& end : ends_) noise_ += from_cdf ? end.mass * std::max(end.doubt, least_doubt) : 0;
     total_ = below_.back() + ends_[1].mass;
     if (!(std::abs(total_ - 1) < 1e-6)) {
       throw std::invalid_argument("the density of the SciPy distribution integrates to " +
                                   std::to_string(total_) + ", not 1");
     }
     if (std::abs(total_ - 1) > exact_tolerance) traits_.inherited_error = std::abs(total_ - 1);
-    double peak = 0;
-    for (const Panel& panel : panels_) {
-      const double x = amount((panel.left + panel.right) / 2),
-                   height = chebyshev(panel.density, 0) * slope(x);
-      if (height > peak) traits_.mode = x;
-      peak = std::max(peak, height);
-    }
+    find_turning_points(rows);
     if (std::isinf(upper)) classify_tail();
   }
 
@@ -115,13 +117,54 @@ class Tabulated final : public PointwiseLaw {
     return spectrum;
   }
 
+  // Panels close in on a jump of the density from both sides.
+  [[nodiscard]] std::vector<double> kinks() const override {
+    constexpr double at_jump = 1e-8;
+    std::vector<double> all = Law::kinks();
+    const auto width = [&](size_t i) {
+      return i < panels_.size() ? panels_[i].right - panels_[i].left : inf;
+    };
+    for (size_t i = 0; i < panels_.size(); ++i) {
+      if (width(i) < at_jump && width(i) < 0.75 * width(i - 1) && width(i) < 1.5 * width(i + 1))
+        all.push_back(amount(panels_[i].right));
+    }
+    return all;
+  }
+  [[nodiscard]] std::vector<double> turning_points() const override { return turns_; }
+
  private:
-  // A settled rate is a power tail. A hazard that has stopped falling gives an mgf, and continues as it is.
+  // The samples of a far tail may be noise, and hold too little mass to matter.
+  void find_turning_points(std::span<const double> rows) {
+    constexpr double least_tail = 1e-7;
+    std::vector<double> x, density;
+    const auto add_end = [&](double end) {
+      x.push_back(end);
+      density.push_back(value(Verb::pdf, end));
+    };
+    add_end(traits_.lower);
+    for (size_t i = 0; i < panels_.size(); ++i) {
+      if (std::min(below_[i + 1], above_[i]) < least_tail) continue;
+      for (size_t j = 1; j < panel_points; ++j) {
+        const double share = (1 - cosines()[j]) / 2;
+        x.push_back(amount(std::lerp(panels_[i].left, panels_[i].right, share)));
+        density.push_back(rows[i * (panel_points + 2) + 2 + j] * slope(x.back()));
+      }
+    }
+    if (std::isfinite(traits_.upper)) add_end(traits_.upper);
+    turns_ = turning_points_of(x, density);
+    traits_.mode = turns_[0];
+  }
+
+  // A settled rate is a power tail. One that still rises, as a power times a log does, is taken to rise twice
+  // as much again as its drift would have raised it since the median. A moment that this leaves in doubt then
+  // has an integral that does not end, and so an infinite error.
+  // A hazard that has stopped falling gives an mgf, and continues as it is.
   void classify_tail() {
     const End& end = ends_[1];
     if (end.mass == 0) return;
-    if (end.doubt < 1e-6)
-      traits_.tail_index = std::abs(end.rate - std::round(end.rate)) < 1e-8 ? std::round(end.rate) : end.rate;
+    const double span = end.edge - std::log(rough_quantile({0.5, 0.5}) - traits_.lower);
+    const double index = end.rate + 2 * std::max(end.drift, 0.0) * span;
+    traits_.tail_index = std::abs(index - std::round(index)) < 1e-8 ? std::round(index) : index;
     const double far = amount(end.edge - 1e-9), length = far - traits_.lower;
     const auto decay = [&](double from, double to) {
       return (value(Verb::logpdf, far - from * length) - value(Verb::logpdf, far - to * length)) /
@@ -129,8 +172,9 @@ class Tabulated final : public PointwiseLaw {
     };
     const double hazard = decay(1e-3, 0), earlier = decay(0.501, 0.5);
     traits_.mgf_limit = hazard > 1.005 * earlier ? inf : hazard > 0.995 * earlier ? 1.01 * hazard : 0;
-    if (traits_.mgf_limit > 0)
-      light_ = {far, value(Verb::logpdf, far), hazard, std::abs(hazard - earlier) / length};
+    if (traits_.mgf_limit == 0) return;
+    light_ = {far, value(Verb::logpdf, far), hazard, std::abs(hazard - earlier) / length};
+    traits_.tail_index = inf;
   }
 
   [[nodiscard]] double amount(double v) const {
@@ -149,7 +193,8 @@ class Tabulated final : public PointwiseLaw {
                           : Estimate{std::exp(log), weighted(std::exp(log), error)};
     }
     const End& end = ends_[top ? 1 : 0];
-    const double fall = end.rate * std::abs(v - end.edge), doubt = end.doubt * (1 + std::min(fall, 1e4));
+    const double past = std::min(std::abs(v - end.edge), 1e4), fall = end.rate * std::abs(v - end.edge);
+    const double doubt = end.doubt * (1 + std::min(fall, 1e4)) + std::abs(end.drift) * past * past / 2;
     double log = std::log(end.mass / total_) - fall;
     if (plain(verb) == Verb::pdf) {
       log += std::log(end.rate) + std::log(slope(x));
@@ -157,7 +202,8 @@ class Tabulated final : public PointwiseLaw {
       return {is_log(verb) ? log_complement(log) : -std::expm1(log)};
     }
     // So close to an end of the support, the power is the leading term of the density.
-    const double error = end.mass > 1e-280 ? std::min(doubt, 1e-3 * exact_tolerance / end.mass) : doubt;
+    const bool near_end = noise_ == 0 && (!top || std::isfinite(traits_.upper)) && end.mass > 1e-280;
+    const double error = near_end ? std::min(doubt, 1e-3 * exact_tolerance / end.mass) : doubt;
     return is_log(verb) ? Estimate{log, log == -inf ? 0 : error}
                         : Estimate{std::exp(log), std::exp(log) * error};
   }
@@ -179,13 +225,18 @@ class Tabulated final : public PointwiseLaw {
     const Panel& panel = panels_[i];
 
     if (plain(verb) == Verb::pdf) {
-      const double density = std::max(chebyshev(panel.density, panel.place(v)), 0.0) * slope(x) / total_;
+      const double density = std::max(chebyshev_sum(panel.density, panel.place(v)), 0.0) * slope(x) / total_;
       return {is_log(verb) ? std::log(density) : density};
     }
-    const double part = std::clamp(chebyshev(panel.integral, panel.place(v)), 0.0, panel.mass);
+    const double part = std::clamp(chebyshev_sum(panel.integral, panel.place(v)), 0.0, panel.mass);
     double own = (below_[i] + part) / total_, other = (above_[i + 1] + (panel.mass - part)) / total_;
     if (plain(verb) == Verb::sf) std::swap(own, other);
-    return {is_log(verb) ? log_probability(own, other) : std::min(own, 1.0)};
+    // The mass of an endless tail is as doubtful as its rate.
+    const bool guessed = std::isinf(traits_.upper) && light_.hazard == 0;
+    const double error =
+        noise_ + (guessed && (own < other) == (plain(verb) == Verb::sf) ? ends_[1].mass * ends_[1].doubt : 0);
+    return is_log(verb) ? Estimate{log_probability(own, other), weighted(error, 1 / own)}
+                        : Estimate{std::min(own, 1.0), error};
   }
 
   std::vector<Panel> panels_;
@@ -194,13 +245,14 @@ class Tabulated final : public PointwiseLaw {
     double from = 0, log_density = 0, hazard = 0, drift = 0;
   } light_;
   std::vector<double> below_, above_;  // the mass on either side of each edge
-  double total_ = 1;
+  std::vector<double> turns_;
+  double total_ = 1, noise_;
 };
 
 }  // namespace
 
-LawPtr make_tabulated(double lower, double upper, std::span<const double> panels) {
-  return std::make_shared<Tabulated>(lower, upper, panels);
+LawPtr make_tabulated(double lower, double upper, std::span<const double> panels, bool from_cdf) {
+  return std::make_shared<Tabulated>(lower, upper, panels, from_cdf);
 }
 
 }  // namespace actuarium

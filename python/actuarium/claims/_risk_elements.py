@@ -117,9 +117,7 @@ def _pooled(cohort: Cohort) -> _core.Model:
     shares = cohort.q / cohort.q.sum()
     if isinstance(cohort.amounts, np.ndarray):
         sums = np.broadcast_to(cohort.amounts, shares.shape)[shares > 0]
-        return _core.atoms(
-            values=sums, masses=shares[shares > 0], upper=np.array(sums.max()), declared_lattice=False
-        )
+        return _core.atoms(values=sums, masses=shares[shares > 0], upper=np.array(sums.max()))
     if not cohort.amounts.batch_shape:
         return cohort.amounts._model
     return _core.mix_over_last_axis(

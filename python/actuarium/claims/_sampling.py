@@ -4,17 +4,25 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 
 from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
 
 # Chebyshev-Lobatto points on [0, 1], as cpp/severity/tabulated.cpp expects them.
 _NODES = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2
-_LAST_COEFFICIENTS = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, 16))[-3:].T
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, 16))
+_LAST_COEFFICIENTS = _TO_SERIES[-3:].T
+_MEAN = chebyshev.chebval(1, chebyshev.chebint(_TO_SERIES, lbnd=-1)) / 2
+_SLOPES = 2 * chebyshev.chebval(2 * _NODES - 1, chebyshev.chebder(_TO_SERIES))
 _SEED_LEVELS = np.array([1e-4, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
 _UNDERFLOW = 1e-290
 _MOST_PANELS = 10_000
 _MOST_MASSES = 2**22
+_MOST_HALVINGS = 45
+
+Function = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -47,15 +55,16 @@ class _Axis:
         return np.unique(np.clip(np.r_[inner.min() - steps, inner, inner.max() + steps], first, last))
 
 
-def density_panels(
-    pdf: Callable[[Floats], Floats], ppf: Callable[[Floats], Floats], low: float, high: float
-) -> Floats:
-    """Rows of two edges and 17 samples. Panels are halved until each is a polynomial of bounded range."""
+def density_panels(pdf: Function, ppf: Function, cdf: Function | None, low: float, high: float) -> Floats:
+    """Rows of two edges and 17 samples.
+
+    Panels are halved until each is a polynomial of bounded range, and has the mass that `cdf` gives it.
+    """
     axis = _Axis(low, high)
     edges = axis.edges(ppf(_SEED_LEVELS))
     left, right = edges[:-1], edges[1:]
     settled, spare, first, last = [], [], -np.inf, np.inf
-    for depth in range(46):
+    for depth in range(_MOST_HALVINGS + 1):
         v = left[:, None] + (right - left)[:, None] * _NODES
         x = axis.amount(v)
         slope = axis.slope(x)
@@ -77,12 +86,13 @@ def density_panels(
             / (right - left)
         )
         resolved = abs(values @ _LAST_COEFFICIENTS).max(axis=1) <= (1e-13 * 2.0**depth + noise) * top
-        done = (
-            faint.all(axis=1)
-            | (resolved & ((top <= 1000 * bottom) | (depth > 30)))
-            | (right - left < 1e-12)
-            | (depth == 45)
-        )
+        done = faint.all(axis=1) | (resolved & ((top <= 1000 * bottom) | (depth > 30)))
+        if cdf is not None:
+            missed = done & _miss_mass(cdf, x, (right - left) * (values @ _MEAN))
+            # A cdf that disagrees nearly everywhere is the less accurate of the two.
+            cdf = cdf if missed.sum() < 256 else None
+            done &= ~missed
+        done |= (right - left < 1e-12) | (depth == _MOST_HALVINGS)
         if (~done).sum() > _MOST_PANELS:
             if (top[~done] > 1e-13).any():
                 warn("the SciPy density is too rough to be sampled to 1e-9", AccuracyWarning)
@@ -100,23 +110,88 @@ def density_panels(
         if not len(left):
             break
     panels = np.concatenate(settled)
+    useful = ~np.concatenate(spare) & (panels[:, 0] > first) & (panels[:, 0] < last)
+    return _with_ends_settled(_in_order(panels, useful))
+
+
+def cdf_panels(cdf: Function, ppf: Function, low: float, high: float) -> Floats:
+    """The same rows from the slopes of a cdf, as far as each tail keeps six digits."""
+    axis = _Axis(low, high)
+    edges = axis.edges(ppf(_SEED_LEVELS))
+    left, right = edges[:-1], edges[1:]
+    settled, spare = [], []
+    for depth in range(_MOST_HALVINGS + 1):
+        x = axis.amount(left[:, None] + (right - left)[:, None] * _NODES)
+        below = np.nan_to_num(_sample(cdf, x), nan=0)
+        tail, rise = np.minimum(below, 1 - below), below - below[:, :1]
+        noise = 1e-15 * (1 + abs(x / axis.slope(x)).max(axis=1) * rise[:, -1] / (right - left))
+        resolved = abs(rise @ _LAST_COEFFICIENTS).max(axis=1) <= 1e-13 * rise[:, -1] + noise
+        done = (tail < 1e-10).all(axis=1) & (rise[:, -1] < 1e-10) | resolved & (
+            tail.max(axis=1) <= 30 * tail.min(axis=1)
+        )
+        done |= (right - left < 1e-12) | (depth == _MOST_HALVINGS)
+        if (~done).sum() > _MOST_PANELS:
+            warn("the SciPy cdf is too rough to be sampled to 1e-9", AccuracyWarning)
+            done[:] = True
+        settled.append(np.c_[left, right, rise @ _SLOPES / (right - left)[:, None]][done])
+        spare.append(tail.max(axis=1)[done] < 1e-10)
+        middle = (left + right)[~done] / 2
+        left, right = np.r_[left[~done], middle], np.r_[middle, right[~done]]
+        if not len(left):
+            break
+    return _in_order(np.concatenate(settled), ~np.concatenate(spare))
+
+
+def _miss_mass(cdf: Function, x: Floats, mass: Floats) -> NDArray[np.bool_]:
+    """Whether each panel has a hump that lies between its samples."""
+    stated = np.diff(_sample(cdf, x[:, [0, -1]]))[:, 0]
+    return np.asarray(abs(stated - mass) > np.clip(1e-3 * stated, 1e-13, 1e-9))
+
+
+def _in_order(panels: Floats, useful: NDArray[np.bool_]) -> Floats:
+    """From the first useful panel to the last."""
     order = np.argsort(panels[:, 0])
-    useful = np.flatnonzero((~np.concatenate(spare) & (panels[:, 0] > first) & (panels[:, 0] < last))[order])
-    if not len(useful):
+    places = np.flatnonzero(useful[order])
+    if not len(places):
         raise ValueError("the density of the SciPy distribution is 0 wherever it was sampled")
-    return panels[order[useful[0] : useful[-1] + 1]]
+    return panels[order[places[0] : places[-1] + 1]]
 
 
-def _sample(pdf: Callable[[Floats], Floats], x: Floats) -> Floats:
-    """Some of SciPy's densities raise far out in a tail; those panels count as empty."""
+def _with_ends_settled(panels: Floats) -> Floats:
+    """Where the density drops to 0 at a stroke, either the law ends or its formula has overflowed.
+
+    The core goes on from an end panel as a power. So an overflow is cut away, and a true end gets an empty
+    panel. The total mass tells which it is.
+    """
+    for side in (1, -1):
+        # The outermost panel and sample come last.
+        widths, values = np.diff(panels[::side, :2])[:, 0], panels[::side, 2:][:, ::side]
+        if widths[-1] > 1e-9:
+            continue
+        kept = np.flatnonzero(widths >= min(widths.max() / 64, 0.05))[-1] + 1
+        masses, (inner, outer) = widths * (values @ _MEAN), values[kept - 1, [0, -1]]
+        tail = outer * widths[kept - 1] / np.log(inner / outer)
+        nearer = abs(masses[:kept].sum() + tail - 1) < abs(masses.sum() - 1)
+        if tail > 0 and (tail < 1e-12 or nearer):
+            panels = panels[::side][:kept][::side]
+        else:
+            edge = panels[-1, 1] if side == 1 else panels[0, 0] - 1
+            panels = np.vstack([panels[::side], np.r_[edge, edge + 1, np.zeros(len(_NODES))]])[::side]
+    return panels
+
+
+def _sample(function: Function, x: Floats) -> Floats:
+    """Some of SciPy's functions raise far out in a tail; those panels count as empty."""
     try:
-        return np.asarray(pdf(x), float)
+        return np.asarray(function(x), float)
     except OverflowError:
         half = len(x) // 2
-        return np.concatenate([_sample(pdf, x[:half]), _sample(pdf, x[half:])]) if half else np.zeros_like(x)
+        if not half:
+            return np.full_like(x, np.nan)
+        return np.concatenate([_sample(function, x[:half]), _sample(function, x[half:])])
 
 
-def listed_masses(pmf: Callable[[Floats], Floats], low: float, high: float) -> tuple[Floats, Floats]:
+def listed_masses(pmf: Function, low: float, high: float) -> tuple[Floats, Floats]:
     """The values of a law on low, low + 1, ... and their masses, until these underflow."""
     count = 256
     while True:

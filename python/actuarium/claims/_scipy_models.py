@@ -9,7 +9,7 @@ import numpy as np
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
-from actuarium.claims._sampling import density_panels, listed_masses
+from actuarium.claims._sampling import cdf_panels, density_panels, listed_masses
 from actuarium.distribution import Distribution
 
 # What makes a law of this package from the arguments of SciPy's family of each name. The laws enter
@@ -82,9 +82,12 @@ def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Float
     ]
     discrete = isinstance(family, stats.rv_discrete) or "Discrete" in str(type(family).__mro__)
     with np.errstate(all="ignore"):
+        if isinstance(family, stats.rv_histogram) and not _defines(family, "_pdf", stats.rv_histogram):
+            return _histogram(family, arguments)
         if not discrete:
-            panels = [_panels(family, own) for _, _, own in items]
-            return _core.tabulated(lower=low, upper=high, panels=_ragged(panels, shape))
+            from_cdf = not _defines(family, "_pdf", stats.rv_continuous)
+            panels = [_panels(family, own, from_cdf) for _, _, own in items]
+            return _core.tabulated(lower=low, upper=high, panels=_ragged(panels, shape), from_cdf=from_cdf)
         if hasattr(family, "xk"):
             atoms = [(family.xk + own.get("loc", 0.0), family.pk) for _, _, own in items]
         else:
@@ -93,16 +96,37 @@ def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Float
         values=_ragged([at for at, _ in atoms], shape),
         masses=_ragged([mass for _, mass in atoms], shape),
         upper=high,
-        declared_lattice=True,
     )
 
 
-def _panels(family: Any, arguments: dict[str, Any]) -> Floats:
+def _defines(family: Any, method: str, base: type) -> bool:
+    """Whether the family has a formula of its own, in place of the one that it would inherit."""
+    return getattr(type(family), method, None) is not getattr(base, method)
+
+
+def _histogram(family: Any, arguments: dict[str, Floats]) -> _core.Model:
+    edges = np.asarray(family._hbins, float)
+    masses = family.pdf(edges[:-1] + np.diff(edges) / 2) * np.diff(edges)
+    start, scale = (
+        np.asarray(arguments.get(name, plain))[..., None] for name, plain in (("loc", 0), ("scale", 1))
+    )
+    return _core.histogram(edges=np.maximum(start + scale * edges, 0), masses=masses)
+
+
+def _panels(family: Any, arguments: dict[str, Any], from_cdf: bool) -> Floats:
     """The law is sampled before it is moved and scaled, which would cost digits near its ends."""
+    from scipy import stats
+
     shapes = {name: value for name, value in arguments.items() if name not in ("loc", "scale")}
     low, high = map(float, family.support(**shapes))
-    quantile = getattr(family, "ppf", None) or family.icdf
-    panels = density_panels(partial(family.pdf, **shapes), partial(quantile, **shapes), low, high)
+    quantile = partial(getattr(family, "ppf", None) or family.icdf, **shapes)
+    cdf = partial(family.cdf, **shapes)
+    if from_cdf:
+        panels = cdf_panels(cdf, quantile, low, high)
+    else:
+        # Without a formula, SciPy would integrate the density for each point, and miss what the panels miss.
+        stated = isinstance(family, stats.rv_continuous) and _defines(family, "_cdf", stats.rv_continuous)
+        panels = density_panels(partial(family.pdf, **shapes), quantile, cdf if stated else None, low, high)
     if high == np.inf:
         panels[:, :2] += np.log(arguments.get("scale", 1))
     return panels.ravel()
