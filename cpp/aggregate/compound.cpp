@@ -2,7 +2,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "aggregate/lattice/rounded.hpp"
 #include "aggregate/simd/bessel.hpp"
 #include "aggregate/total.hpp"
 #include "frequency/families.hpp"
@@ -23,11 +22,6 @@ class Compound final : public Total {
     const bool exact = claim.declared_lattice || (claim.exponentials && count_->is_poisson());
     traits_ = compound_traits(*count_, claim, paying_->traits().log_zero,
                               exact ? std::min(tolerance, exact_tolerance) : tolerance);
-    // The finest lattice of rounded_quantile reaches this tolerance, and is then cheaper than a longer
-    // series.
-    constexpr double least_rounded_tolerance = 3e-7;
-    if (!exact && tolerance >= least_rounded_tolerance) observed_ = dynamic_cast<const Atoms*>(amount_.get());
-    if (observed_ != nullptr) search_terms_ = long_series;
   }
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
@@ -52,28 +46,12 @@ class Compound final : public Total {
                    order == 1 ? amount_->first_cumulant() : amount_->cumulants(order));
   }
 
-  [[nodiscard]] Estimate quantile(const Level& level) const override {
-    const Estimate coarse = Total::quantile(level);
-    if (observed_ == nullptr || coarse.error <= traits_.tolerance * coarse.value ||
-        !(coarse.error < coarse.value))
-      return coarse;
-    const Estimate fine =
-        rounded_quantile(*count_, observed_->points(), level, coarse.value + coarse.error, traits_.tolerance);
-    return fine.error < coarse.error ? fine : coarse;
+  [[nodiscard]] Structure structure() const override {
+    return {.kind = Structure::Kind::compound, .parts = {amount_}, .count = count_};
   }
 
   [[nodiscard]] double draw(Random& random) const override {
-    // A search for a quantile costs about as much as this many draws of a claim, or of a total.
-    constexpr double most_claims = 200, most_totals = 4;
-    const bool nested = dynamic_cast<const Total*>(amount_.get()) != nullptr;
-    if (count_->mean() > (nested ? most_totals : most_claims)) return Law::draw(random);
-    checkpoint();
-    Accumulator sum;
-    for (auto left = static_cast<size_t>(count_->draw(random)); left > 0; --left) {
-      sum.add(amount_->draw(random));
-      if (left % 65536 == 0) checkpoint();
-    }
-    return traits_.unit > 0 ? std::round(sum.value() / traits_.unit) * traits_.unit : sum.value();
+    return draw_compound(*count_, *amount_, random);
   }
 
   // A blend of the two classical approximations, which needs no moment. A heavy tail's quantile is about the
@@ -190,7 +168,6 @@ class Compound final : public Total {
 
   Count::Ptr count_, paying_;
   LawPtr amount_;
-  const Atoms* observed_ = nullptr;  // the amount, if rounding it can meet the tolerance
 };
 
 // A rare slow exponential rules the far tail, yet is lost in the rounding of the whole transform.
@@ -236,7 +213,9 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
     return std::make_shared<Compound>(std::move(family), amount, tolerance);
   }
   if (const auto* mixture = dynamic_cast<const Mixture*>(count.get())) {
-    return mixture->mapped([&](const LawPtr& part) { return make_compound(part, amount, tolerance); });
+    std::vector<LawPtr> totals;
+    for (const LawPtr& part : mixture->parts()) totals.push_back(make_compound(part, amount, tolerance));
+    return make_mixed_total(mixture->weights(), totals);
   }
   if (const auto* total = dynamic_cast<const Total*>(count.get())) {
     if (LawPtr split = total->as_count_of(amount, tolerance)) return split;
@@ -251,13 +230,19 @@ LawPtr make_compound(const LawPtr& count, const LawPtr& amount, double tolerance
   // Each has a series of its own, so there must be few.
   constexpr size_t most_fixed_numbers = 32;
   const PointMasses& numbers = tabled->points();
-  if (numbers.size() > most_fixed_numbers || std::isinf(tabled->traits().upper))
+  // The lattice route does better with all the numbers at once.
+  constexpr double small_table = 1e4;
+  const Traits& claim = amount->traits();
+  const bool for_lattice = !claim.smooth && !claim.declared_lattice &&
+                           amount->table_cost().cells * numbers.at.back() > small_table;
+  if (numbers.size() > most_fixed_numbers || std::isinf(tabled->traits().upper) ||
+      (for_lattice && numbers.size() > 2))
     return make_tabled_compound(tabled, amount, tolerance);
   std::vector<LawPtr> sums;
   sums.reserve(numbers.size());
   for (const double claims : numbers.at)
     sums.push_back(make_compound(make_binomial(claims, 1), amount, tolerance));
-  return make_mixture(numbers.mass, sums);
+  return make_mixed_total(numbers.mass, sums);
 }
 
 }  // namespace actuarium

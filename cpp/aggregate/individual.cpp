@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "aggregate/pooled_risks.hpp"
+#include "aggregate/risk_sampler.hpp"
 #include "aggregate/total.hpp"
 #include "frequency/families.hpp"
 #include "frequency/poisson_binomial.hpp"
@@ -32,6 +33,11 @@ struct Condensed {
   std::vector<PooledRisks> pools;
 };
 
+struct Scan {
+  ModulusScan all;
+  PointMasses least;  // the smallest sum, whose own modulus falls for longest
+};
+
 void add_point(PointMasses& points, double at) {
   points.at.push_back(at);
   points.mass.push_back(0);
@@ -43,7 +49,7 @@ class Individual final : public Total {
              double tolerance) {
     arrange(q, amounts, copies);
     std::vector<double> sums;
-    Accumulator lower, upper, log_none, mean, variance;
+    Accumulator lower, upper, log_none, mean, variance, all_claims;
     for (const Cohort& cohort : cohorts_) {
       double possible = 0, certain = 0, none = 1, claims = 0, spread = 0;
       for (size_t i = 0; i < cohort.q.size(); ++i) {
@@ -65,6 +71,7 @@ class Individual final : public Total {
       log_none.add(std::log(none));
       lower.add(certain * cohort.amount);
       upper.add(possible * cohort.amount);
+      all_claims.add(claims);
       mean.add(claims * cohort.amount);
       variance.add(spread * square(cohort.amount));
       // The cells of the cohort's count, and a pass over the table, which costs like a hundred more.
@@ -86,6 +93,8 @@ class Individual final : public Total {
                                .unit = unit,
                                .declared_lattice = declared,
                                .tolerance = declared ? std::min(tolerance, exact_tolerance) : tolerance});
+    traits_.claims = all_claims.value();
+    traits_.total = true;
     if (cohorts_.size() == 1) table_error_ = poisson_binomial_error;
     centre_ = mean.value();
     deviation_ = std::sqrt(variance.value());
@@ -102,6 +111,15 @@ class Individual final : public Total {
       });
     }
     return result;
+  }
+
+  [[nodiscard]] Structure structure() const override {
+    return {.kind = Structure::Kind::risks, .risks = risks()};
+  }
+
+  [[nodiscard]] double draw(Random& random) const override {
+    if (const auto drawn = draw_from_quantiles(random)) return *drawn;
+    return on_lattice(sampler_.get([&] { return RiskSampler(risks()); }).draw(random));
   }
 
   // The normal quantile, a tenth further out in the upper tail, since rare claims make the total skew.
@@ -172,28 +190,31 @@ class Individual final : public Total {
   }
 
   [[nodiscard]] double first_secondary_peak(double beyond) const override {
-    return first_peak_of_atoms(beyond, traits_.unit, largest_);
+    return first_peak_of_atoms(beyond, largest_);
   }
   [[nodiscard]] double smooth_above(double /*beyond*/) const override { return traits_.upper; }
 
   // A tilted risk's modulus is at most exp(-q (1 - q) (1 - cos(frequency * amount))).
   [[nodiscard]] double log_modulus_bound(const Band& band) const override {
-    PointMasses points;
-    for (const Cohort& cohort : condensed()) {
-      add_point(points, cohort.amount);
-      for (size_t i = 0; i < cohort.q.size(); ++i) {
-        const double tilted =
-            cohort.q[i] == 0 ? 0
-                             : cohort.q[i] * std::exp(-band.damping * cohort.amount -
-                                                      log_mgf_of(cohort.q[i], -band.damping * cohort.amount));
-        points.mass.back() += cohort.count(i) * std::max(tilted * (1 - tilted), 0.0);
+    const double whole = *log_mgfs_.get(band.damping, [&] { return log_mgf(-band.damping); });
+    if (band.scan_to == 0) return whole;
+    const auto scan = scans_.get({band.damping, band.scan_to}, [&] {
+      PointMasses points;
+      for (const Cohort& cohort : condensed()) {
+        add_point(points, cohort.amount);
+        for (size_t i = 0; i < cohort.q.size(); ++i) {
+          const double t = -band.damping * cohort.amount;
+          const double tilted = cohort.q[i] == 0 ? 0 : cohort.q[i] * std::exp(t - log_mgf_of(cohort.q[i], t));
+          points.mass.back() += cohort.count(i) * std::max(tilted * (1 - tilted), 0.0);
+        }
       }
-    }
-    points.tidy();
-    double deficit = std::exp(ModulusScan(points, 0, band.scan_to).log_deficit(band.from));
-    if (points.size() > 0 && band.scan_to * points.at[0] <= snapped_up(pi))
-      deficit = std::max(deficit, 2 * points.mass[0] * square(std::sin(band.from * points.at[0] / 2)));
-    const double whole = log_mgf(-band.damping);
+      points.tidy();
+      return Scan{ModulusScan(points, 0, band.scan_to), points.slice(0, std::min<size_t>(points.size(), 1))};
+    });
+    double deficit = std::exp(scan->all.log_deficit(band.from, band.to));
+    const PointMasses& least = scan->least;
+    if (least.size() > 0 && band.to * least.at[0] <= snapped_up(pi))
+      deficit = std::max(deficit, 2 * least.mass[0] * square(std::sin(band.from * least.at[0] / 2)));
     return std::min(whole, log_add(whole - deficit, ln2 + traits_.log_zero));
   }
 
@@ -216,6 +237,17 @@ class Individual final : public Total {
     constexpr double greatest_t = 600;
     const double change = q * std::expm1(t);
     return change > -0.5 && t < greatest_t ? std::log1p(change) : log_add(std::log1p(-q), std::log(q) + t);
+  }
+
+  [[nodiscard]] std::vector<AlikeRisks> risks() const {
+    std::vector<AlikeRisks> all;
+    for (const Cohort& cohort : cohorts_) {
+      for (size_t i = 0; i < cohort.q.size(); ++i) {
+        if (cohort.q[i] > 0 && cohort.count(i) > 0)
+          all.push_back({cohort.amount, cohort.q[i], cohort.count(i)});
+      }
+    }
+    return all;
   }
 
   // With one amount the risks are used where they lie.
@@ -299,6 +331,9 @@ class Individual final : public Total {
   std::vector<double> q_, copies_;
   std::vector<Cohort> cohorts_;
   Lazy<Condensed> condensed_;
+  Memo<std::pair<double, double>, Scan> scans_;
+  Memo<double, double> log_mgfs_;
+  Lazy<RiskSampler> sampler_;
   double largest_ = 0, centre_ = 0, deviation_ = 0, filled_ = 0;
   double log_least_ = 0;  // of the chance that no uncertain risk claims
 };

@@ -20,6 +20,9 @@ class PositivePart final : public Total {
                .mode = own.mode,
                .mgf_limit = own.mgf_limit,
                .tail_index = own.tail_index,
+               .claims = own.claims / mass_,
+               .total = true,
+               .layered = false,
                .tolerance = own.tolerance,
                .inherited_error = own.inherited_error};
   }

@@ -10,12 +10,13 @@ namespace {
 class Sum final : public Total {
  public:
   Sum(std::vector<LawPtr> parts, double tolerance) : parts_(std::move(parts)) {
-    double lower = 0, upper = 0, log_zero = 0, log_atoms = 0;
+    double lower = 0, upper = 0, log_zero = 0, log_atoms = 0, claims = 0;
     for (const LawPtr& part : parts_) {
       lower += part->traits().lower;
       upper += part->traits().upper;
       log_zero += part->traits().log_zero;
       log_atoms += part->traits().log_atoms;
+      claims += part->traits().claims;
     }
     const SharedTraits all = shared_traits(parts_);
     traits_ = {.lower = lower,
@@ -31,28 +32,41 @@ class Sum final : public Total {
                .mode = 0,
                .mgf_limit = all.mgf_limit,
                .tail_index = all.tail_index,
+               .claims = claims,
+               .total = true,
+               .layered = all.layered,
                .tolerance = all.declared_lattice ? std::min(tolerance, exact_tolerance) : tolerance,
                .inherited_error = all.inherited_error};
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
     std::array<Accumulator, highest_cumulant + 1> sums;
-    double error = 0;
+    std::array<double, highest_cumulant + 1> errors{}, sizes{};
     for (const LawPtr& part : parts_) {
-      const Cumulants one = part->cumulants(order);
-      for (int k = 1; k <= order; ++k) sums[k].add(one[k]);
-      error = std::max(error, one.error);
+      const Cumulants one = order == 1 ? part->first_cumulant() : part->cumulants(order);
+      for (int k = 1; k <= order; ++k) {
+        sums[k].add(one[k]);
+        sizes[k] += std::abs(one[k]);
+        errors[k] +=
+            std::isinf(one[k]) && std::isfinite(one.error) ? 0 : weighted(one.error, std::abs(one[k]));
+      }
     }
     Cumulants result{};
-    for (int k = 1; k <= order; ++k) result[k] = sums[k].value();
-    result.error = error;
+    for (int k = 1; k <= order; ++k) {
+      result[k] = sums[k].value();
+      result.error = std::max(result.error, relative_error(Verb::stop_loss, {sizes[k], errors[k]}));
+    }
     return result;
   }
 
   [[nodiscard]] double draw(Random& random) const override {
     double sum = 0;
     for (const LawPtr& part : parts_) sum += part->draw(random);
-    return traits_.unit > 0 ? std::round(sum / traits_.unit) * traits_.unit : sum;
+    return on_lattice(sum);
+  }
+
+  [[nodiscard]] Structure structure() const override {
+    return {.kind = Structure::Kind::sum, .parts = parts_};
   }
 
   // The parts' distances from their centres add in quadrature, which is exact for normal parts, and near the
@@ -185,6 +199,12 @@ class Sum final : public Total {
     return sum;
   }
 
+  [[nodiscard]] const ShiftedRest* shifted_rest() const override {
+    if (!traits_.has_positive_atoms()) return nullptr;
+    const auto& found = shifted_.get([&] { return ShiftedRest::of(parts_, traits_.tolerance); });
+    return found ? &*found : nullptr;
+  }
+
   // One part starts its continuous range while all the others are at their lowest.
   [[nodiscard]] double log_at_start(Verb verb) const override {
     double all_lowest = 0, one_started = -inf;
@@ -199,6 +219,7 @@ class Sum final : public Total {
   }
 
   std::vector<LawPtr> parts_;
+  Lazy<std::optional<ShiftedRest>> shifted_;
 };
 
 }  // namespace

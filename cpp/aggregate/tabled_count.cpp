@@ -27,6 +27,12 @@ class TabledCompound final : public Total {
   [[nodiscard]] Cumulants cumulants(int order) const override {
     return compose(count_->cumulants(order), amount_->cumulants(order));
   }
+  [[nodiscard]] Structure structure() const override {
+    return {.kind = Structure::Kind::compound, .parts = {amount_}, .count = count_};
+  }
+  [[nodiscard]] double draw(Random& random) const override {
+    return draw_compound(*count_, *amount_, random);
+  }
   [[nodiscard]] double rough_quantile(const Level& level) const override {
     return alike_->rough_quantile(level);
   }
@@ -91,18 +97,12 @@ class TabledCompound final : public Total {
     }
     Spectrum z = log_z.add(-real);
     z.apply(ComplexMap::exp);
-    parallel_blocks(z.size(), 64, [&](size_t begin, size_t end) {
-      std::array<double, 64> re{}, im{};
-      for (size_t j = weights.size(); j-- > 0;) {
-        for (size_t k = begin; k < end; ++k) {
-          const double next = re[k - begin] * z.re[k] - im[k - begin] * z.im[k] + weights[j];
-          im[k - begin] = re[k - begin] * z.im[k] + im[k - begin] * z.re[k];
-          re[k - begin] = next;
-        }
-      }
-      std::copy_n(re.begin(), end - begin, &sum.re[begin]);
-      std::copy_n(im.begin(), end - begin, &sum.im[begin]);
+    parallel_blocks(z.size(), 256, [&](size_t begin, size_t end) {
+      spectral_kernels().power_series(weights.data(), weights.size(), &z.re[begin], &z.im[begin],
+                                      end - begin);
     });
+    sum.re = std::move(z.re);
+    sum.im = std::move(z.im);
     sum.noise += epsilon * (4 + std::sqrt(static_cast<double>(weights.size())) + std::abs(level));
     log_z.noise = 0;
     sum.apply(ComplexMap::log).add(level).add(log_z, lowest);

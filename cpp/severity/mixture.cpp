@@ -16,6 +16,8 @@ SharedTraits shared_traits(std::span<const LawPtr> parts) {
     all.discrete = all.discrete && one.discrete;
     all.declared_lattice = all.declared_lattice && one.declared_lattice;
     all.smooth = all.smooth && one.smooth;
+    all.total = all.total || one.total;
+    all.layered = all.layered || one.layered;
     all.mgf_limit = std::min(all.mgf_limit, one.mgf_limit);
     all.tail_index = std::min(all.tail_index, one.tail_index);
     all.tolerance = std::max(all.tolerance, one.tolerance);
@@ -35,7 +37,7 @@ Table table_on(const Law& law, double unit) {
 
 Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts)
     : weights_(std::move(weights)), parts_(std::move(parts)) {
-  double lower = inf, upper = 0, log_zero = -inf, log_atoms = -inf, positive = 0;
+  double lower = inf, upper = 0, log_zero = -inf, log_atoms = -inf, positive = 0, claims = 0;
   bool exponentials = true;
   for (size_t i = 0; i < parts_.size(); ++i) {
     const Traits& one = parts_[i]->traits();
@@ -44,6 +46,8 @@ Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts)
     log_zero = log_add(log_zero, std::log(weights_[i]) + one.log_zero);
     log_atoms = log_add(log_atoms, std::log(weights_[i]) + one.log_atoms);
     exponentials = exponentials && (one.exponentials || one.upper == 0);
+    cumulative_.push_back(weights_[i] + (i > 0 ? cumulative_.back() : 0));
+    claims += weights_[i] * one.claims;
     positive += weights_[i] * one.positive_mass();
   }
   const bool only_at_zero = log_atoms == log_zero;
@@ -62,6 +66,9 @@ Mixture::Mixture(std::vector<double> weights, std::vector<LawPtr> parts)
              .mode = 0,
              .mgf_limit = all.mgf_limit,
              .tail_index = all.tail_index,
+             .claims = claims,
+             .total = all.total,
+             .layered = all.layered,
              .tolerance = all.tolerance,
              .inherited_error = all.inherited_error};
 }
@@ -72,13 +79,27 @@ LawPtr Mixture::mapped(const std::function<LawPtr(const LawPtr&)>& change) const
   return make_mixture(weights_, changed);
 }
 
-void Mixture::sum_values(Verb verb, std::span<const double> x, std::span<double> out,
+void Mixture::sum_values(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
                          std::span<double> error) const {
   std::vector<double> values(x.size()), errors(x.size());
   std::ranges::fill(out, 0.0);
+  // A total that is slow to refine need be no more exact than its share of the sum makes it matter.
+  double negligible = goal.negligible;
+  if (constexpr double rough = 0.1;
+      traits_.total && !traits_.smooth && !traits_.declared_lattice && goal.aim < rough) {
+    constexpr double least_sum = 1e-9;
+    sum_values({rough, rough, least_sum}, verb, x, out, error);
+    double least = inf;
+    for (size_t i = 0; i < x.size(); ++i)
+      least = std::min(least, out[i] + error[i] > 0 ? out[i] - error[i] : inf);
+    if (std::isfinite(least)) negligible = std::max(negligible, goal.aim * least / 4);
+    std::ranges::fill(out, 0.0);
+  }
+  std::ranges::fill(error, 0.0);
   for (size_t part = 0; part < parts_.size(); ++part) {
     std::ranges::fill(errors, 0.0);
-    parts_[part]->evaluate(verb, x, values, errors);
+    const double own = negligible / (weights_[part] * static_cast<double>(parts_.size()));
+    parts_[part]->evaluate_to({goal.enough, goal.aim, own}, verb, x, values, errors);
     for (size_t i = 0; i < x.size(); ++i) {
       out[i] += weights_[part] * values[i];
       error[i] += weights_[part] * errors[i];
@@ -99,14 +120,19 @@ Estimate Mixture::sum_logs(Verb verb, double x) const {
 
 void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                        std::span<double> error) const {
-  sum_values(plain(verb), x, out, error);
+  evaluate_to({traits_.tolerance, traits_.tolerance}, verb, x, out, error);
+}
+
+void Mixture::evaluate_to(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
+                          std::span<double> error) const {
+  sum_values({goal.enough, goal.aim, is_log(verb) ? 0 : goal.negligible}, plain(verb), x, out, error);
   const bool probability = plain(verb) == Verb::cdf || plain(verb) == Verb::sf;
   for (size_t i = 0; i < x.size() && (probability || is_log(verb)); ++i) {
-    Estimate result{probability ? outside(plain(verb), x[i]).value_or(std::min(out[i], 1.0)) : out[i],
-                    error[i]};
+    Estimate result{out[i], error[i]};
+    if (probability) result = outside(plain(verb), x[i]).value_or(Estimate{std::min(out[i], 1.0), error[i]});
     if (is_log(verb) && probability && result.value > 0.99) {
       Estimate other;
-      sum_values(verb == Verb::logcdf ? Verb::sf : Verb::cdf, x.subspan(i, 1), {&other.value, 1},
+      sum_values(goal, verb == Verb::logcdf ? Verb::sf : Verb::cdf, x.subspan(i, 1), {&other.value, 1},
                  {&other.error, 1});
       result = {std::log1p(-other.value), other.error};
     } else if (is_log(verb)) {
@@ -121,9 +147,10 @@ void Mixture::evaluate(Verb verb, std::span<const double> x, std::span<double> o
 Cumulants Mixture::cumulants(int order) const {
   Cumulants central{};
   for (size_t i = 0; i < parts_.size(); ++i) {
-    central.error = std::max(central.error, parts_[i]->first_cumulant().error);
+    central.error += weights_[i] * parts_[i]->mean_error();
     central[1] += weights_[i] * parts_[i]->mean();
   }
+  central.error = relative_error(Verb::stop_loss, {central.mean(), central.error});
   for (size_t i = 0; i < parts_.size() && order > 1 && std::isfinite(central.mean()); ++i) {
     const Cumulants moments = moments_about(parts_[i]->cumulants(order), central.mean());
     for (int k = 2; k <= order; ++k) central[k] += weights_[i] * moments[k];
@@ -133,10 +160,8 @@ Cumulants Mixture::cumulants(int order) const {
 }
 
 double Mixture::draw(Random& random) const {
-  double left = open_uniform(random);
-  size_t part = 0;
-  for (; part + 1 < parts_.size() && left >= weights_[part]; ++part) left -= weights_[part];
-  return parts_[part]->draw(random);
+  const size_t part = std::ranges::upper_bound(cumulative_, open_uniform(random)) - cumulative_.begin();
+  return parts_[std::min(part, parts_.size() - 1)]->draw(random);
 }
 
 // The furthest point at which one part alone has the level's tail, or else the mean of the parts' own
@@ -172,27 +197,54 @@ double Mixture::atom_near(double x) const {
   return x;
 }
 
+// Many parts are added in blocks, which threads share, and whose spectra are not all held at once.
+Spectrum Mixture::log_of_parts(const std::function<Spectrum(const Law&)>& log_of, bool normalised) const {
+  constexpr size_t least_block = 16;
+  const size_t block = std::max(least_block, static_cast<size_t>(std::sqrt(parts_.size())));
+  std::vector<Spectrum> sums((parts_.size() + block - 1) / block, Spectrum(0));
+  std::vector<double> totals(sums.size());
+  parallel_blocks(parts_.size(), block, [&](size_t begin, size_t end) {
+    std::vector<double> shares(&weights_[begin], &weights_[begin] + (end - begin));
+    const double total = totals[begin / block] = sums.size() == 1 ? 1 : accurate_sum(shares);
+    for (double& share : shares) share /= total;
+    std::vector<Spectrum> logs;
+    logs.reserve(end - begin);
+    for (size_t i = begin; i < end; ++i) logs.push_back(log_of(*parts_[i]));
+    sums[begin / block] = log_of_sum(shares, std::move(logs), normalised);
+    checkpoint();
+  });
+  return sums.size() == 1 ? std::move(sums[0]) : log_of_sum(totals, std::move(sums), normalised);
+}
+
+// Smooth parts have no kinks to add panels, so one quadrature of the whole sf serves many of them.
 Spectrum Mixture::log_transform(const Contour& contour) const {
-  std::vector<Spectrum> logs;
-  logs.reserve(parts_.size());
-  for (const LawPtr& part : parts_) logs.push_back(part->log_transform(contour));
-  return log_of_sum(weights_, std::move(logs), true);
+  constexpr size_t many_parts = 32;
+  if (parts_.size() >= many_parts && traits_.smooth && !traits_.total && traits_.mgf_limit == 0 &&
+      contour.damping > 0)
+    return Law::log_transform(contour);
+  return log_of_parts([&](const Law& part) { return part.log_transform(contour); }, true);
 }
 
 Spectrum Mixture::log_positive_transform(const Contour& contour) const {
   if (traits_.log_zero == -inf) return log_transform(contour);
-  std::vector<Spectrum> logs;
-  logs.reserve(parts_.size());
-  for (const LawPtr& part : parts_) {
-    logs.push_back(part->traits().upper == 0 ? Spectrum(contour.count, -inf)
-                                             : part->log_positive_transform(contour));
-  }
-  return log_of_sum(weights_, std::move(logs), false);
+  return log_of_parts(
+      [&](const Law& part) {
+        return part.traits().upper == 0 ? Spectrum(contour.count, -inf)
+                                        : part.log_positive_transform(contour);
+      },
+      false);
 }
 
 SingularPart Mixture::singular_part(PairBudget& budget) const {
   SingularPart sum;
-  for (size_t i = 0; i < parts_.size(); ++i) sum.append(parts_[i]->singular_part(budget), weights_[i]);
+  // Each term needs a transform of its own, and the kinks of light parts are slight.
+  constexpr double least_weight = 1.0 / 64;
+  constexpr size_t few_parts = 64;
+  for (size_t i = 0; i < parts_.size(); ++i) {
+    SingularPart own = parts_[i]->singular_part(budget);
+    if (parts_.size() > few_parts && weights_[i] < least_weight) own.terms.clear();
+    sum.append(own, weights_[i]);
+  }
   sum.atoms.tidy();
   return sum;
 }
@@ -211,11 +263,12 @@ double Mixture::smooth_above(double beyond) const {
 }
 
 double Mixture::log_modulus_bound(const Band& band) const {
-  std::vector<Spectrum> logs;
-  logs.reserve(parts_.size());
-  for (const LawPtr& part : parts_)
-    logs.emplace_back(1, part->traits().upper == 0 ? 0 : part->log_modulus_bound(band));
-  return log_of_sum(weights_, std::move(logs), true).re[0];
+  return log_of_parts(
+             [&](const Law& part) {
+               return Spectrum(1, part.traits().upper == 0 ? 0 : part.log_modulus_bound(band));
+             },
+             true)
+      .re[0];
 }
 
 TableCost Mixture::table_cost() const {

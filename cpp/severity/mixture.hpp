@@ -5,7 +5,7 @@
 namespace actuarium {
 
 // One of several laws, chosen at random.
-class Mixture final : public Law {
+class Mixture : public Law {
  public:
   // The weights are positive and add up to 1.
   Mixture(std::vector<double> weights, std::vector<LawPtr> parts);
@@ -17,6 +17,11 @@ class Mixture final : public Law {
 
   void evaluate(Verb verb, std::span<const double> x, std::span<double> out,
                 std::span<double> error) const override;
+  void evaluate_to(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
+                   std::span<double> error) const override;
+  [[nodiscard]] Structure structure() const override {
+    return {.kind = Structure::Kind::mixture, .parts = parts_, .weights = weights_};
+  }
   [[nodiscard]] Cumulants cumulants(int order) const override;
   [[nodiscard]] double draw(Random& random) const override;
   [[nodiscard]] double rough_quantile(const Level& level) const override;
@@ -32,10 +37,13 @@ class Mixture final : public Law {
   [[nodiscard]] Table tabulate() const override;
 
  private:
-  void sum_values(Verb verb, std::span<const double> x, std::span<double> out, std::span<double> error) const;
+  void sum_values(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
+                  std::span<double> error) const;
   [[nodiscard]] Estimate sum_logs(Verb verb, double x) const;
+  [[nodiscard]] Spectrum log_of_parts(const std::function<Spectrum(const Law&)>& log_of,
+                                      bool normalised) const;
 
-  std::vector<double> weights_;
+  std::vector<double> weights_, cumulative_;
   std::vector<LawPtr> parts_;
 };
 
@@ -47,7 +55,7 @@ struct SharedTraits {
   double first_positive = inf;
   bool discrete = true;
   double unit = 0;
-  bool declared_lattice = true, smooth = true;
+  bool declared_lattice = true, smooth = true, total = false, layered = false;
   double mgf_limit = inf, tail_index = inf, tolerance = closed_form_tolerance, inherited_error = 0;
 };
 

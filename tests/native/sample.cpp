@@ -44,17 +44,30 @@ void check_families() {
   expect("negative binomial tail", make_negative_binomial(2, 1)->value(Verb::sf, 99), std::pow(2.0 / 3, 100));
 }
 
+// Too many sums for a short list, so a grid finds the quantile roughly and Vaaler's series encloses it.
+void check_pairs_of_claims() {
+  std::vector<double> amounts, sums;
+  for (int i = 2; i < 502; ++i) amounts.push_back(std::sqrt(i) * std::log(i));
+  for (const double first : amounts) {
+    for (const double second : amounts) sums.push_back(first + second);
+  }
+  std::ranges::sort(sums);
+  const LawPtr total = make_tabled_compound(make_lattice({2, {1}}, 1, true), make_empirical(amounts), 1e-6);
+  expect("two observed claims", total->quantile(Level::from_below(0.900002)).value, sums[225000], 1e-6);
+}
+
 // A geometric number of exponential claims has an exponential tail, and Weibull's shape 1 takes the
 // quadrature.
 void check_totals() {
   const LawPtr geometric = make_negative_binomial(9, 1);
   for (const LawPtr& claim : {make_exponential(1), member("Weibull", {1, 1})}) {
-    const Risk risk = measure_risk(*make_compound(geometric, claim, 1e-8), Level::from_above(0.005));
+    const Risk risk = make_compound(geometric, claim, 1e-8)->risk(Level::from_above(0.005));
     expect("VaR", risk.value_at_risk.value, 10 * std::log(180.0), 1e-8);
     expect("TVaR", risk.tvar.value, 10 * std::log(180.0) + 10, 1e-8);
   }
   expect("saddle point", make_compound(geometric, make_exponential(1), 1e-6)->value(Verb::sf, 2000),
          0.9 * std::exp(-200.0), 1e-6);
+  check_pairs_of_claims();
   double bessel = 0;
   for (int k = 1; k < 150; ++k)
     bessel +=

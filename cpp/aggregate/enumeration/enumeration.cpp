@@ -5,7 +5,7 @@
 // where F_j is the continuous part of one claim's cdf, and b_j the sum of the other claims. Their transform
 // is taken out of the total's, and what is left has a continuous density, so its Fourier series converges
 // faster (Abate and Whitt 1992 treat atoms so). The split is an identity, however much the budget leaves out.
-// So the only errors are rounding and those of the claims' own cdfs, which are taken as exact.
+// So the only errors are rounding and those of the claims' own cdfs.
 #include "aggregate/enumeration/enumeration.hpp"
 
 #include "support/numeric.hpp"
@@ -31,7 +31,7 @@ Enumeration::Enumeration(const Law& total, size_t budget)
 Enumeration::Enumeration(const Traits& traits, SingularPart part)
     : atoms_(part.atoms.without_zero()),
       mass_(atoms_.above(0)),
-      missing_atoms_(traits.log_atoms > traits.log_zero
+      missing_atoms_(traits.has_positive_atoms()
                          ? -std::exp(traits.log_atoms) * std::expm1(traits.log_zero - traits.log_atoms) -
                                mass_
                          : 0) {
@@ -44,8 +44,9 @@ Enumeration::Enumeration(const Traits& traits, SingularPart part)
   }
 }
 
-double Enumeration::at(Verb verb, double x) const {
+Estimate Enumeration::at(Verb verb, double x) const {
   Accumulator sum;
+  double error = 0;
   sum.add(atoms_.at(verb, x));
   std::vector<double> left, values, errors;
   for (const auto& [shifts, leaf, leaf_atoms] : terms_) {
@@ -57,9 +58,10 @@ double Enumeration::at(Verb verb, double x) const {
     const double continuous = verb == Verb::limited_mean ? 1 - leaf_atoms.above(0) : 0;
     for (size_t i = 0; i < shifts.size(); ++i) {
       sum.add(shifts.mass[i] * (values[i] - leaf_atoms.at(verb, left[i]) + continuous * shifts.at[i]));
+      error += weighted(shifts.mass[i], errors[i]);
     }
   }
-  return sum.value();
+  return {sum.value(), error};
 }
 
 Spectrum Enumeration::transform(const Contour& contour, double origin, double log_scale) const {

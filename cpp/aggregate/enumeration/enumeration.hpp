@@ -14,8 +14,10 @@ class Enumeration {
   [[nodiscard]] const CumulativeMasses& atoms() const { return atoms_; }
   // The mass of the total's atoms that the budget did not reach.
   [[nodiscard]] double missing_atoms() const { return missing_atoms_; }
+  // The step of a lattice that holds the atoms, or 0.
+  [[nodiscard]] double unit() const { return common_unit(atoms_.points().at); }
   // For any verb but a log.
-  [[nodiscard]] double at(Verb verb, double x) const;
+  [[nodiscard]] Estimate at(Verb verb, double x) const;
   // E(e^(-s (X - origin) - log_scale); X in this part)
   [[nodiscard]] Spectrum transform(const Contour& contour, double origin, double log_scale) const;
   [[nodiscard]] size_t bytes() const;

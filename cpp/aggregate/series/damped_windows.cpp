@@ -14,7 +14,7 @@ namespace {
 struct Design {
   double periods_per_distance, log_damping;  // the least T / y, and c T
   double aliasing;                           // e^(-c T), rounded up
-  double reach;                              // in periods; well past the furthest point that is read
+  double reach;  // in periods; so far past the last point read that the filter hides the cut
 
   [[nodiscard]] Window window(double period, double start) const {
     return {.kind = Window::Kind::damped,
@@ -28,7 +28,7 @@ struct Design {
 };
 
 // Rounding grows by e^7.5 at most, which makes it as large as the aliasing.
-constexpr Design usual_design{.periods_per_distance = 4, .log_damping = 30, .aliasing = 2e-13, .reach = 0.5};
+constexpr Design usual_design{.periods_per_distance = 4, .log_damping = 30, .aliasing = 2e-13, .reach = 0.36};
 // And here by e^11.25.
 constexpr Design short_design{.periods_per_distance = 1.6, .log_damping = 18, .aliasing = 2e-8, .reach = 0.9};
 

@@ -176,27 +176,53 @@ void FourierSeries::bound_high_frequencies(const Law& total, const Contour& cont
   const double beyond = contour.highest() / 2;
   const double from = std::max(beyond, total.first_secondary_peak(traits.discrete ? 0 : beyond));
   if (std::isinf(from)) return;
-  // Structure finer than a tenth of the tolerance, relative to the least amount that the window serves,
-  // cannot move a result by that much. A power of two lets windows share their scans.
-  const double least_amount = std::abs(window_.origin) + window_.period / 16;
-  const double finest = std::exp2(std::ceil(std::log2(10 / (traits.tolerance * least_amount))));
-  const double bound =
-      total.log_modulus_bound({window_.damping, from, unit_ > 0 ? std::min(pi / unit_, finest) : finest});
-  if (bound <= traits.log_zero) return;
-  const double log_peak = bound + log_complement(traits.log_zero - bound);
-  // The peaks are put down to the enumerated atoms once those make up this share of them. That is an
-  // assumption: it fails where what is left in the series lies close to those atoms.
-  constexpr double explained_by_atoms = 0.1;
-  if (enumerated_ && enumerated_->missing_atoms() == 0 && !traits.discrete &&
-      enumerated_->atoms().points().transform(contour.real_point(), 0, log_peak).re[0] > explained_by_atoms) {
-    return;
+  high_.end = !traits.discrete && window_.kind == WindowKind::damped ? total.smooth_above(beyond) : inf;
+  const auto peaks = [&](double log_bound, double log_known, double lowest) {
+    const double log_peak = log_bound > log_known ? log_bound + log_complement(log_known - log_bound) : -inf;
+    const double share = 2 * std::exp(std::min(log_peak - log_in_series, 0.0));
+    return std::array{share, share / lowest, share / square(lowest)};
+  };
+
+  // With every atom at its whole modulus, the bound holds at all frequencies. If they are all enumerated,
+  // they are its part that is not in the series.
+  const double unscanned =
+      total.log_modulus_bound({.damping = window_.damping, .from = from, .to = inf, .scan_to = 0});
+  double log_known = traits.log_zero;
+  if (enumerated_ && enumerated_->missing_atoms() == 0 && enumerated_->atoms().points().size() > 0 &&
+      std::isfinite(unscanned)) {
+    const double share = enumerated_->atoms().points().transform(contour.real_point(), 0, unscanned).re[0];
+    log_known = log_add(log_known, unscanned + std::log(share));
+    // If the series has resolved the densities, the peaks are those of the atoms' lattice. It shows their
+    // size in its own last terms once it holds six of them.
+    constexpr double densities_resolved = 0.05, peaks_resolved = 40;
+    if (unscanned - log_known < densities_resolved && beyond * enumerated_->unit() >= peaks_resolved) return;
   }
-  high_ = {.share = 2 * std::exp(std::min(log_peak - log_in_series, 0.0)),
-           .length = 1 / from,
-           .end = !traits.discrete && window_.kind == WindowKind::damped ? total.smooth_above(beyond) : inf};
+  high_.shares = peaks(unscanned, log_known, from);
+  if (!traits.has_positive_atoms() || high_.shares[0] < traits.tolerance / 1024) return;
+
+  // The atoms are scanned as far as structure can move a quantile by a tenth of the tolerance. A probability
+  // in a steep tail is moved by finer structure still. Higher peaks move it less, so each band has its own
+  // bound. A power of two lets windows share their scans.
+  constexpr double band_ratio = 16, steepest = 256;
+  const double least_amount = std::abs(window_.origin) + window_.period / 16,
+               last = unit_ > 0 ? pi / unit_ : inf;
+  const double finest = doubled_to(1, 10 / (traits.tolerance * least_amount));
+  std::array<double, 3> scanned{};
+  for (double lowest = from; lowest < std::min(last, std::max(steepest * finest, 2 * from));
+       lowest *= band_ratio) {
+    const double bound = total.log_modulus_bound({.damping = window_.damping,
+                                                  .from = lowest,
+                                                  .to = std::min(band_ratio * lowest, last),
+                                                  .scan_to = std::min(finest, last)});
+    if (lowest == from && bound >= unscanned) return;
+    const std::array own = peaks(bound, traits.log_zero, lowest);
+    for (size_t order = 0; order < 3; ++order) scanned[order] = std::max(scanned[order], own[order]);
+  }
+  for (size_t order = 0; order < 3; ++order)
+    high_.shares[order] = std::min(high_.shares[order], scanned[order]);
 }
 
-SeriesValues FourierSeries::at(double x) const {
+SeriesValues FourierSeries::at(double x, bool with_partial_mean) const {
   if (diverges_) return {window_.kind, 0, {}, {}, {}};
   const double point = unit_ > 0 ? cell_of(x, unit_) * unit_ : x, period = window_.period;
   const double distance =
@@ -230,11 +256,10 @@ SeriesValues FourierSeries::at(double x) const {
   SeriesValues values{window_.kind, log_scale, integrated(0, scale / period), integrated(1, scale),
                       integrated(2, scale * period)};
 
-  const double unseen =
-      (x > high_.end ? 0 : high_.share) * (std::abs(values.density.value) + values.density.truncation);
-  values.density.truncation += unseen;
-  values.tail.truncation += unseen * high_.length;
-  values.partial_mean.truncation += unseen * high_.length * high_.length;
+  const double unseen = x > high_.end ? 0 : std::abs(values.density.value) + values.density.truncation;
+  values.density.truncation += weighted(unseen, high_.shares[0]);
+  values.tail.truncation += weighted(unseen, high_.shares[1]);
+  values.partial_mean.truncation += weighted(unseen, high_.shares[2]);
 
   // Between the cells of a lattice, a partial mean is linear.
   if (unit_ > 0) values.partial_mean.value += values.tail.value * (x - point - unit_);
@@ -242,27 +267,36 @@ SeriesValues FourierSeries::at(double x) const {
   if (window_.kind != WindowKind::lower_saddle) values.tail.value = -values.tail.value;
   if (window_.kind == WindowKind::damped)
     values.partial_mean.value = window_.origin - values.partial_mean.value;
-  if (enumerated_) add_enumerated_part(values, x);
+  if (enumerated_) add_enumerated_part(values, x, with_partial_mean);
   return values;
 }
 
-void FourierSeries::add_enumerated_part(SeriesValues& values, double x) const {
+void FourierSeries::add_enumerated_part(SeriesValues& values, double x, bool with_partial_mean) const {
   // Of a sum of closed forms.
   constexpr double rounding = 1e-14;
   const Enumeration& part = *enumerated_;
   const double scale = std::exp(std::min(-values.log_scale, log_near_overflow));
-  values.density.value +=
-      scale * (unit_ > 0 ? part.at(Verb::pmf, cell_of(x, unit_) * unit_) / unit_ : part.at(Verb::pdf, x));
-  const double probability =
-      scale * part.at(window_.kind == WindowKind::lower_saddle ? Verb::cdf : Verb::sf, x);
-  values.tail.value += probability;
-  values.tail.rounding += rounding * probability;
-  if (window_.kind == WindowKind::upper_saddle) {
-    values.partial_mean.value += scale * part.at(Verb::stop_loss, x);
-  } else if (window_.kind == WindowKind::damped) {
-    values.partial_mean.value += part.at(Verb::limited_mean, x) - window_.origin * part.mass();
+  const auto add = [&](SeriesValues::Value& to, Verb verb, double point, double factor) {
+    const auto [value, error] = part.at(verb, point);
+    to.value += factor * value;
+    to.rounding +=
+        std::abs(factor) * (error + (verb == Verb::cdf || verb == Verb::sf ? rounding * value : 0));
+  };
+  if (unit_ > 0) {
+    add(values.density, Verb::pmf, cell_of(x, unit_) * unit_, scale / unit_);
   } else {
-    values.partial_mean.value += scale * (x * part.mass() - part.at(Verb::limited_mean, x));
+    add(values.density, Verb::pdf, x, scale);
+  }
+  add(values.tail, window_.kind == WindowKind::lower_saddle ? Verb::cdf : Verb::sf, x, scale);
+  if (!with_partial_mean) return;
+  if (window_.kind == WindowKind::upper_saddle) {
+    add(values.partial_mean, Verb::stop_loss, x, scale);
+  } else if (window_.kind == WindowKind::damped) {
+    add(values.partial_mean, Verb::limited_mean, x, 1);
+    values.partial_mean.value -= window_.origin * part.mass();
+  } else {
+    add(values.partial_mean, Verb::limited_mean, x, -scale);
+    values.partial_mean.value += scale * x * part.mass();
   }
 }
 

@@ -27,8 +27,9 @@ class FourierSeries {
   FourierSeries(const Law& total, const Window& window, size_t terms,
                 std::shared_ptr<const Enumeration> enumerated);
 
-  // On a lattice, the density is the mass of the cell at or below x over the unit.
-  [[nodiscard]] SeriesValues at(double x) const;
+  // On a lattice, the density is the mass of the cell at or below x over the unit. A partial mean may need a
+  // quadrature for each enumerated outcome, so it is right only if it is asked for.
+  [[nodiscard]] SeriesValues at(double x, bool with_partial_mean) const;
   [[nodiscard]] bool exact() const { return exact_; }
   [[nodiscard]] size_t bytes() const { return (unit_ > 0 ? 6 : 4) * sizeof(double) * series_.size(); }
 
@@ -40,16 +41,17 @@ class FourierSeries {
   };
 
  private:
-  // What the terms beyond the last can add to the density, as a share of it, up to the amount `end`. Each
-  // integral multiplies that by `length`, which is 1 over their lowest frequency.
+  // What the terms beyond the last can add to the density and to its two integrals, over the density, up to
+  // the amount `end`.
   struct HighFrequencies {
-    double share = 0, length = 0, end = inf;
+    std::array<double, 3> shares{};
+    double end = inf;
   };
 
   void set_integrator(const Contour& contour);
   void set_rounding(const std::vector<double>& errors);
   void bound_high_frequencies(const Law& total, const Contour& contour, double log_in_series);
-  void add_enumerated_part(SeriesValues& values, double x) const;
+  void add_enumerated_part(SeriesValues& values, double x, bool with_partial_mean) const;
 
   Window window_;
   double unit_, log_scale_ = 0;

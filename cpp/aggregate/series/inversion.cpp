@@ -16,8 +16,8 @@ constexpr size_t enumerate_from = 1024;
 // A series doubles until this length. One that is still short of its tolerance converges slowly, and
 // quadruples.
 constexpr size_t quadruple_from = 2048;
-// Half a million pairs take 25 MB with their running sums.
-constexpr size_t most_pairs = size_t{1} << 19U;
+// More pairs are the lattice route's work.
+constexpr size_t most_pairs = size_t{1} << 17U;
 // Under this log, a number underflows whatever its units.
 constexpr double log_vanished = -800;
 
@@ -44,11 +44,12 @@ std::shared_ptr<const Enumeration> InversionCache::enumeration(const Law& total,
   return enumerations.get(pairs, [&] { return Enumeration(total, pairs); });
 }
 
-Inversion::Inversion(const Law& total, const InversionCache& cache, size_t most_terms)
+Inversion::Inversion(const Law& total, const InversionCache& cache, size_t most_terms, double tolerance)
     : total_(total),
       cache_(cache),
       damped_(cache.damped.get([&] { return DampedWindows(total); })),
-      most_terms_(most_terms) {}
+      most_terms_(most_terms),
+      tolerance_(tolerance) {}
 
 const FourierSeries& Inversion::series(const Window& window, size_t terms) {
   // A large series is not held here once the cache has let it go.
@@ -77,12 +78,12 @@ size_t Inversion::lengthen(Attempt& attempt, const Window& window, size_t terms,
   // difference.
   const bool may_shorten = window.kind == Window::Kind::damped && traits.discrete &&
                            attempt.field != &SeriesValues::partial_mean &&
-                           traits.tolerance >= DampedWindows::least_short_tolerance;
+                           tolerance_ >= DampedWindows::least_short_tolerance;
   for (; terms <= most_terms_; terms *= terms < quadruple_from ? 2 : 4) {
     const bool shorten = may_shorten && terms >= long_series;
     const FourierSeries& tried =
         series(shorten ? damped_.short_around(attempt.x).value_or(window) : window, terms);
-    const SeriesValues values = tried.at(attempt.x);
+    const SeriesValues values = tried.at(attempt.x, attempt.field == &SeriesValues::partial_mean);
     const double excess = attempt.excess_of(values);
     if (excess <= 1 || log_error(values) < log_error(attempt.best)) {
       attempt.best = values;
@@ -90,7 +91,7 @@ size_t Inversion::lengthen(Attempt& attempt, const Window& window, size_t terms,
     }
     const auto& [value, truncation, rounding] = values.*attempt.field;
     if (excess <= 1 || tried.exact() || !(truncation > rounding) || std::isinf(truncation)) break;
-    if (on_rounding == OnRounding::pause && rounding > traits.tolerance * (std::abs(value) + truncation))
+    if (on_rounding == OnRounding::pause && rounding > tolerance_ * (std::abs(value) + truncation))
       return terms;
     if (terms >= long_series) checkpoint();
   }
@@ -144,7 +145,7 @@ Estimate Inversion::as_verb(Verb verb, double x, const SeriesValues& values) con
     const Estimate known{lower ? x * traits.positive_mass() - scaled.value : scaled.value, scaled.error};
     if (limited == (verb == Verb::limited_mean)) return known;
     const double mean = total_.mean();
-    return {std::max(mean - known.value, 0.0), known.error + snap * mean};
+    return {std::max(mean - known.value, 0.0), known.error + snap * mean + total_.mean_error()};
   }
   if (field == &SeriesValues::density)
     return is_log(verb) ? Estimate{std::log(value) + values.log_scale, error / value} : scaled;
@@ -162,10 +163,11 @@ Estimate Inversion::as_verb(Verb verb, double x, const SeriesValues& values) con
 }
 
 // Half the tolerance is left for what is made from the answer, such as a TVaR.
-Estimate Inversion::at(Verb verb, double x) {
-  const double allowed = total_.traits().tolerance / 2;
+Estimate Inversion::at(Verb verb, double x, double negligible) {
+  const double allowed = tolerance_ / 2;
   const auto excess_of = [&](const SeriesValues& values) {
-    return relative_error(verb, as_verb(verb, x, values)) / allowed;
+    const Estimate found = as_verb(verb, x, values);
+    return found.error < negligible ? 0 : relative_error(verb, found) / allowed;
   };
   return as_verb(verb, x, best_values({x, field_of(verb), excess_of}, is_log(verb)));
 }
@@ -191,10 +193,10 @@ Probe Inversion::probe(double x, const Level& level, bool alone) {
     if (density.value > clear_margin * density.error || slope.value == 0) slope = density;
     const double tail = level.tail(), steepness = x * std::clamp(slope.value, 0.0, steepest * tail / x);
     const double near =
-        probe_share * traits.tolerance * std::max(steepness, (alone ? flattest_alone : flattest_part) * tail);
+        probe_share * tolerance_ * std::max(steepness, (alone ? flattest_alone : flattest_part) * tail);
     const double gap = alone ? std::abs(probability - tail) / clear_margin : 0;
     // A cell of a lattice is told from its neighbours, unless they are closer than the tolerance.
-    const bool by_cell = traits.unit > traits.tolerance * x;
+    const bool by_cell = traits.unit > tolerance_ * x;
     return error / std::max(gap, by_cell ? std::min(near, 0.5 * exact_tolerance * tail) : near);
   };
   const SeriesValues values = best_values({x, &SeriesValues::tail, excess_of}, false);

@@ -6,9 +6,10 @@
 
 namespace actuarium {
 
-// Lengths of series, which are powers of two. A smooth total needs only the shortest. A long one takes tens
-// of milliseconds, and the longest about a second and 70 MB.
-constexpr size_t shortest_series = 256, long_series = 32768, longest_series = size_t{1} << 21U;
+// Lengths of series, which are powers of two. A smooth total needs only the shortest. A medium one takes a
+// millisecond or two, and the longest a few tenths of a second. Only a lattice that the user gave has more.
+constexpr size_t shortest_series = 256, medium_series = 8192, long_series = 32768,
+                 longest_series = size_t{1} << 19U, longest_exact_series = size_t{1} << 21U;
 
 // The share of the tolerance that one probe may use. A quantile's error is a bracket of a few of them.
 constexpr double probe_share = 0.2;
@@ -27,9 +28,10 @@ struct InversionCache {
 // Answers one thread's questions inside the positive part of a total's support.
 class Inversion {
  public:
-  Inversion(const Law& total, const InversionCache& cache, size_t most_terms);
+  Inversion(const Law& total, const InversionCache& cache, size_t most_terms, double tolerance);
 
-  Estimate at(Verb verb, double x);
+  // An absolute error that is `negligible` will do.
+  Estimate at(Verb verb, double x, double negligible);
   Probe probe(double x, const Level& level, bool alone);
 
  private:
@@ -53,6 +55,7 @@ class Inversion {
   const InversionCache& cache_;
   const DampedWindows& damped_;
   size_t most_terms_;
+  double tolerance_;
   // Spares the cache's lock when many points share a series.
   std::vector<std::pair<std::pair<Window, size_t>, std::shared_ptr<const FourierSeries>>> recent_;
 };
