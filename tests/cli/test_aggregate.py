@@ -126,3 +126,20 @@ def test_bad_arguments(command, line, message):
     status, _, errors = command(line)
     assert status == 2
     assert message in errors
+
+
+@pytest.mark.usefixtures("groups")
+def test_the_tolerance_can_be_set(table_from, command):
+    expected = Series.of(stats.poisson(12), references.gamma_sums(2, 0.01)).risk(0.995, 5000)
+    row = table_from("aggregate groups.csv --rtol 1e-9").row(0, named=True)
+    assert_allclose([row["value_at_risk"], row["tvar"]], expected, rtol=1e-9)
+
+    amounts = np.random.default_rng(0).lognormal(8, 1, 200)
+    pl.DataFrame({"loss": amounts}).write_csv("claims.csv")
+    status, output, errors = command("aggregate --claims claims.csv --amount loss --years 50 --rtol 1e-3")
+    assert (status, errors) == (0, "")
+    assert 1e-6 < float(output.split(",")[-1]) <= 1e-3
+
+    status, _, errors = command("aggregate groups.csv --rtol 0.5")
+    assert status == 2
+    assert "--rtol must be from 1e-12 to 0.1" in errors

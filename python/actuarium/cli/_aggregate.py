@@ -2,6 +2,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from actuarium._errors import import_extra
+from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._tables.portfolio import Portfolio
 from actuarium.cli._shared import check_outputs, cluster
 from actuarium.distribution._plot import MOST_CURVES
@@ -20,6 +21,7 @@ def run(arguments: Namespace) -> None:
             arguments.sheet,
             arguments.decimal,
             client,
+            tolerance.scalar("--rtol", arguments.rtol),
         )
         levels = arguments.level or [0.995]
         table = portfolio.measure(levels, progress=True)

@@ -35,6 +35,7 @@ def _aggregate(command: ArgumentParser) -> None:
     add("--years", metavar="Y", type=float, help="the years over which the claims arose")
     add("--by", metavar="COL", help="give a total for each value of this column of claims")
     add("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
+    add("--rtol", metavar="E", type=float, default=1e-6, help="the relative tolerance (default 1e-6)")
     add("--plot", metavar="FILE", type=Path, help="draw the totals of up to 12 groups (.png, .svg or .pdf)")
 
 

@@ -105,7 +105,9 @@ def groups_and_total_rows(origin: str, summaries: list[Summary]) -> tuple[pl.Ser
     return groups["group"], left_out, count - len(left_out)
 
 
-def totals(groups: list[str], claims: list[pl.DataFrame], years: float, left_out: list[int]) -> Compound:
+def totals(
+    groups: list[str], claims: list[pl.DataFrame], years: float, left_out: list[int], rtol: float
+) -> Compound:
     """As a column, in the order of `groups`."""
     own = pl.concat(
         part.filter(pl.col("group").is_in(groups) & ~pl.col("row").is_in(left_out)) for part in claims
@@ -115,4 +117,5 @@ def totals(groups: list[str], claims: list[pl.DataFrame], years: float, left_out
     return Compound(
         Poisson(sizes / years),
         GroupedEmpirical(own["amount"].to_numpy()[np.argsort(numbers, kind="stable")], sizes),
+        rtol,
     )

@@ -10,7 +10,7 @@ from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._cluster import Runner
 from actuarium._errors import AccuracyWarning, holding_shortfalls, relaying_warnings, warn
-from actuarium.claims._aggregate.totals import Compound
+from actuarium.claims._aggregate.totals import Compound, tolerance
 from actuarium.claims._frequency.counts import expected_count
 from actuarium.claims._tables import observed, risk_groups
 from actuarium.files._frames import as_pandas
@@ -20,7 +20,6 @@ from actuarium.files._progress import progress_bar
 from actuarium.files._source import Piece, Source, open_source
 
 _FIGURES = ("mean", "std", "value_at_risk", "tvar", "error", "moment_error")
-_TOLERANCE = 1e-6
 # Enough to keep the threads busy, and few enough to show progress and to share among workers.
 GROUPS_IN_A_PART = 4096
 _level = _checks.Domain("above 0 and below 1, such as 0.995", lambda x: (x > 0) & (x < 1))
@@ -39,6 +38,7 @@ class Portfolio:
         sheet: str | None,
         decimal: str | None,
         client: Any,
+        rtol: float,
     ) -> None:
         if (groups is None) == (claims is None):
             raise ValueError("give either groups or claims")
@@ -47,6 +47,7 @@ class Portfolio:
         if claims is not None and (not amount or years is None):
             raise ValueError("--claims needs --amount and --years")
         self._amount, self._by, self._runner = amount, by, Runner(client)
+        self._rtol = tolerance.scalar("rtol", rtol)
         self._years = _checks.positive.scalar("years", 1 if years is None else years)
         columns = (amount, by or amount) if amount else risk_groups.REQUIRED
         self._source = open_source(claims if amount else groups, columns, Notation(decimal), sheet)
@@ -58,17 +59,17 @@ class Portfolio:
     def measure(self, levels: ArrayLike, progress: bool) -> Any:
         work = partial(self._measure, np.ravel(_level("each level", levels)), progress)
         table = self._source.settling(work, self._runner, self._numbers)
-        missed = table.filter(pl.col("error") > _TOLERANCE).sort("error", descending=True)
+        missed = table.filter(pl.col("error") > self._rtol).sort("error", descending=True)
         for worst in missed.head(1).iter_rows(named=True):
             warn(
-                f"{missed.height} of {table.height} results miss the tolerance {_TOLERANCE:g}; "
+                f"{missed.height} of {table.height} results miss the tolerance {self._rtol:g}; "
                 f"the worst is group {worst['group']!r} at level {worst['level']}, "
                 f"with an estimated relative error of {worst['error']:.2g}",
                 AccuracyWarning,
             )
-        for worst in table.filter(pl.col("moment_error") > _TOLERANCE).top_k(1, by="moment_error").to_dicts():
+        for worst in table.filter(pl.col("moment_error") > self._rtol).top_k(1, by="moment_error").to_dicts():
             warn(
-                f"a mean or std misses the tolerance {_TOLERANCE:g}; the worst is that of group "
+                f"a mean or std misses the tolerance {self._rtol:g}; the worst is that of group "
                 f"{worst['group']!r}, with an estimated relative error of {worst['moment_error']:.2g}",
                 AccuracyWarning,
             )
@@ -81,9 +82,14 @@ class Portfolio:
         def work(source: Source) -> list[tuple[str, Compound]]:
             if self._amount:
                 groups, parts, left_out = self._claims(source, Runner())
-                return [(group, observed.totals([group], parts, self._years, left_out)) for group in groups]
+                return [
+                    (group, observed.totals([group], parts, self._years, left_out, self._rtol))
+                    for group in groups
+                ]
             table = source.whole()
-            totals = {int(places[0]): total for places, total in risk_groups.batches(table, singly=True)}
+            totals = {
+                int(places[0]): total for places, total in risk_groups.batches(table, self._rtol, singly=True)
+            }
             return [(label, totals[place]) for place, label in enumerate(table.labels("group"))]
 
         # `measure` has given the warnings about these data.
@@ -98,10 +104,12 @@ class Portfolio:
             size, total = 8 if self._runner.is_remote else 16 * _core.threads(), len(groups)
             size = max(size, total // 1000)
             chunks = (groups[start : start + size].to_list() for start in range(0, total, size))
-            results = self._runner.map(partial(_measure_claims, self._years, left_out, levels), chunks, parts)
+            results = self._runner.map(
+                partial(_measure_claims, self._years, left_out, levels, self._rtol), chunks, parts
+            )
         else:
             pieces = source.pieces(None, self._runner, GROUPS_IN_A_PART)
-            results = self._runner.map(partial(_measure_groups, levels), pieces)
+            results = self._runner.map(partial(_measure_groups, levels, self._rtol), pieces)
         frames = []
         with progress_bar(total, "groups", progress) as bar:
             for frame in results:
@@ -146,18 +154,23 @@ def _frame(labels: pl.Series, levels: Floats, figures: Floats) -> pl.DataFrame:
     return pl.DataFrame(keys | {name: values.ravel() for name, values in zip(_FIGURES, figures, strict=True)})
 
 
-def _measure_groups(levels: Floats, piece: Piece) -> pl.DataFrame:
+def _measure_groups(levels: Floats, rtol: float, piece: Piece) -> pl.DataFrame:
     table = piece.table()
     figures = np.empty((len(_FIGURES), len(table), len(levels)))
-    for places, totals in list(risk_groups.batches(table)):
+    for places, totals in list(risk_groups.batches(table, rtol)):
         with risk_groups.naming_rows(table.take(places)):
             figures[:, places] = _figures(totals, levels)
     return _frame(table.labels("group"), levels, figures)
 
 
 def _measure_claims(
-    years: float, left_out: list[int], levels: Floats, groups: list[str], claims: list[pl.DataFrame]
+    years: float,
+    left_out: list[int],
+    levels: Floats,
+    rtol: float,
+    groups: list[str],
+    claims: list[pl.DataFrame],
 ) -> pl.DataFrame:
     return _frame(
-        pl.Series(groups), levels, _figures(observed.totals(groups, claims, years, left_out), levels)
+        pl.Series(groups), levels, _figures(observed.totals(groups, claims, years, left_out, rtol), levels)
     )

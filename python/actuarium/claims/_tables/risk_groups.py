@@ -41,7 +41,7 @@ def notice_misspelt_columns(header: Header) -> None:
             warn(f"{header.origin}: the column {name!r} is not used. Did you mean {near[0]!r}?")
 
 
-def batches(table: Table, singly: bool = False) -> Iterator[tuple[NDArray[np.intp], Compound]]:
+def batches(table: Table, rtol: float, singly: bool = False) -> Iterator[tuple[NDArray[np.intp], Compound]]:
     """Some rows' places, and their totals as a column."""
     names = table.labels("severity")
     families = names.str.to_lowercase().str.replace_all(r"[\s_-]", "")
@@ -51,10 +51,10 @@ def batches(table: Table, singly: bool = False) -> Iterator[tuple[NDArray[np.int
         places = np.flatnonzero((families == family).to_numpy())
         # Vectors differ in length from row to row.
         for chosen in places[:, None] if singly or set(_FAMILIES[family][1]) & set(_VECTORS) else [places]:
-            yield chosen, _totals(table.take(chosen), family)
+            yield chosen, _totals(table.take(chosen), family, rtol)
 
 
-def _totals(rows: Table, family: str) -> Compound:
+def _totals(rows: Table, family: str, rtol: float) -> Compound:
     def column(name: str, default: float | None = None) -> Floats:
         return _vector(rows, name) if name in _VECTORS else rows.numbers(name, default)[:, None]
 
@@ -68,7 +68,7 @@ def _totals(rows: Table, family: str) -> Compound:
         (column("attachment", 0.0), column("limit", np.inf)),
     )
     with naming_rows(rows):
-        return Compound(NegativeBinomial(*counts), make(**values).layer(*layer))
+        return Compound(NegativeBinomial(*counts), make(**values).layer(*layer), rtol)
 
 
 def _vector(row: Table, name: str) -> Floats:
