@@ -20,6 +20,51 @@ class RiskGroups(_base.Kernel):
         return claims.Compound(claims.Poisson(self.means), claims.Lognormal(0, self.sigmas)).risk(0.995)
 
 
+class FewObserved(_base.Kernel):
+    """VaR and TVaR of groups with 1 to 10 claims a year, each from 200 observed amounts."""
+
+    params = [sizes(2, 40), THREADS]
+    param_names = ["groups", "threads"]
+
+    def prepare(self, groups: int) -> None:
+        self.means, self.amounts = self.rng.uniform(1, 10, groups), self.rng.lognormal(8, 1.2, (groups, 200))
+
+    def run(self) -> object:
+        return claims.Compound(claims.Poisson(self.means), claims.Empirical(self.amounts)).risk(0.995)
+
+
+class SmallSchemes(_base.Kernel):
+    """VaR and TVaR of schemes of 200 lives with unrounded sums."""
+
+    params = [sizes(2, 10), THREADS]
+    param_names = ["schemes", "threads"]
+
+    def prepare(self, schemes: int) -> None:
+        self.q, self.sums = (
+            self.rng.uniform(0, 0.01, (schemes, 200)),
+            self.rng.lognormal(11, 1, (schemes, 200)),
+        )
+
+    def run(self) -> object:
+        return claims.IndividualModel(self.q, self.sums).risk(0.995)
+
+
+class CappedLayers(_base.Kernel):
+    """TVaR of sums of five excess layers, each with an annual deductible and limit."""
+
+    params = [sizes(5, 50), THREADS]
+    param_names = ["books", "threads"]
+
+    def prepare(self, books: int) -> None:
+        self.means = self.rng.uniform(1, 6, (5, books))
+
+    def run(self) -> object:
+        layer = claims.Pareto(1.5, threshold=0.5).layer(1, 1)
+        return claims.Sum(
+            [claims.Compound(claims.Poisson(row), layer).layer(1, 3) for row in self.means]
+        ).tvar(0.995)
+
+
 class Families(_base.Kernel):
     """VaR and TVaR of 200 groups."""
 
