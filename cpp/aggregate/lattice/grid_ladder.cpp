@@ -22,8 +22,9 @@ namespace {
 
 // Points are read up to this share of a grid. The rest holds the nodes that a reading uses.
 constexpr double read_share = 0.85;
-// The coarsest of three grids has at least 38 nodes, and eight between two multiples of the unit.
-constexpr int lowest_level = 9, levels_per_unit = 5;
+// The coarsest of three grids has a whole stencil beyond the last point that is read, and eight nodes between
+// two multiples of the unit. A tight grid has more nodes at each level.
+constexpr int lowest_level = 10, lowest_tight_level = 9, levels_per_unit = 5;
 // With more units than this in its range, an aligned grid costs more than it saves.
 constexpr double most_aligned_units = 4096;
 
@@ -66,7 +67,7 @@ Rung GridLadder::first_rung(double x, bool tight, bool snug) const {
   const int level = unit > 0 ? std::ilogb(octave / unit) + levels_per_unit : 0;
   return {.span = 4 * octave / parts,
           .unit = unit,
-          .level = std::max(level, lowest_level),
+          .level = std::max(level, tight ? lowest_tight_level : lowest_level),
           .tight = tight,
           .aligned = aligned,
           .exact = false};
