@@ -176,7 +176,8 @@ LayerAtoms find_layer_atoms(const Part& layer) {
 }  // namespace
 
 const LayerAtoms& Part::layer_atoms() const {
-  return layer_cache->get([&] { return find_layer_atoms(*this); });
+  return std::any_cast<const LayerAtoms&>(
+      layer_cache->get([&] { return std::any(find_layer_atoms(*this)); }));
 }
 
 const PointMasses& Part::atoms() const { return kind == Kind::layer ? layer_atoms().own : points; }
@@ -244,7 +245,8 @@ std::optional<Part> decompose(const Law& total) {
             .law = &total,
             .weights = structure.weights,
             .attachment = structure.attachment,
-            .limit = structure.limit};
+            .limit = structure.limit,
+            .layer_cache = structure.atoms};
   for (const LawPtr& law : structure.parts) {
     std::optional<Part> inner = decompose(*law);
     if (!inner) return std::nullopt;
@@ -256,7 +258,6 @@ std::optional<Part> decompose(const Law& total) {
   }
   if (part.kind == PartKind::compound && !set_count(part, structure.count)) return std::nullopt;
   if (part.kind == PartKind::sum) merge_poisson_totals(part);
-  if (part.kind == PartKind::layer) part.layer_cache = std::make_shared<Lazy<LayerAtoms>>();
   return part;
 }
 

@@ -42,7 +42,7 @@ struct Part {
   Table count_masses{};
 
   double attachment = 0, limit = inf;
-  std::shared_ptr<Lazy<LayerAtoms>> layer_cache{};
+  const Lazy<std::any>* layer_cache = nullptr;
 
   // Their odds are small, so that the log of their transform is a short series.
   std::vector<AlikeRisks> risks{};

@@ -1,9 +1,11 @@
 // How a law is made from others. A route that composes laws on a lattice walks this.
 #pragma once
 
+#include <any>
 #include <cstdint>
 
 #include "law/invertible.hpp"
+#include "support/memo.hpp"
 
 namespace actuarium {
 
@@ -22,6 +24,8 @@ struct Structure {
   LawPtr count{};                      // of a compound total
   double attachment = 0, limit = inf;  // of a layer
   std::vector<AlikeRisks> risks{};
+  // A layer keeps here what a route finds of its atoms, for every total that it is a part of.
+  const Lazy<std::any>* atoms = nullptr;
 };
 
 }  // namespace actuarium

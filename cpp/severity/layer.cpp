@@ -165,7 +165,11 @@ class Layer final : public Law {
 
   [[nodiscard]] Structure structure() const override {
     if (!opaque_ && !(traits_.total && base->traits().claims <= most_claims_on_grid)) return {};
-    return {.kind = Structure::Kind::layer, .parts = {base}, .attachment = attachment, .limit = limit};
+    return {.kind = Structure::Kind::layer,
+            .parts = {base},
+            .attachment = attachment,
+            .limit = limit,
+            .atoms = &atoms_};
   }
 
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
@@ -321,6 +325,7 @@ class Layer final : public Law {
   // Its base has jumps or kinks that only the lattice route can follow.
   bool opaque_;
   Lazy<std::vector<double>> sampled_turns_;
+  Lazy<std::any> atoms_;
 };
 
 // The subtraction costs digits, so amounts on a lattice are put back on one.
