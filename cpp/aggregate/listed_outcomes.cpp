@@ -11,6 +11,14 @@ namespace {
 // Their list takes 50 MB.
 constexpr double many_cells = 0x1p20;
 
+// The multiple of the highest power of ten that lies this near to x.
+double roundest_near(double x, double distance) {
+  for (double decade = std::pow(10.0, std::floor(std::log10(x)));; decade /= 10) {
+    const double figure = std::round(x / decade) * decade;
+    if (!(std::abs(figure - x) > distance)) return figure;
+  }
+}
+
 }  // namespace
 
 ListedOutcomes::ListedOutcomes(const Part& total, double unit) : total_(total), unit_(unit) {}
@@ -59,14 +67,15 @@ std::shared_ptr<const PointMasses> ListedOutcomes::heavy(double x) const {
 
 // A short period needs fewer terms, and magnifies more the rounding and the tails of Fejer's kernel.
 VaalerSeries::Design ListedOutcomes::design(const Demand& demand, double terms) const {
-  constexpr double aliasing_share = 0.04, rounding_share = 0.1, shortest_period = 1.4;
-  constexpr double least_log_growth = 3, greatest_log_growth = 10, rounding = 1e-15;
+  constexpr double aliasing_share = 0.04, rounding_share = 0.1, tails_share = 0.01, shortest_period = 1.15;
+  constexpr double least_growth = 20, usual_growth = 2e4, rounding = 1e-15;
   const double log_damping =
       std::clamp(std::log(demand.above / (aliasing_share * demand.allowed)), 6.0, 36.0);
-  const double log_growth =
-      std::clamp(std::log(rounding_share * demand.allowed / (rounding * (2 + total_.law->traits().claims))),
-                 least_log_growth, greatest_log_growth);
-  const double period = demand.x * std::max(log_damping / log_growth, shortest_period);
+  const double room = demand.allowed / demand.damped_mass;
+  const double growth = std::clamp(rounding_share * room / (rounding * (2 + total_.law->traits().claims)),
+                                   least_growth, std::max(tails_share * room * terms * terms, usual_growth));
+  const double period = demand.x * std::max(log_damping / std::log(growth),
+                                            terms > VaalerSeries::whole_terms ? shortest_period : 1.4);
   if (unit_ == 0 || terms < period / unit_) return {period, log_damping, terms};
   // With fewer terms the damping would bend the step too much.
   constexpr double least_exact_terms = 0x1p19;
@@ -88,15 +97,22 @@ PointMasses ListedOutcomes::known(const VaalerSeries::Design& design, std::span<
     if (next != centres.end() && *next < listed->at[i] + near)
       found.emplace_back(listed->mass[i], listed->at[i]);
   }
-  // Heaped claims pile up on a round point in too many ways to enumerate.
+  // Heaped claims pile up on a round point in too many ways to enumerate. It may be a centre, or beside one.
   constexpr size_t few_centres = 4;
   for (size_t k = 0; k < centres.size() && centres.size() <= few_centres; ++k) {
-    constexpr double most_units = 0x1p17;
-    const Part round = on_sublattice(total_, centres.subspan(k, 1), most_units, 0);
-    const std::optional<AtomList> piled = atoms_on_lattice(round, centres[k] + near, 2 * most_units);
-    for (size_t i = piled ? piled->atoms.count_to(std::max(centres[k] - near, 0.0)) : 0;
-         piled && i < piled->atoms.size(); ++i)
-      found.emplace_back(piled->atoms.mass[i], piled->atoms.at[i]);
+    // Its grid then costs about as much as the series.
+    const double most_units = std::clamp(design.terms / 2, 0x1p17, many_cells);
+    const double low = std::max(centres[k] - near, 0.0), high = centres[k] + near;
+    std::vector<double> anchors{centres[k]};
+    const double figure = roundest_near(centres[k], near);
+    if (figure > 0 && common_unit(std::array{centres[k], figure}) * most_units < centres[k])
+      anchors.push_back(figure);
+    for (const double anchor : anchors) {
+      const Part round = on_sublattice(total_, {&anchor, 1}, most_units, 0);
+      const std::optional<AtomList> piled = atoms_on_lattice(round, high, 1.1 * most_units);
+      for (size_t i = piled ? piled->atoms.count_to(low) : 0; piled && i < piled->atoms.size(); ++i)
+        found.emplace_back(piled->atoms.mass[i], piled->atoms.at[i]);
+    }
   }
   std::ranges::sort(found, std::greater());
   found.resize(std::min(found.size(), most_atoms));
@@ -127,7 +143,7 @@ void ListedOutcomes::enclose(std::span<const double> x, std::span<const double> 
   std::vector<size_t> open(x.size());
   std::iota(open.begin(), open.end(), size_t{0});
   std::ranges::fill(out, TwoTails{0, 1, inf});
-  double terms = VaalerSeries::whole_terms;
+  double terms = VaalerSeries::whole_terms, damped_mass = 1;
   for (int pass = 0; !open.empty(); ++pass) {
     if (const Lists found = lists(x.back(), terms > long_terms || terms > most_terms(open.size()))) {
       for (const size_t i : open) out[i] = from_lists(*found, x[i]);
@@ -137,24 +153,31 @@ void ListedOutcomes::enclose(std::span<const double> x, std::span<const double> 
     Demand demand{x[open.back()], inf, 0};
     for (const size_t i : open)
       demand = {demand.x, std::min(demand.allowed, allowed[i]),
-                std::max(demand.above, out[i].above + out[i].error)};
+                std::max(demand.above, out[i].above + out[i].error), damped_mass};
     demand.above = std::min(demand.above, 1.0);
     const VaalerSeries::Design plan = design(demand, std::min(terms, most_terms(open.size())));
     std::vector<size_t> still_open;
     double excess = inf;
+    bool beside_atom = false;
     const size_t share = VaalerSeries::most_centres(plan.terms);
     for (size_t begin = 0; begin < open.size(); begin += share) {
       std::vector<double> centres;
       for (size_t k = begin; k < std::min(begin + share, open.size()); ++k)
         centres.push_back(plan.unit > 0 ? cell_of(x[open[k]], unit_) * unit_ : x[open[k]]);
       const VaalerSeries series(total_, known(plan, centres, pass > 1), plan, centres);
+      damped_mass = std::max(series.damped_mass(), 1e-6);
       std::vector<double> excesses;
       for (size_t k = 0; k < centres.size(); ++k) {
         const size_t i = open[begin + k];
         const TwoTails found = series.at(centres[k], k);
+        // An atom right at the point that no list has leaves half its mass in every bound.
+        constexpr double least_fall = 1.1;
+        const bool stuck =
+            pass > 2 && plan.terms >= 2 * many_cells && least_fall * found.error > out[i].error;
+        beside_atom = beside_atom || (pass == 1 && 4 * found.error > out[i].error);
         if (found.error < out[i].error) out[i] = found;
         const bool rounding_rules = pass > 1 && series.rounding(x[i]) > found.error / 2;
-        if (out[i].error <= allowed[i] || rounding_rules || (plan.unit > 0 && pass > 1)) continue;
+        if (out[i].error <= allowed[i] || rounding_rules || stuck || (plan.unit > 0 && pass > 1)) continue;
         still_open.push_back(i);
         excesses.push_back(found.error / allowed[i]);
       }
@@ -164,6 +187,7 @@ void ListedOutcomes::enclose(std::span<const double> x, std::span<const double> 
     if (last) return;
     open = std::move(still_open);
     terms = plan.terms * std::clamp(margin * excess, least_growth, greatest_growth);
+    if (beside_atom) terms = std::min(terms, 2 * many_cells);
     // One long pass costs less than one of half the length and then another.
     if (!open.empty() && terms > most_terms(open.size()) / 3)
       terms = std::max(terms, most_terms(open.size()));

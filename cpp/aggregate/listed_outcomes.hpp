@@ -31,6 +31,7 @@ class ListedOutcomes {
   // What a series must do: serve points up to `x` to the error `allowed`, where about `above` lies beyond.
   struct Demand {
     double x, allowed, above;
+    double damped_mass = 1;  // about that of an earlier series
   };
   [[nodiscard]] VaalerSeries::Design design(const Demand& demand, double terms) const;
   // The atom at 0, and with `with_heavy` the heavy ones that are near enough to a centre to blur it.

@@ -30,10 +30,10 @@ constexpr double greatest_turn = 0.2;
 // A wider band costs more for each term, and less for each point that is spread and each node that is kept.
 size_t band_width(double points, double terms) {
   constexpr size_t narrowest = 512, widest = 32768;
-  constexpr double most_bands = 16384;
+  constexpr double most_bands = 32768;
   size_t width = narrowest;
   while (width < widest && terms > VaalerSeries::whole_terms &&
-         static_cast<double>(width) < std::max(std::min(points / 2, terms / 64), terms / most_bands))
+         static_cast<double>(width) < std::max(std::min(points / 6, terms / 64), terms / most_bands))
     width *= 4;
   return width;
 }

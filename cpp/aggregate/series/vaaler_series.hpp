@@ -25,6 +25,7 @@ class VaalerSeries {
 
   [[nodiscard]] TwoTails at(double x, size_t centre) const;
   [[nodiscard]] double terms() const { return terms_; }
+  [[nodiscard]] double damped_mass() const { return damped_mass_; }
   // The part of the error at x that more terms would not lessen.
   [[nodiscard]] double rounding(double x) const;
   // How far from a centre the error is still no larger for that distance.
