@@ -8,7 +8,7 @@ namespace actuarium {
 namespace {
 
 // The period is this many spreads, so the fastest term of the squared modulus has as many samples a cycle.
-constexpr size_t samples_per_cycle = 8;
+constexpr size_t samples_per_cycle = 8, lobe_end = samples_per_cycle / 2;
 
 }  // namespace
 
@@ -48,25 +48,31 @@ ModulusScan::ModulusScan(const PointMasses& points, double damping, double scan_
   contour.count = std::bit_ceil(std::max<size_t>(needed, spline_order));
   const Spectrum spectrum = core.transform(contour, core.at.front());
   peaks_.resize(needed + 1);
-  for (size_t k = needed; k-- > 0;)
-    peaks_[k] = std::max(peaks_[k + 1], square(spectrum.re[k]) + square(spectrum.im[k]));
+  octaves_.resize(std::bit_width(std::max(needed, lobe_end)) + 1);
+  for (size_t k = needed; k-- > 0;) {
+    const double peak = square(spectrum.re[k]) + square(spectrum.im[k]);
+    peaks_[k] = std::max(peaks_[k + 1], peak);
+    if (k >= lobe_end) octaves_[std::bit_width(k)] = std::max(octaves_[std::bit_width(k)], peak);
+  }
 }
 
 // The squared modulus is E cos(w (X - X')). It falls until w * spread = pi, and its curvature bounds it
 // between samples.
 double ModulusScan::log_deficit(double from, double to) const {
   if (peaks_.empty()) return -inf;
-  constexpr size_t lobe_end = samples_per_cycle / 2;
   const size_t last = peaks_.size() - 2;
   const auto sample = static_cast<size_t>(std::min(from / spacing_, static_cast<double>(last) / 2));
-  double gap =
-      1 - peaks_[std::min(std::max(sample, lobe_end), last + 1)] - variance_ * square(pi / samples_per_cycle);
+  const auto end = static_cast<size_t>(std::min(to / spacing_, static_cast<double>(last))) + 1;
+  const double in_octaves = *std::max_element(
+      &octaves_[std::bit_width(sample)], &octaves_[std::bit_width(std::max({end, sample, lobe_end}))] + 1);
+  double gap = 1 - std::min(peaks_[std::min(std::max(sample, lobe_end), last + 1)], in_octaves) -
+               variance_ * square(pi / samples_per_cycle);
   if (sample < lobe_end) gap = std::min(gap, variance_ * square(2 * std::sin(from * spread_ / 2)));
   // A heap with the share r has a peak of r at each multiple of its frequency, and the others may add to it.
   const double chance = std::sqrt(peaks_[last / 2]), scanned = spacing_ * static_cast<double>(last);
   for (const auto& [spacing, share, offset] : heaps_) {
     const double frequency = 2 * pi / spacing;
-    if (frequency >= std::max(from, scanned) && frequency <= to)
+    if (frequency >= scanned && frequency * std::max(std::ceil(from / frequency), 1.0) <= to)
       gap = std::min(gap, 1 - square(share + (1 - share) * chance));
   }
   return gap > 0 ? log_mass_ + std::log(gap / (1 + std::sqrt(1 - gap))) : -inf;

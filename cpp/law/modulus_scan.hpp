@@ -16,8 +16,9 @@ class ModulusScan {
 
  private:
   double log_mass_ = -inf, spread_ = 0, variance_ = 0, spacing_ = 0;
-  std::vector<double> peaks_;  // the highest squared modulus from each frequency on, for a mass of 1
-  std::vector<Heap> heaps_;    // which tell of the peaks beyond the scan
+  std::vector<double> peaks_;    // the highest squared modulus from each frequency on, for a mass of 1
+  std::vector<double> octaves_;  // and among the samples whose number has each count of bits
+  std::vector<Heap> heaps_;      // which tell of the peaks beyond the scan
 };
 
 }  // namespace actuarium

@@ -54,12 +54,13 @@ double Alignment::unit_with(std::span<const double> anchors, double least) const
 }
 
 // A finer unit forces a finer grid. That is worth more for an atom that many claims share.
-double Alignment::partial_unit(double reach) const {
+double Alignment::partial_unit(double reach, double free_units) const {
   constexpr double fewest_units = 64, most_units = 16384;
   double unit = 0;
   for (const auto& [weight, at, kink] : marks_) {
     const double finer = common_unit(std::array{unit, at});
-    if (finer * std::clamp(fewest_units * weight, fewest_units, most_units) >= reach) unit = finer;
+    if (finer * std::max(std::clamp(fewest_units * weight, fewest_units, most_units), free_units) >= reach)
+      unit = finer;
   }
   return unit;
 }

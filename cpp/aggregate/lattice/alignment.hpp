@@ -14,8 +14,8 @@ class Alignment {
   [[nodiscard]] double whole_unit() const { return whole_unit_; }
   // That of the atoms and the ends of layers alone.
   [[nodiscard]] double atom_unit() const { return atom_unit_; }
-  // One that is coarse enough for a grid up to `reach`, or 0.
-  [[nodiscard]] double partial_unit(double reach) const;
+  // One that is coarse enough for a grid up to `reach`, or 0. So many units cost the grid nothing.
+  [[nodiscard]] double partial_unit(double reach, double free_units) const;
   // One of at least `least` that divides as many of the anchors as it can, in turn, and then of the atoms.
   [[nodiscard]] double unit_with(std::span<const double> anchors, double least) const;
 

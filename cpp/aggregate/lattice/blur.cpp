@@ -28,7 +28,18 @@ AddedVariance added_by_single(const Part& part, const Grid& grid, bool atoms_onl
   return {own.mean + random_sharing * (1 - part.points.total()), 0.25};
 }
 
-AddedVariance added_variance(const Part& part, const Grid& grid, bool atoms_only) {
+// At most the mean of a claim that is cut off at its median, and so no more than many of them average.
+double least_average(const Part& part) {
+  if (part.kind == Part::Kind::single && part.law != nullptr && !part.law->traits().total)
+    return part.law->rough_quantile(Level::from_above(part.given / 2)) / 2;
+  double average = 0;
+  for (size_t i = 0; i < part.weights.size(); ++i)
+    average += weighted(part.weights[i], least_average(part.parts[i]));
+  return average;
+}
+
+// Years whose total lies beyond `end` do not count.
+AddedVariance added_variance(const Part& part, const Grid& grid, double end, bool atoms_only) {
   constexpr double rare_year = 1e-3, deviations = 3;
   if (part.kind == Part::Kind::single) return added_by_single(part, grid, atoms_only);
   if (part.kind == Part::Kind::risks) {
@@ -39,8 +50,9 @@ AddedVariance added_variance(const Part& part, const Grid& grid, bool atoms_only
   }
   AddedVariance all;
   double spread = 0;
+  if (part.kind == Part::Kind::layer) end = part.attachment + std::min(part.limit, end);
   for (size_t i = 0; i < part.parts.size(); ++i) {
-    const AddedVariance own = added_variance(part.parts[i], grid, atoms_only);
+    const AddedVariance own = added_variance(part.parts[i], grid, end, atoms_only);
     all = {all.mean + (part.kind == Part::Kind::mixture ? part.weights[i] : 1) * own.mean,
            std::max(all.high, own.high)};
     spread = std::hypot(spread, own.high - own.mean);
@@ -51,8 +63,11 @@ AddedVariance added_variance(const Part& part, const Grid& grid, bool atoms_only
     return {std::min(all.mean + high - all.high, high * part.law->traits().positive_mass()), high};
   }
   if (part.kind != Part::Kind::compound) return all;
-  const double usual = part.count->mean(),
-               many = std::max({part.count->rough_quantile(Level::from_above(rare_year)), usual, 1.0});
+  constexpr double spare_claims = 32;
+  const double usual = part.count->mean();
+  double many = part.count->rough_quantile(Level::from_above(rare_year));
+  if (many > usual + spare_claims) many = std::fmin(many, end / least_average(part.parts[0]) + spare_claims);
+  many = std::max({many, usual, 1.0});
   return {usual * all.mean,
           usual * all.mean + std::hypot((many - usual) * all.mean, std::sqrt(std::max(usual, 1.0)) * spread)};
 }
@@ -94,7 +109,7 @@ Drift drift_of(const Part& part, const Grid& fine, const Grid& coarse) {
 }  // namespace
 
 double grid_blur(const Part& total, const Grid& grid, bool atoms_only) {
-  return std::sqrt(added_variance(total, grid, atoms_only).high);
+  return std::sqrt(added_variance(total, grid, grid.end(), atoms_only).high);
 }
 
 double blur_drift(const Part& total, const Grid& grid) {

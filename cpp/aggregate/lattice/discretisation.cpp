@@ -159,45 +159,37 @@ std::vector<size_t> kink_nodes(const Law& law, const Grid& grid) {
   return nodes;
 }
 
-void add_density(const Part& part, const Grid& grid, Outcomes outcomes, double blur, double weight,
-                 GridMasses& out) {
+PointMasses add_density(const Part& part, const Grid& grid, double blur, double weight, GridMasses& out) {
   const CellRange cells = density_cells(part, grid);
   const CumulativeMasses atoms(part.points);
   const std::vector<size_t> kinks = kink_nodes(*part.law, grid);
   const double ratio = resolved_ratio / (blur * blur * blur), continuous = 1 - atoms.above(0);
-  // For all outcomes, each cell's average; for the rough ones, its mass.
   std::vector<double> values(cells.end - cells.begin), errors(values.size() / cells_per_block + 1);
-  std::vector<char> rough(errors.size());
+  std::vector<PointMasses> rough(errors.size());
   parallel_blocks(values.size(), cells_per_block, [&](size_t begin, size_t end) {
     const CellAverages block(part, grid, atoms, {cells.begin + begin, cells.begin + end});
     auto kink = std::ranges::lower_bound(kinks, cells.begin + begin);
-    size_t integrals = 0;
+    // Each value of a layer that only grids can read may take a grid of its own.
+    size_t integrals = part.law->traits().layered ? most_integrals : 0;
     for (size_t i = begin; i < end; ++i) {
       const size_t cell = cells.begin + i;
       const bool kink_before = kink != kinks.end() && *kink == cell;
       while (kink != kinks.end() && *kink <= cell) ++kink;
       const bool kink_after = kink != kinks.end() && *kink == cell + 1;
       const bool unresolved = block.rough(cell, kink_before, kink_after, ratio);
-      if (unresolved) rough[begin / cells_per_block] = 1;
-      if (outcomes == Outcomes::rough) {
-        values[i] = unresolved ? block.fall(cell) : 0;
-      } else {
-        // The blur of other claims does not make Simpson's rule any worse.
-        const bool steep = unresolved && block.rough(cell, kink_before, kink_after, resolved_ratio);
-        values[i] = steep && ++integrals <= most_integrals
-                        ? block.integrated(cell, block.rough(cell, kink_before, kink_after, singular_ratio))
-                        : block.simpson(cell);
+      if (unresolved) {
+        rough[begin / cells_per_block].at.push_back((static_cast<double>(cell) + 0.5) * grid.step);
+        rough[begin / cells_per_block].mass.push_back(block.fall(cell));
       }
+      // The blur of other claims does not make Simpson's rule any worse.
+      const bool steep = unresolved && block.rough(cell, kink_before, kink_after, resolved_ratio);
+      values[i] = steep && ++integrals <= most_integrals
+                      ? block.integrated(cell, block.rough(cell, kink_before, kink_after, singular_ratio))
+                      : block.simpson(cell);
     }
     errors[begin / cells_per_block] = block.error;
     checkpoint();
   });
-  out.rough = out.rough || std::ranges::max(rough) != 0;
-  if (outcomes == Outcomes::rough) {
-    for (size_t i = 0; i < values.size(); ++i)
-      out.add(grid, (static_cast<double>(cells.begin + i) + 0.5) * grid.step, weight * values[i]);
-    return;
-  }
   double above = continuous;
   for (size_t i = 0; i < values.size(); ++i)
     out.mass[cells.begin + i] += weight * (std::exchange(above, values[i]) - values[i]);
@@ -208,17 +200,18 @@ void add_density(const Part& part, const Grid& grid, Outcomes outcomes, double b
   const double area = grid.step * (static_cast<double>(cells.begin) * continuous + accurate_sum(values));
   out.mean.value += weighted(weight, area + beyond.value / part.given - atoms.at(Verb::stop_loss, end));
   out.mean.error += weighted(weight, beyond.error / part.given);
+  for (size_t i = 1; i < rough.size(); ++i) rough[0].append(rough[i], 1);
+  return std::move(rough[0]);
 }
 
 }  // namespace
 
-void discretise(const Part& part, const Grid& grid, Outcomes outcomes, double blur, double weight,
-                GridMasses& out) {
+PointMasses discretise(const Part& part, const Grid& grid, double blur, double weight, GridMasses& out) {
   out.add(grid, part.points, weight);
   Accumulator mean;
   for (size_t i = 0; i < part.points.size(); ++i) mean.add(part.points.mass[i] * part.points.at[i]);
   out.mean.value += weight * mean.value();
-  if (part.has_density && outcomes <= Outcomes::rough) add_density(part, grid, outcomes, blur, weight, out);
+  return part.has_density ? add_density(part, grid, blur, weight, out) : PointMasses{};
 }
 
 double sampled_cells(const Part& part, const Grid& grid) {

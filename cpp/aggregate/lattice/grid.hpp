@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <compare>
+#include <map>
 
 #include "aggregate/composition.hpp"
 #include "support/damped_spectrum.hpp"
@@ -46,19 +47,22 @@ enum class Outcomes : std::uint8_t {
   listed,
 };
 
+// Of each part, the mass that lies where a grid does not resolve its density.
+using RoughCells = std::map<const Part*, PointMasses>;
+
 struct GridFigures {
   // Of all outcomes, those beyond the grid included. It shares the grid's errors, which then cancel in a
   // stop loss.
   Estimate mean{};
   double error =
       0;  // of any sum of masses from 0: the parts' rounding, wrap-around and the claims' own errors
-  bool rough = false;  // whether the grid leaves any density unresolved
+  RoughCells rough{};
 
   // Those of `weight` independent copies.
   void include(const GridFigures& other, double weight) {
     mean = {mean.value + weighted(weight, other.mean.value), mean.error + weighted(weight, other.mean.error)};
     error += weight * other.error;
-    rough = rough || other.rough;
+    rough.insert(other.rough.begin(), other.rough.end());
   }
 };
 

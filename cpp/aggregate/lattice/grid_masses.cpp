@@ -32,7 +32,7 @@ Grid inner_grid(const Part& layer, const Grid& outer) {
 // A grid that is short beside a layer's attachment reads the layer through its sf, as it does a claim. An
 // exact grid cannot, and may then cost too much.
 bool is_read_pointwise(const Part& layer, const Grid& grid) {
-  constexpr double most_ratio = 128;
+  constexpr double most_ratio = 512;
   return layer.attachment > most_ratio * grid.step * static_cast<double>(grid.period()) * grid.share() &&
          !(grid.aligned && layer.law->traits().discrete);
 }
@@ -55,8 +55,12 @@ struct Transform {
 
 class Composer {
  public:
-  Composer(const Grid& grid, Outcomes outcomes, double blur, AtomShare share_of = {})
-      : grid_(grid), outcomes_(outcomes), blur_(blur), share_of_(std::move(share_of)) {}
+  Composer(const Grid& grid, const Selection& selection, double blur)
+      : grid_(grid),
+        outcomes_(selection.outcomes),
+        rough_(selection.rough),
+        share_of_(selection.share_of),
+        blur_(blur) {}
 
   [[nodiscard]] GridMasses masses(const Part& part) const {
     if (part.direct()) return direct(part);
@@ -82,12 +86,12 @@ class Composer {
   // The room for the masses is taken as late as can be, since a layer needs its own first.
   void add_direct(const Part& part, double weight, GridMasses& out) const {
     const bool by_list =
-        outcomes_ == Outcomes::listed || (part.kind == Part::Kind::layer && outcomes_ == Outcomes::atomic &&
-                                          !share_of_ && !part.has_unlisted_atoms());
+        !share_of_ &&
+        (outcomes_ == Outcomes::listed ||
+         (part.kind == Part::Kind::layer && outcomes_ == Outcomes::atomic && !part.has_unlisted_atoms()));
     if (part.kind == Part::Kind::layer && !by_list && is_read_pointwise(part, grid_)) {
       out.mass.resize(grid_.cells);
-      discretise({.law = part.law, .points = part.atoms(), .has_density = true}, grid_, outcomes_, blur_,
-                 weight, out);
+      add_single({.law = part.law, .points = part.atoms(), .has_density = true}, part, weight, out);
       return;
     }
     if (part.kind == Part::Kind::layer && !by_list) {
@@ -98,8 +102,19 @@ class Composer {
     out.mass.resize(grid_.cells);
     if (part.kind == Part::Kind::layer) out.add(grid_, part.atoms(), weight);
     if (part.kind != Part::Kind::single || weight == 0) return;
-    discretise(part, grid_, outcomes_, blur_, weight, out);
-    if (share_of_) out.add(grid_, part.points.without_zero(), weight * (share_of_(part) - 1));
+    add_single(part, part, weight, out);
+  }
+
+  // `single` is the part itself, or a layer as one claim.
+  void add_single(const Part& single, const Part& part, double weight, GridMasses& out) const {
+    if (outcomes_ == Outcomes::all) {
+      PointMasses rough = discretise(single, grid_, blur_, weight, out);
+      if (rough.size() > 0) out.rough[&part] = std::move(rough);
+      return;
+    }
+    out.add(grid_, single.points, weight);
+    if (share_of_) out.add(grid_, single.points.without_zero(), weight * (share_of_(part) - 1));
+    if (outcomes_ == Outcomes::rough && rough_->contains(&part)) out.add(grid_, rough_->at(&part), weight);
   }
 
   // Atoms that fall between nodes would be blurred across the ends of the layer. So those that are listed
@@ -108,15 +123,18 @@ class Composer {
     const Grid inner = inner_grid(layer, grid_);
     const LayerAtoms* exact =
         (!grid_.aligned || outcomes_ != Outcomes::all) && !share_of_ ? &layer.layer_atoms() : nullptr;
-    GridMasses whole = Composer(inner, outcomes_, blur_, share_of_).masses(layer.parts[0]);
+    // With shares, a layer whose list is only partial counts as listed at its ends alone.
+    GridMasses whole = outcomes_ == Outcomes::listed && layer.has_unlisted_atoms()
+                           ? GridMasses{}
+                           : Composer(inner, {outcomes_, rough_, share_of_}, blur_).masses(layer.parts[0]);
     if (exact != nullptr)
       subtract_listed(exact->reduced ? *exact->reduced : layer.parts[0], exact->whole.atoms, inner, whole);
     out.mass.resize(grid_.cells);
-    out.rough = out.rough || whole.rough;
+    out.rough.merge(whole.rough);
     const double top = std::min(layer.limit, grid_.end() + grid_.step);
     if (outcomes_ != Outcomes::all) {
       // What lies well outside the layer is at its ends for certain.
-      const double margin = (outcomes_ == Outcomes::rough ? 4 * blur_ : -0.5) * grid_.step;
+      const double margin = (outcomes_ == Outcomes::rough && !share_of_ ? 4 * blur_ : -0.5) * grid_.step;
       for (size_t j = 0; j < whole.mass.size(); ++j) {
         const double paid = static_cast<double>(j) * grid_.step - layer.attachment;
         if (paid > -margin && paid < top + margin)
@@ -178,7 +196,7 @@ class Composer {
       whole.add(inner, listed, -1);
       return;
     }
-    const GridMasses blurred = Composer(inner, Outcomes::listed, blur_).masses(total);
+    const GridMasses blurred = Composer(inner, {Outcomes::listed}, blur_).masses(total);
     for (size_t j = 0; j < inner.cells; ++j) whole.mass[j] -= blurred.mass[j];
     whole.error += blurred.error;
     whole.noise += blurred.noise;
@@ -261,8 +279,9 @@ class Composer {
 
   Grid grid_;
   Outcomes outcomes_;
-  double blur_;
+  const RoughCells* rough_;
   AtomShare share_of_;
+  double blur_;
 };
 
 // For each node of the period.
@@ -287,8 +306,8 @@ double transform_work(const Part& part, const Grid& grid, bool in_mixture) {
 
 }  // namespace
 
-GridMasses grid_masses(const Part& total, const Grid& grid, Outcomes outcomes, const AtomShare& share_of) {
-  return Composer(grid, outcomes, std::max(grid_blur(total, grid, true), 1.0), share_of).masses(total);
+GridMasses grid_masses(const Part& total, const Grid& grid, const Selection& selection) {
+  return Composer(grid, selection, std::max(grid_blur(total, grid, true), 1.0)).masses(total);
 }
 
 double grid_work(const Part& total, const Grid& grid) {

@@ -15,7 +15,7 @@ constexpr size_t shortfall_stride = 16;
 GridTable::GridTable(const Grid& nodes, GridMasses masses)
     : grid(nodes),
       mean(masses.mean),
-      rough(masses.rough),
+      rough(std::move(masses.rough)),
       error_(masses.error),
       noise_(masses.noise),
       below_(std::move(masses.mass)) {
@@ -94,6 +94,23 @@ double GridTable::expectation(const std::function<double(double)>& g) const {
     sum.add(mass(static_cast<double>(j)) * g(static_cast<double>(j) * grid.step));
   sum.add((1 - below_.back()) * g(grid.end()));
   return sum.value();
+}
+
+// Each node counts with the chance that the blur is as large as its distance.
+double mass_near(const GridTable& table, const GridTable* less, double x, double blur) {
+  constexpr double deviations = 6, most_nodes = 32;
+  const double place = x / table.grid.step, stride = std::ceil(deviations * blur / most_nodes);
+  const auto between = [&](const GridTable& of, double first) {
+    return of.below(first + stride - 1) - of.below(first - 1);
+  };
+  double sum = 0;
+  for (double first = std::floor(place - deviations * blur); first < place + deviations * blur;
+       first += stride) {
+    const double mass = between(table, first) - (less == nullptr ? 0 : between(*less, first));
+    const double distance = std::max({first - place, place - (first + stride - 1), 0.0});
+    sum += std::abs(mass) * std::erfc(distance / (sqrt2 * blur));
+  }
+  return sum;
 }
 
 }  // namespace actuarium

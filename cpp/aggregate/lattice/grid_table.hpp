@@ -34,11 +34,14 @@ class GridTable {
 
   const Grid grid;
   const Estimate mean;
-  const bool rough;
+  const RoughCells rough;
 
  private:
   double error_, noise_;
   std::vector<double> below_, shortfalls_;
 };
+
+// The mass that a blur of so many steps may have moved across x, less that of another table if one is given.
+double mass_near(const GridTable& table, const GridTable* less, double x, double blur);
 
 }  // namespace actuarium

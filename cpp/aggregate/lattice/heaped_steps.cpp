@@ -1,76 +1,101 @@
 // The outcomes whose claims all lie on one lattice lie on it too, and their cdf is within half a step of
-// their mass from a smooth curve. All other atoms are taken to lie at random: their roughness shows in the
-// differences between grids.
+// their mass from a smooth curve. Every other claim fades those steps by the modulus of its transform at
+// their frequency, so one part with many unrounded claims smooths the heaps of all the others. Atoms that are
+// on no lattice are taken to lie at random: their roughness shows in the differences between grids.
 #include "aggregate/lattice/heaped_steps.hpp"
 
 namespace actuarium {
 
-HeapedSteps::HeapedSteps(const Part& total, double known) { collect(total, 1, 1, known); }
+HeapedSteps::HeapedSteps(const Part& total, double known) : known_(known) {
+  collect(total, 1);
+  if (lattices_.size() < 2) return;
+  // Lattices with no near common unit nearly meet on many.
+  constexpr double most_parts = 32;
+  joint_spacing_ = common_unit(lattices_);
+  any_spacing_ = any_spacing_ || joint_spacing_ * most_parts < std::ranges::min(lattices_);
+}
 
-void HeapedSteps::collect(const Part& part, double usual, double claims,
-                          double known) {  // NOLINT(misc-no-recursion)
-  for (size_t i = 0; i < part.parts.size(); ++i) {
-    const double repeats =
-        part.kind == Part::Kind::compound ? part.count->rough_quantile(Level::from_above(0.01)) : 1;
-    const double fewest = part.kind == Part::Kind::compound
-                              ? part.count->rough_quantile(Level::from_below(0.1))
-                          : part.kind == Part::Kind::mixture ? part.weights[i]
-                                                             : 1;
-    collect(part.parts[i], usual * (part.kind == Part::Kind::compound ? std::max(fewest, 1.0) : fewest),
-            claims * std::max(repeats, 1.0), known);
-  }
+// `claims` is the most that a year is likely to have of this part.
+void HeapedSteps::collect(const Part& part, double claims) {  // NOLINT(misc-no-recursion)
+  const double repeats =
+      part.kind == Part::Kind::compound ? part.count->rough_quantile(Level::from_above(0.01)) : 1;
+  for (const Part& inner : part.parts) collect(inner, claims * std::max(repeats, 1.0));
   PointMasses points = part.points.without_zero();
   for (const auto& [amount, q, copies] : part.risks) points.append({{amount}, {copies * q}}, 1);
   points.tidy();
   if (points.size() == 0) return;
+  claims *= points.total();
   // A few amounts lie near many lattices. A total of few such claims has isolated atoms, which a grid shows,
   // but a total of many has steps on those lattices.
   constexpr size_t few = 12;
-  constexpr double nearly_all = 0.8, many_claims = 16;
+  constexpr double nearly_all = 0.8, many_claims = 16, several_claims = 8;
   std::vector<double> heaviest(std::min(few, points.size()));
   std::ranges::partial_sort_copy(points.mass, heaviest, std::greater());
-  const double few_share = accurate_sum(heaviest) / points.total();
-  List& list = lists_[&part];
-  list = {
-      .heaps = find_heaps(points),
-      .on_any = few_share > nearly_all ? few_share : heaviest[0] / points.total(),
-      .claims = std::max(usual * points.total() / 2, 1.0),
-      .many_claims = few_share > nearly_all && claims * points.total() > many_claims && points.size() > 1};
+  if (claims > many_claims && points.size() > 1 && accurate_sum(heaviest) > nearly_all * points.total())
+    any_spacing_ = true;
+
+  std::vector<Heap> heaps =
+      points.size() > 1 ? find_heaps(points) : std::vector{Heap{points.at[0], 1, false}};
+  const auto full = std::ranges::find_if(heaps, [](const Heap& heap) { return heap.share > nearly_all; });
+  if (claims > many_claims && full != heaps.end()) lattices_.push_back(full->spacing);
   // Between the lattices of all the numbers of claims, the steps of an offset heap may be of any finer width.
-  constexpr double several_claims = 8;
-  const double most_claims = claims * points.total();
-  for (size_t i = list.heaps.size(); i-- > 0 && most_claims > several_claims && points.size() > 1;) {
-    const Heap heap = list.heaps[i];
-    for (double parts = 2; heap.offset && parts < 2 * most_claims; parts *= 2)
-      list.heaps.push_back({heap.spacing / parts, heap.share});
+  for (size_t i = heaps.size(); i-- > 0 && claims > several_claims;) {
+    const Heap heap = heaps[i];
+    for (double parts = 2; heap.offset && parts < 2 * claims; parts *= 2)
+      heaps.push_back({heap.spacing / parts, heap.share});
   }
-  std::erase_if(list.heaps, [&](const Heap& heap) { return heap.spacing < 1.1 * known; });
-  // One amount alone makes steps of its own size.
-  if (points.size() == 1) list.heaps = {{points.at[0], 1, false}};
-  if (points.size() == 1 && claims * points.total() > many_claims) ++lone_amounts_;
+  List& list = lists_[&part];
+  list.points = std::move(points);
+  list.heaps = std::move(heaps);
 }
 
-double HeapedSteps::share(const Part& part, double width) const {
-  const auto list = lists_.find(&part);
-  if (list == lists_.end()) return 1;
-  double heaped = 0;
-  for (const Heap& heap : list->second.heaps)
-    heaped = std::max(heaped, heap.spacing <= width ? heap.share : 0);
-  return std::min(heaped + list->second.on_any, 1.0);
-}
-
-double HeapedSteps::height(double width) const {
-  double most = lone_amounts_ > 1 ? 0.5 : 0;
+std::vector<HeapedSteps::Spacings> HeapedSteps::spacings(double width) const {
+  constexpr int octaves = 24;
+  const double least = 1.1 * known_;
+  std::vector<Spacings> found;
+  const auto add = [&](double spacing) {
+    if (spacing <= width && spacing > least) found.push_back({spacing, spacing});
+  };
+  add(joint_spacing_);
   for (const auto& [part, list] : lists_) {
-    if (list.many_claims) return 0.5;
-    const double all = share(*part, width);
-    for (const auto& [spacing, heaped, offset] : list.heaps)
-      most = std::max(most, spacing <= width
-                                ? spacing / width / 2 * heaped / all *
-                                      std::pow(std::min((heaped + list.on_any) / all, 1.0), list.claims - 1)
-                                : 0);
+    for (const Heap& heap : list.heaps) add(heap.spacing);
   }
-  return most;
+  for (int k = 0; any_spacing_ && k < octaves && std::ldexp(width, -k) > least; ++k)
+    found.push_back({std::ldexp(width, -k), std::max(std::ldexp(width, -k - 1), 1.5 * known_)});
+  std::ranges::sort(found, std::greater());
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  for (size_t i = 1; i < found.size(); ++i) found[i].finest = std::min(found[i].finest, found[i - 1].finest);
+  return found;
+}
+
+// A coarser heap counts whether or not it is a multiple, since the spacing of a converted one is only rough.
+double HeapedSteps::share(const Part& part, const Spacings& range) const {
+  const auto found = lists_.find(&part);
+  if (found == lists_.end()) return 1;
+  if (range == none) return 0;
+  const List& list = found->second;
+  const double finest = 0.95 * range.finest;
+  double heaped = 0;
+  for (const Heap& heap : list.heaps) heaped = std::max(heaped, heap.spacing >= finest ? heap.share : 0);
+  if (heaped >= 1) return 1;
+  const ModulusScan& scan = list.scan.get([&] { return ModulusScan(list.points, 0, inf); });
+  const double gap = std::exp(scan.log_deficit(2 * pi / range.widest, 2 * pi / finest));
+  return std::max(heaped, 1 - gap / list.points.total());
+}
+
+// What is finer than a cell keeps no more than its cell does at the grid's highest frequencies.
+RoughCells faded(RoughCells cells, double step, double width) {
+  // So few are a kink or a spike, which keeps it all.
+  constexpr size_t fewest_cells = 8;
+  for (auto& [part, points] : cells) {
+    if (points.size() < fewest_cells || !(std::ranges::max(points.mass) > 0)) continue;
+    for (double& mass : points.mass) mass = std::max(mass, smallest_normal);
+    const double highest = 0.9 * pi / step;
+    const double gap = std::exp(ModulusScan(points, 0, highest).log_deficit(2 * pi / width, highest));
+    const double share = 1 - gap / points.total();
+    for (double& mass : points.mass) mass *= share;
+  }
+  return cells;
 }
 
 }  // namespace actuarium

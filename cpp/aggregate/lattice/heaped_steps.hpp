@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "aggregate/composition.hpp"
-#include "law/heaps.hpp"
+#include "aggregate/lattice/grid.hpp"
+#include "law/modulus_scan.hpp"
 
 namespace actuarium {
 
@@ -13,23 +13,34 @@ class HeapedSteps {
   // Steps no wider than `known` are left out: the caller allows for those.
   HeapedSteps(const Part& total, double known);
 
-  // The share of a part's positive atoms that may lie on a lattice with a spacing of up to `width`.
-  [[nodiscard]] double share(const Part& part, double width) const;
-  // The most that such steps move the cdf, over the mass that their outcomes have in that width.
-  [[nodiscard]] double height(double width) const;
+  struct Spacings {
+    double widest, finest;
+    auto operator<=>(const Spacings&) const = default;
+  };
+  // No atom has a share in these, which leaves the outcomes that are the ends of layers alone.
+  static constexpr Spacings none{0, 0};
+  // Those that steps of up to `width` may have, the widest first.
+  [[nodiscard]] std::vector<Spacings> spacings(double width) const;
+  // The most that one of a part's positive atoms keeps, on average, of steps with any of these spacings.
+  [[nodiscard]] double share(const Part& part, const Spacings& range) const;
 
  private:
   struct List {
+    PointMasses points;
     std::vector<Heap> heaps;
-    double on_any = 0;  // the share that fits any lattice
-    double claims = 1;  // the fewest that an outcome is likely to have
-    bool many_claims = false;
+    Lazy<ModulusScan> scan;
   };
 
-  void collect(const Part& part, double usual, double claims, double known);
+  void collect(const Part& part, double claims);
 
+  double known_;
   std::map<const Part*, List> lists_;
-  size_t lone_amounts_ = 0;  // the parts with many claims of one amount
+  std::vector<double> lattices_;  // the spacings of the parts that have many claims, nearly all on one
+  double joint_spacing_ = 0;      // that of those together
+  bool any_spacing_ = false;
 };
+
+// The rough cells of a grid, each part's by the share that they keep of steps up to `width`.
+RoughCells faded(RoughCells cells, double step, double width);
 
 }  // namespace actuarium

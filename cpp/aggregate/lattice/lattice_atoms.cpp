@@ -58,12 +58,12 @@ std::optional<AtomList> atoms_on_lattice(const Part& total, double end, double m
   for (double trial = fewest_cells; needed > most_cells && cells == needed; trial *= 2) {
     if (trial > most_cells) return std::nullopt;
     const Grid coarse{unit * trial / fewest_cells, static_cast<size_t>(fewest_cells), false, false};
-    const GridMasses found = grid_masses(total, coarse, Outcomes::listed);
+    const GridMasses found = grid_masses(total, coarse, {Outcomes::listed});
     if (mass - accurate_sum(found.mass) <= found.error + found.noise + most_missing) cells = trial;
   }
   const Grid grid{.step = unit, .cells = static_cast<size_t>(cells), .tight = false, .aligned = true};
   if (grid_work(total, grid) > most_work) return std::nullopt;
-  const GridMasses found = grid_masses(total, grid, Outcomes::listed);
+  const GridMasses found = grid_masses(total, grid, {Outcomes::listed});
   AtomList list{.error = found.error + found.noise +
                          (cells < needed ? std::abs(mass - accurate_sum(found.mass)) : 0)};
   for (size_t j = 0; j < grid.cells; ++j) {

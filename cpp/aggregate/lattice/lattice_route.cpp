@@ -6,14 +6,13 @@
 #include <numeric>
 
 #include "aggregate/lattice/quantile_bracket.hpp"
-#include "support/iteration.hpp"
 
 namespace actuarium {
 namespace {
 
 // Half the tolerance is left for what is made from the answer.
 constexpr double own_share = 0.5;
-// Nothing is made from a probability but by a caller who asks for more.
+// Nothing is made from a probability or a density but by a caller who asks for more.
 constexpr double probability_share = 0.9;
 
 Estimate log_of(const Estimate& plain) {
@@ -32,6 +31,17 @@ double scale_of(Verb verb, double below) {
   const double own = plain(verb) == Verb::cdf ? below : 1 - below;
   return std::max(is_log(verb) ? own * std::min(-std::log(own), 1.0) : own, 0.0);
 }
+
+// Of all outcomes, or of those that are not listed, where that much of the listed ones lies below x.
+Climber::Question probability(const Goal& goal, Verb verb, double x, std::optional<double> listed) {
+  return {x, listed.has_value(),
+          [=](double value) {
+            return goal.times(probability_share * scale_of(verb, value + listed.value_or(0)));
+          },
+          [x](const GridLadder::Reader& reader) { return reader.read(Quantity::below, x); }};
+}
+
+TwoTails tails_of(const GridReading& below) { return {below.value, 1 - below.value, below.error()}; }
 
 // Beyond these a grid's step or its period would leave the range of a double.
 bool fits_a_grid(double x) { return x > 1e-280 && x < 1e280; }
@@ -63,65 +73,16 @@ Rung LatticeRoute::first_rung(double x, bool tight, bool snug) const {
   return ladder_.first_rung(x, tight, snug);
 }
 
-std::optional<Rung> LatticeRoute::next_rung(const Rung& rung, const GridReading& reading, double excess,
-                                            double most_work) const {
-  if (rung.exact || !(reading.truncation > reading.rounding)) return std::nullopt;
-  // A displacement needs no coarser grids, so it can skip some.
-  constexpr double longest_jump = 4;
-  const double wanted =
-      reading.by_displacement ? std::clamp(std::ceil(std::log2(excess)), 1.0, longest_jump) : 1;
-  for (auto levels = static_cast<int>(wanted); levels > 0; --levels) {
-    if (ladder_.work(rung.moved(levels)) <= most_work) return rung.moved(levels);
-  }
-  return std::nullopt;
-}
-
-// NOLINTNEXTLINE(misc-no-recursion): once
-GridReading LatticeRoute::climb(Session& session, Rung rung, bool less_listed, double most_work,
-                                const Allowance& allowance,
-                                const std::function<GridReading(const GridLadder::Reader&)>& read) const {
-  GridReading best;
-  if (ladder_.work(rung) > most_grid_work) return best;
-  auto& reached = session.reached[less_listed ? 1 : 0];
-  if (reached && reached->first.span == rung.span && reached->first.tight == rung.tight)
-    rung = reached->first;
-  // The coarsest grids can miss a feature altogether, so a reading stands until a finer one replaces it.
-  for (IterationLimit limit("the refinement of a grid", 64);; limit.count()) {
-    const bool at_hand = reached && reached->first.grid() == rung.grid();
-    if (!at_hand && ladder_.work(rung) > moderate_work / 4) {
-      reached.reset();
-      reached.emplace(rung, GridLadder::Reader(ladder_, rung, less_listed, true));
-    }
-    best = reached && reached->first.grid() == rung.grid()
-               ? read(reached->second)
-               : read(GridLadder::Reader(ladder_, rung, less_listed, true));
-    const Goal allowed = allowance(best.value);
-    if (best.error() <= allowed.aim) return best;
-    if (rung.exact && rung.tight && best.error() > allowed.enough) {
-      // An exact grid that had to be tight may have fewer digits than a ladder.
-      const GridReading other =
-          climb(session, ladder_.first_rung(rung.reach(), false, false), false, most_work, allowance, read);
-      return other.error() < best.error() ? other : best;
-    }
-    // Where rounding rules out the tolerance, a rough answer will do.
-    const bool hopeless = best.rounding > std::max(allowance(best.value + best.truncation).enough,
-                                                   allowance(best.value - best.truncation).enough);
-    // So it will where even an error that falls as the square of the step would not reach it.
-    const double work = ladder_.work(rung), reachable = square(most_work / work);
-    const bool too_far = work > moderate_work / 2 && best.error() > reachable * allowed.enough;
-    const std::optional<Rung> next = next_rung(
-        rung, best, 1, best.error() <= allowed.enough || hopeless || too_far ? slight_work : most_work);
-    if (!next) return best;
-    rung = *next;
-  }
+bool LatticeRoute::blurs_atoms_in_layers(double x) const {
+  return fits_a_grid(x) && !first_rung(x, false, false).aligned && total_.has_unlisted_atoms();
 }
 
 // The atoms are best enumerated. Else they may be so many and so light that the grid can keep them. Failing
 // that, they are left to a series, and the tails that are returned lack them.
-LatticeRoute::PartialTails LatticeRoute::tails_at(Session& session, const Goal& goal, Verb verb,
-                                                  double x) const {
-  // The grid's share of the error, where a series has the rest.
-  constexpr double grid_share = 0.4;
+LatticeRoute::PartialTails LatticeRoute::tails_at(Climber& climber, const Goal& goal, Verb verb, double x,
+                                                  double plain_work) const {
+  // The grid's share of the error, where a series has the rest: at most, and while it is cheap.
+  constexpr double grid_share = 0.4, cheap_share = 0.1;
   if (x < std::max(total_.law->traits().first_positive * (1 - snap), smallest_normal)) {
     const double zero = listed_zero(total_);
     return {{zero, 1 - zero, total_.listing_error(zero)}};
@@ -130,32 +91,36 @@ LatticeRoute::PartialTails LatticeRoute::tails_at(Session& session, const Goal& 
   ListedOutcomes::Lists lists = all_listed_ ? listed_.lists(x, false) : nullptr;
   if (lists) return {listed_.from_lists(*lists, x)};
   const Rung rung = first_rung(x, false, false);
-  const auto below = [&](const GridLadder::Reader& reader) { return reader.read(Quantity::below, x); };
-  const auto within = [&](double offset) -> Allowance {
-    return
-        [&, offset](double value) { return goal.times(probability_share * scale_of(verb, value + offset)); };
-  };
   const auto with_lists = [&] {
     const TwoTails atoms = listed_.from_lists(*lists, x);
     if (all_listed_) return atoms;
-    const GridReading rest = climb(session, rung, true, most_grid_work, within(atoms.below), below);
+    const GridReading rest = climber.climb(probability(goal, verb, x, atoms.below), rung, most_grid_work);
     return TwoTails{atoms.below + rest.value, atoms.above + 1 - listed_.mass() - rest.value,
                     atoms.error + rest.error()};
   };
   if (!rung.aligned) lists = listed_.lists(x, false);
   if (lists) return {with_lists()};
 
-  const GridReading whole =
-      climb(session, rung, false, rung.aligned ? most_grid_work : session.plain_work, within(0), below);
-  const double allowed = within(0)(whole.value).enough;
-  const TwoTails plain{whole.value, 1 - whole.value, whole.error()};
+  const Climber::Question question = probability(goal, verb, x, std::nullopt);
+  const GridReading whole = climber.climb(question, rung, rung.aligned ? most_grid_work : plain_work);
+  const double allowed = question.allowance(whole.value).enough;
+  TwoTails plain = tails_of(whole);
   if (rung.aligned || whole.error() <= allowed || !(allowed > whole.rounding / 8)) return {plain};
   lists = listed_.lattice_lists(x);
   if (lists) return {with_lists()};
   if (all_listed_) return {{}, allowed, plain};
-  const Goal for_grid{grid_share * allowed, grid_share * allowed};
-  const GridReading rest =
-      climb(session, rung, true, most_grid_work, [&](double) { return for_grid; }, below);
+  const auto rest_to = [&](double share, double most_work) {
+    const Goal for_grid{share * allowed, share * allowed};
+    return climber.climb({x, true, [&](double) { return for_grid; }, question.read}, rung, most_work);
+  };
+  GridReading rest = rest_to(cheap_share, moderate_work / 2);
+  if (rest.error() > grid_share * allowed) rest = rest_to(grid_share, most_grid_work);
+  // The rest's grids have the atoms too, and may be fine enough to keep them.
+  if (const auto& finest = climber.reached(true); finest && finest->rung().reach() >= x) {
+    const GridReading kept = question.read(GridLadder::Reader(ladder_, finest->rung(), false, true, finest));
+    if (kept.error() < plain.error) plain = tails_of(kept);
+    if (plain.error <= allowed) return {plain};
+  }
   return {{rest.value, 1 - listed_.mass() - rest.value, rest.error()},
           std::max(allowed - rest.error(), rest.error()),
           plain};
@@ -163,24 +128,32 @@ LatticeRoute::PartialTails LatticeRoute::tails_at(Session& session, const Goal& 
 
 std::vector<TwoTails> LatticeRoute::tails(const Goal& goal, Verb verb, std::span<const double> x) const {
   std::vector<PartialTails> found(x.size());
-  std::vector<std::pair<double, size_t>> open;
-  // Each point of a series costs an eighth as much as the series itself, while a grid serves them all.
-  constexpr size_t many_points = 32;
-  Session session{.plain_work = x.size() < many_points ? moderate_work : most_grid_work};
-  for (const size_t i : rising_order(x)) {
-    found[i] = tails_at(session, goal, verb, x[i]);
-    if (found[i].allowed_for_atoms > 0) open.emplace_back(x[i], i);
-    checkpoint();
-  }
+  std::vector<size_t> open;
   std::vector<double> points, allowed;
-  for (const auto& [point, index] : open) {
-    points.push_back(point);
-    allowed.push_back(found[index].allowed_for_atoms);
+  Climber climber(ladder_, x.size() == 1);
+  double plain_work = moderate_work;
+  for (const size_t i : rising_order(x)) {
+    // Each point of a series costs an eighth as much as the series itself, while a grid serves them all.
+    constexpr size_t many_points = 32, several_open = 2;
+    if (x.size() >= many_points && open.size() >= several_open) plain_work = most_grid_work;
+    found[i] = tails_at(climber, goal, verb, x[i], plain_work);
+    checkpoint();
+    if (found[i].allowed_for_atoms == 0) continue;
+    open.push_back(i);
+    points.push_back(x[i]);
+    allowed.push_back(found[i].allowed_for_atoms);
   }
+  climber = Climber(ladder_, x.size() == 1);
   const std::vector<TwoTails> atoms = listed_.tails(points, allowed);
   for (size_t k = 0; k < open.size(); ++k) {
-    auto& [sum, spent, plain] = found[open[k].second];
+    auto& [sum, spent, plain] = found[open[k]];
     sum = {sum.below + atoms[k].below, sum.above + atoms[k].above, sum.error + atoms[k].error};
+    // A total of many claims is nearly smooth, which the series cannot assume.
+    constexpr double within_reach = 16;
+    const Climber::Question question = probability(goal, verb, points[k], std::nullopt);
+    const double enough = question.allowance(sum.below).enough;
+    if (sum.error > enough && plain_work < most_grid_work && plain.error < within_reach * enough)
+      plain = tails_of(climber.climb(question, first_rung(points[k], false, false), most_grid_work / 2));
     if (plain.error < sum.error) sum = plain;
   }
   std::vector<TwoTails> out(x.size());
@@ -189,8 +162,8 @@ std::vector<TwoTails> LatticeRoute::tails(const Goal& goal, Verb verb, std::span
 }
 
 // A partial mean has no jumps, so atoms that are too many to list can stay on the grid.
-Estimate LatticeRoute::partial_mean(Session& session, Verb verb, double x, const Rung& rung,
-                                    const Allowance& allowance) const {
+Estimate LatticeRoute::partial_mean(Climber& climber, Verb verb, double x, const Rung& rung,
+                                    const std::function<Goal(double)>& allowance) const {
   const ListedOutcomes::Lists lists = rung.aligned && !all_listed_ ? nullptr : listed_.lists(x, false);
   if (lists && all_listed_) {
     constexpr double rounding = 1e-13;
@@ -201,25 +174,24 @@ Estimate LatticeRoute::partial_mean(Session& session, Verb verb, double x, const
   }
   const double listed = !lists ? 0 : verb == Verb::stop_loss ? lists->shortfall(x) : -lists->shortfall(x);
   const Quantity quantity = verb == Verb::stop_loss ? Quantity::stop_loss : Quantity::limited_mean;
-  const GridReading found = climb(session, rung, lists != nullptr, most_grid_work, allowance,
-                                  [&](const GridLadder::Reader& reader) {
-                                    GridReading reading = reader.read(quantity, x);
-                                    reading.value += listed;
-                                    return reading;
-                                  });
+  const auto read = [&](const GridLadder::Reader& reader) {
+    GridReading reading = reader.read(quantity, x);
+    reading.value += listed;
+    return reading;
+  };
+  const GridReading found = climber.climb({x, lists != nullptr, allowance, read}, rung, most_grid_work);
   return {std::max(found.value, 0.0), found.error() + (lists == nullptr ? 0 : lists->missing() * x)};
 }
 
-Estimate LatticeRoute::density(Session& session, const Goal& goal, double x) const {
+Estimate LatticeRoute::density(Climber& climber, const Goal& goal, double x) const {
   // The density at 0 is its limit from the right, which any short grid shows.
   constexpr double short_range = 1.0 / 64;
   const double range = x > 0 ? x : short_range * total_.law->landmarks().far;
   if (!fits_a_grid(range)) return {0, inf};
   const Rung rung = ladder_.first_rung(range, false, false);
-  const GridReading found = climb(
-      session, rung, !rung.aligned, most_grid_work / 4,
-      [&](double value) { return goal.times(own_share * value); },
-      [&](const GridLadder::Reader& reader) { return reader.read(Quantity::density, x); });
+  const auto allowance = [&](double value) { return goal.times(probability_share * value); };
+  const auto read = [&](const GridLadder::Reader& reader) { return reader.read(Quantity::density, x); };
+  const GridReading found = climber.climb({range, !rung.aligned, allowance, read}, rung, most_grid_work / 4);
   return {found.value > found.rounding ? found.value : 0, found.error()};
 }
 
@@ -254,17 +226,17 @@ std::vector<Estimate> LatticeRoute::evaluate(const Goal& goal, Verb verb, std::s
     return out;
   }
   const auto allowance = [&](double value) { return goal.times(own_share * value); };
-  Session session;
+  Climber climber(ladder_, x.size() == 1);
   for (const size_t i : rising_order(x)) {
     checkpoint();
     if (!fits_a_grid(x[i]) && x[i] != 0) {
       out[i] = {nothing(verb), inf};
       continue;
     }
-    out[i] = plain(verb) == Verb::pdf ? density(session, goal, x[i])
+    out[i] = plain(verb) == Verb::pdf ? density(climber, goal, x[i])
              : plain(verb) == Verb::pmf
                  ? mass(goal, x[i])
-                 : partial_mean(session, verb, x[i], first_rung(x[i], false, false), allowance);
+                 : partial_mean(climber, verb, x[i], first_rung(x[i], false, false), allowance);
     if (is_log(verb)) out[i] = log_of(out[i]);
   }
   return out;
@@ -288,8 +260,8 @@ Risk LatticeRoute::risk(double tolerance, const Level& level, bool with_tvar) co
   const double x = found.high, overshoot = overshoot_of(found);
   const double share = std::clamp(1 - overshoot / (tolerance * x), least_share, own_share);
   const Rung rung = found.rung && found.rung->reach() >= x ? *found.rung : first_rung(x, found.tight, true);
-  Session session;
-  const Estimate excess = partial_mean(session, Verb::stop_loss, x, rung, [&](double value) {
+  Climber climber(ladder_, true);
+  const Estimate excess = partial_mean(climber, Verb::stop_loss, x, rung, [&](double value) {
     const double allowed = share * tolerance * (x * level.above + value);
     return Goal{allowed, allowed};
   });
@@ -300,14 +272,14 @@ Risk LatticeRoute::risk(double tolerance, const Level& level, bool with_tvar) co
 Estimate LatticeRoute::expectation(double tolerance, const std::function<double(double)>& g,
                                    double end) const {
   if (!fits_a_grid(end)) return {0, inf};
-  Session session;
-  const GridReading found = climb(
-      session, first_rung(end, false, false), false, most_grid_work,
-      [&](double value) {
-        const double allowed = own_share * tolerance * std::abs(value);
-        return Goal{allowed, allowed / 8};
-      },
-      [&](const GridLadder::Reader& reader) { return reader.expectation(g); });
+  const auto allowance = [&](double value) {
+    const double allowed = own_share * tolerance * std::abs(value);
+    return Goal{allowed, allowed / 8};
+  };
+  const auto read = [&](const GridLadder::Reader& reader) { return reader.expectation(g); };
+  const GridReading found =
+      Climber(ladder_, true)
+          .climb({end, false, allowance, read}, first_rung(end, false, false), most_grid_work);
   return {found.value, found.error()};
 }
 

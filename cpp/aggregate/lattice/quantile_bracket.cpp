@@ -3,33 +3,11 @@
 // the grid is refined or the series lengthened, whichever has the larger error.
 #include "aggregate/lattice/quantile_bracket.hpp"
 
+#include "aggregate/lattice/quantile_range.hpp"
 #include "support/iteration.hpp"
 
 namespace actuarium {
 namespace {
-
-// A first guess that asks nothing of a layered total, for which even a mean needs a grid.
-double guess_quantile(const Part& part, double above) {  // NOLINT(misc-no-recursion)
-  constexpr double usual = 0.3;
-  if (part.kind == Part::Kind::single) {
-    return part.law == nullptr
-               ? part.points.at.back()
-               : part.law->rough_quantile(Level::from_above(std::min(above, 0.5) * part.given));
-  }
-  double bulk = 0, largest_part = 0;
-  for (const auto& [amount, q, copies] : part.risks) {
-    bulk += copies * q * amount;
-    largest_part = std::max(largest_part, copies * q > above / 4 ? amount : 0);
-  }
-  const double count = part.kind == Part::Kind::compound ? part.count->mean() : 1;
-  for (const Part& inner : part.parts) {
-    if (part.kind == Part::Kind::sum || part.kind == Part::Kind::compound)
-      bulk += count * guess_quantile(inner, usual);
-    largest_part = std::max(largest_part, guess_quantile(inner, above / count));
-  }
-  if (part.kind != Part::Kind::layer) return bulk + largest_part;
-  return std::min(std::max(largest_part - part.attachment, largest_part / 4), part.limit);
-}
 
 // Lists reach a little past the first bracket, which is rough.
 constexpr double list_margin = 1.1;
@@ -44,7 +22,7 @@ class BracketSearch {
   }
 
   QuantileBracket run() {
-    if (!locate()) return {};
+    if (!locate(first_guess(route_.total(), level_))) return {};
     choose_sources();
     for (IterationLimit limit("the refinement of a quantile", 200);; limit.count()) {
       const Outcome outcome = narrow();
@@ -66,40 +44,11 @@ class BracketSearch {
     GridReading grid;
   };
 
-  // Doubles and halves the range of the coarsest grid until the level lies in its upper part.
-  bool locate() {
-    const Law& law = *route_.total().law;
-    const double guess =
-        law.traits().layered ? guess_quantile(route_.total(), level_.above) : law.rough_quantile(level_);
-    return locate_from(std::isnormal(guess) ? std::min(guess, law.traits().upper)
-                                            : law.traits().first_positive + 1);
-  }
-
-  bool locate_from(double x) {
-    constexpr double margin = 1.06, least_share = 0.4, shortest = 1e-280, longest = 1e280;
-    double too_short = 0;
-    for (int attempt = 0; attempt < 100 && x > shortest && x < longest; ++attempt) {
-      const Rung rung = route_.ladder().first_rung(x, found_.tight, false);
-      if (route_.ladder().work(rung) > most_grid_work) return false;
-      const GridLadder::Reader reader(route_.ladder(), rung, false, false);
-      const auto reached = [&](double point) { return reader.plain_below(point) >= level_.below; };
-      double low = 0, high = rung.reach();
-      if (!reached(high)) {
-        if (high > 2 * route_.total().law->traits().upper) return false;
-        too_short = high;
-        x = high * (attempt < 4 ? 2 : 16);
-        continue;
-      }
-      for (int i = 0; i < 12; ++i) (reached((low + high) / 2) ? high : low) = (low + high) / 2;
-      if (high < least_share * x && x > 2.5 * too_short) {
-        x = std::max({high * margin, x / 64, too_short});
-        continue;
-      }
-      low_ = high / margin;
-      high_ = high * margin;
-      return true;
-    }
-    return false;
+  bool locate(double guess) {
+    const auto range =
+        quantile_range(route_.ladder(), route_.total().law->traits(), level_, found_.tight, guess);
+    if (range) std::tie(low_, high_) = *range;
+    return range.has_value();
   }
 
   void choose_sources() {
@@ -111,9 +60,10 @@ class BracketSearch {
     compared_ = false;
     lists_end_ = list_margin * x;
     if (lists_ != nullptr) return;
-    rung_ = route_.first_rung(x, found_.tight, true);
+    rung_ = past_exact_ ? route_.ladder().first_rung(x, found_.tight, true)
+                        : route_.first_rung(x, found_.tight, true);
     // Cells that are wider than the tolerance must be told apart.
-    if (unit > tolerance_ * x)
+    if (unit > tolerance_ * x && !past_exact_)
       rung_ = route_.ladder().exact_rung(x, found_.tight, most_grid_work).value_or(rung_);
     found_.rung = rung_;
     if (!rung_.aligned) lists_ = listed_.lists(list_margin * x, false);
@@ -125,8 +75,8 @@ class BracketSearch {
     rung_ = rung;
     const bool less_listed = !rung.aligned && !approaching_;
     in_grid_ = less_listed ? 1 - listed_.mass() : 1;
-    reader_.reset();
-    reader_.emplace(route_.ladder(), rung, less_listed, compared);
+    reader_ = GridLadder::Reader(route_.ladder(), rung, less_listed, compared,
+                                 std::exchange(reader_, std::nullopt));
   }
 
   // A long series serves only a narrow range. A plain grid finds that range, and may meet a loose tolerance
@@ -137,7 +87,7 @@ class BracketSearch {
     constexpr double margin = 1.12, share_of_mixed = 0.125;
     const double wanted = tolerance_ > loose ? excess : excess * tolerance_ / near_enough;
     const GridReading moved{.by_displacement = true};
-    const auto next = route_.next_rung(rung_, moved, wanted, moderate_work);
+    const auto next = next_rung(route_.ladder(), rung_, moved, wanted, moderate_work);
     if (wanted > 1 && next && !compared_) {
       use_grid(*next, false);
       return true;
@@ -147,7 +97,7 @@ class BracketSearch {
     if (listed_.most_terms(1) * tolerance_ < quick_series ||
         route_.total().law->traits().claims > many_claims || !route_.all_listed()) {
       const auto finer =
-          std::exchange(compared_, true) ? route_.next_rung(rung_, moved, 1, moderate_work) : rung_;
+          std::exchange(compared_, true) ? next_rung(route_.ladder(), rung_, moved, 1, moderate_work) : rung_;
       if (finer) use_grid(*finer, true);
       if (finer) return true;
     }
@@ -160,8 +110,7 @@ class BracketSearch {
     const double x = (low_ + high_) / 2;
     const double terms =
         margin * design(1).period / (2 * tolerance_ * x) * (route_.all_listed() ? 1 : share_of_mixed);
-    reader_.reset();
-    if (!route_.all_listed()) use_grid(rung_, true);
+    route_.all_listed() ? reader_.reset() : use_grid(rung_, true);
     make_series(std::min(terms, listed_.most_terms(1)), x);
     return true;
   }
@@ -196,7 +145,7 @@ class BracketSearch {
       make_series(series_->terms(), centre_ + direction * 2 * series_reach());
       return true;
     }
-    if (!locate_from(2 * high_)) return false;
+    if (!locate(2 * high_)) return false;
     choose_sources();
     return true;
   }
@@ -292,7 +241,7 @@ class BracketSearch {
   double settle() {
     const Traits& traits = route_.total().law->traits();
     Estimate quantile{(low_ + high_) / 2, (high_ - low_) / 2};
-    if (last_grid_ && quantile.error > found_.quantile.error)
+    if ((last_grid_ || past_exact_) && quantile.error > found_.quantile.error)
       return found_.quantile.error / (tolerance_ * quantile.value);
     found_.low = low_;
     found_.high = std::min(high_, traits.upper);
@@ -333,7 +282,20 @@ class BracketSearch {
   bool refine_grid(const GridReading& reading, double excess) {
     const GridLadder& ladder = route_.ladder();
     if (last_grid_ || !reader_) return false;
-    const std::optional<Rung> next = route_.next_rung(rung_, reading, 1, most_grid_work);
+    // An exact grid that had to be tight may have fewer digits than a ladder.
+    if (rung_.exact && rung_.tight && rung_.unit < tolerance_ * high_ && !std::exchange(past_exact_, true)) {
+      choose_sources();
+      return true;
+    }
+    if (rung_.tight && !rung_.exact && 2 * excess * reading.rounding > reading.error()) {
+      found_.tight = false;
+      const Rung loose = ladder.first_rung(high_, false, true, rung_.level);
+      if (loose.aligned == rung_.aligned && ladder.work(loose) <= most_grid_work) {
+        use_grid(loose, true);
+        return true;
+      }
+    }
+    const std::optional<Rung> next = next_rung(route_.ladder(), rung_, reading, 1, most_grid_work);
     // Beside an atom or a spike the error falls only as the step does. A displacement then serves as well,
     // and needs no other grids, so it goes straight to the one that it needs.
     const bool slow = std::exchange(last_excess_, excess) < 3 * excess &&
@@ -384,7 +346,7 @@ class BracketSearch {
 
   Rung rung_{};
   std::optional<GridLadder::Reader> reader_;
-  bool approaching_ = false, compared_ = false, last_grid_ = false;
+  bool approaching_ = false, compared_ = false, last_grid_ = false, past_exact_ = false;
   double in_grid_ = 1;  // the mass of the outcomes that are read from the grid
   ListedOutcomes::Lists lists_;
   double lists_end_ = inf;
