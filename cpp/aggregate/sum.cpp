@@ -205,6 +205,11 @@ class Sum final : public Total {
     return found ? &*found : nullptr;
   }
 
+  [[nodiscard]] const OpenedSum* opened_sum() const override {
+    if (!traits_.layered) return nullptr;
+    return opened_.get([&] { return std::make_unique<OpenedSum>(parts_, traits_.tolerance); }).get();
+  }
+
   // One part starts its continuous range while all the others are at their lowest.
   [[nodiscard]] double log_at_start(Verb verb) const override {
     double all_lowest = 0, one_started = -inf;
@@ -220,6 +225,7 @@ class Sum final : public Total {
 
   std::vector<LawPtr> parts_;
   Lazy<std::optional<ShiftedRest>> shifted_;
+  Lazy<std::unique_ptr<OpenedSum>> opened_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 //   directly             at and below the first positive point of the support, where few claims can lie
 //   lattice/mass_table   all the masses, if the total lies on a lattice and their table is cheap
 //   enumeration/         a sum over the atoms of one part, if the other parts are much smaller
+//   opened_sum           a sum without the annual terms that do not bite at the point
 //   series/              Fourier inversion of the transform, for a total that is smooth or nearly so
 //   lattice/             a grid, with the atoms enumerated or enclosed, for all others
 // The total's structure says which comes first. The others are tried only for what that one misses.
@@ -11,6 +12,12 @@
 #include "support/numeric.hpp"
 
 namespace actuarium {
+namespace {
+
+// What an opened sum may leak, of the error that is allowed in the least probability that is promised.
+constexpr double leak_share = 0.01, least_promised = 1e-4;
+
+}  // namespace
 
 // The total is an atom if all its claims are, which has the probability pgf(the claim's mass in atoms).
 Traits compound_traits(const Law& count, const Traits& claim, double log_zero, double tolerance) {
@@ -133,6 +140,7 @@ class Total::Question {
     if (const ShiftedRest* shifted =
             open_.empty() || plain(verb_) == Verb::pmf ? nullptr : total_.shifted_rest())
       settle([&](size_t i) { return shifted->at(goal_, verb_, x_[i]); });
+    if (plain(verb_) == Verb::cdf || plain(verb_) == Verb::sf) by_opening();
     if (lattice_first) by_lattice();
     if (traits.layered || mass_off_lattice) return;
     by_series(way.first_terms, false);
@@ -210,6 +218,31 @@ class Total::Question {
     }
   }
 
+  // The points that share an opening are asked together. Its answers stand, as no grid of the layers would
+  // be finer.
+  void by_opening() {
+    const OpenedSum* sum = open_.empty() ? nullptr : total_.opened_sum();
+    if (sum == nullptr) return;
+    std::map<const Law*, std::vector<std::pair<size_t, OpenedSum::Opening>>> groups;
+    std::erase_if(open_, [&](size_t i) {
+      if (!total_.blurs_atoms_in_layers(x_[i])) return false;
+      const auto opening = sum->around(x_[i], x_[i], leak_share * goal_.enough * least_promised);
+      if (opening) groups[opening->law.get()].emplace_back(i, *opening);
+      return opening.has_value();
+    });
+    for (const auto& [law, points] : groups) {
+      std::vector<double> x, values(points.size()), errors(points.size());
+      for (const auto& [i, opening] : points) x.push_back(x_[i] + opening.shift);
+      law->evaluate_to({goal_.enough * (1 - leak_share), goal_.aim * (1 - leak_share), goal_.negligible},
+                       verb_, x, values, errors);
+      for (size_t k = 0; k < points.size(); ++k) {
+        const auto& [i, opening] = points[k];
+        out_[i] = values[k];
+        error_[i] = errors[k] + weighted(opening.leak, is_log(verb_) ? std::exp(-values[k]) : 1);
+      }
+    }
+  }
+
   void by_lattice() {
     const LatticeRoute* route = open_.empty() ? nullptr : total_.lattice_.of(total_);
     if (route == nullptr) return;
@@ -241,6 +274,26 @@ void Total::evaluate_to(const Goal& goal, Verb verb, std::span<const double> x, 
   Question(*this, traits_.declared_lattice ? exact : goal, verb, x, out, error).answer();
 }
 
+bool Total::blurs_atoms_in_layers(double x) const {
+  const LatticeRoute* route = lattice_.of(*this);
+  return route != nullptr && route->blurs_atoms_in_layers(x);
+}
+
+// A rough quantile tells which terms bite.
+std::optional<Estimate> Total::opened_quantile(double tolerance, const Level& level) const {
+  constexpr double rough = 1e-2, loose = 1e-4, near_miss = 16;
+  const OpenedSum* sum = tolerance < loose ? opened_sum() : nullptr;
+  if (sum == nullptr || !sum->has_layers()) return std::nullopt;
+  const auto [x, error] = quantile_by_routes(*this, lattice_, rough, level, search(rough, level));
+  if (!(error > 0 && error < x) || !blurs_atoms_in_layers(x)) return std::nullopt;
+  const auto opening = sum->around(x - 2 * error, x + 2 * error, exact_tolerance * level.tail());
+  if (!opening) return std::nullopt;
+  Estimate found = opening->law->quantile_to(tolerance * (x - error) / (x + opening->shift), level);
+  found.value -= opening->shift;
+  const bool inside = std::abs(found.value - x) + found.error <= 2 * error;
+  return inside && found.error <= near_miss * tolerance * x ? std::optional(found) : std::nullopt;
+}
+
 SeriesSearch Total::search(double tolerance, const Level& level) const {
   return [this, tolerance, level](bool longest) {
     const Route way = route();
@@ -259,11 +312,18 @@ Estimate Total::quantile_to(double tolerance, const Level& level) const {
     const Estimate found = shifted->quantile(*this, tolerance, level);
     if (found.error <= tolerance * found.value) return found;
   }
+  if (const auto found = opened_quantile(tolerance, level)) return *found;
   return quantile_by_routes(*this, lattice_, tolerance, level, search(tolerance, level));
 }
 
 Risk Total::risk(const Level& level) const {
   if (route().table_first || shifted_rest() != nullptr) return Law::risk(level);
+  if (const auto found = traits_.tail_index > 1 ? opened_quantile(traits_.tolerance, level) : std::nullopt) {
+    // The TVaR is at least the VaR, whose own error may have taken all of that part's tolerance.
+    const double share = traits_.tolerance / 2, spare = traits_.tolerance * found->value - found->error;
+    const Goal goal{share, share, spare * level.above};
+    return risk_from(level, *found, estimate_to(goal, Verb::stop_loss, found->value));
+  }
   return risk_by_routes(*this, lattice_, level, search(traits_.tolerance, level));
 }
 

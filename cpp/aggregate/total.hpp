@@ -2,6 +2,7 @@
 
 #include "aggregate/enumeration/shifted_rest.hpp"
 #include "aggregate/lattice/mass_table.hpp"
+#include "aggregate/opened_sum.hpp"
 #include "aggregate/quantile_curve.hpp"
 #include "aggregate/route_choice.hpp"
 #include "aggregate/series/inversion.hpp"
@@ -34,6 +35,7 @@ class Total : public Law {
   [[nodiscard]] virtual TableCost count_table_cost() const = 0;
   // Null unless the total is a sum of that kind.
   [[nodiscard]] virtual const ShiftedRest* shifted_rest() const { return nullptr; }
+  [[nodiscard]] virtual const OpenedSum* opened_sum() const { return nullptr; }
   // `logpdf` or `logpmf` at the first positive point of the support, where a series would give half the jump.
   [[nodiscard]] virtual double log_at_start(Verb verb) const = 0;
 
@@ -62,6 +64,8 @@ class Total : public Law {
   [[nodiscard]] std::optional<Estimate> known_directly(Verb verb, double x) const;
   [[nodiscard]] Probe probe_by_series(double x, const Level& level, bool alone, double tolerance,
                                       bool longest) const;
+  [[nodiscard]] bool blurs_atoms_in_layers(double x) const;
+  [[nodiscard]] std::optional<Estimate> opened_quantile(double tolerance, const Level& level) const;
   [[nodiscard]] SeriesSearch search(double tolerance, const Level& level) const;
 
   InversionCache cache_;

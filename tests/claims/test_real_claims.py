@@ -181,6 +181,36 @@ def test_treaties_with_annual_terms(terms, instruction_set):
     )
 
 
+def test_annual_terms_that_do_not_bite_at_the_point():
+    """The stop loss is far wider than the one risk beside it, and the cap is above the point."""
+    amounts, masses = observed(heaped=True)
+    total, above = claims.Compound(claims.Poisson(3), claims.Empirical(amounts)), 1 - np.cumsum(masses)
+    risk, attachment = claims.IndividualModel([0.3], [1000 * np.pi]), 1e5 * np.e
+
+    def sf(x):
+        return 0.7 * above[np.floor(x).astype(int)] + 0.3 * above[np.floor(x - 1000 * np.pi).astype(int)]
+
+    x = np.array([4e5, 7e5]) + 0.25
+    assert_allclose(claims.Sum([total.layer(0, 3 * attachment), risk]).sf(x), sf(x), rtol=1e-6)
+    covered = claims.Sum([total.layer(attachment), risk])
+    assert_allclose(covered.sf(x), sf(x + attachment), rtol=1e-6)
+    found = covered.ppf(LEVEL) * np.array([1 - 1e-6, 1 + 1e-6])
+    assert sf(found[1] + attachment) <= 1 - LEVEL < sf(found[0] + attachment)
+    # Below the risk's own sum, the attachment does bite.
+    assert_allclose(covered.cdf(1000), 0.7 * (1 - above[int(attachment + 1000)]), rtol=1e-6)
+
+
+def test_many_small_claims_smooth_the_steps_of_a_few_fixed_sums():
+    fixed = claims.Compound(claims.Poisson(20), claims.Empirical([1e3 * np.pi, 1e3 * np.e]))
+    small = claims.Compound(claims.Poisson(40), claims.Exponential(0.1))
+    cap = 7e4 + 1 / 3
+    first, second, number = np.ogrid[:60, :60, 1:120]
+    paid = np.minimum(1e3 * (np.pi * first + np.e * second), cap)
+    weights = stats.poisson.pmf(first, 10) * stats.poisson.pmf(second, 10) * stats.poisson.pmf(number, 40)
+    expected = np.sum(weights * stats.gamma.sf(70_300 - paid, number, scale=10))
+    assert_allclose(claims.Sum([fixed.layer(0, cap), small]).sf(70_300), expected, rtol=1e-6)
+
+
 def test_a_quantile_at_an_atom_of_two_treaties():
     claim = claims.Pareto(1.4, threshold=10)
     treaties = [
