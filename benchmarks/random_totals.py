@@ -5,6 +5,7 @@ The models and the NumPy lattice that judges them are in tests/generated. Exit s
 
 import argparse
 import sys
+from collections import Counter
 from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from generated import models, verdicts
+from generated import models, offsets, verdicts
 
 
 def questions(seed: int, cells: int) -> list[verdicts.Question]:
@@ -38,8 +39,13 @@ def main() -> int:
     parser.add_argument("--models", type=int, default=2000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--cells", type=int, default=2**17, help="of the judging lattice")
+    parser.add_argument("--steps", action="store_true", help="books of heaped amounts, with exact answers")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.models)
+    if arguments.steps:
+        counts = Counter(verdict for seed in seeds for verdict in offsets.verdicts(seed))
+        print(", ".join(f"{counts[verdict]} {verdict}" for verdict in ("right", "warned", "wrong")))
+        return counts["wrong"] > 0
     # The lattices come first, so that nothing runs beside the calls that are timed.
     with Pool() as pool:
         asked = pool.map(partial(questions, cells=arguments.cells), seeds, chunksize=4)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from generated import models, verdicts
+from generated import models, offsets, verdicts
 
 
 @pytest.mark.parametrize("first", range(3000, 3048, 12))
@@ -18,6 +18,13 @@ def test_every_verb_is_right_or_warns(first):
         found.append(answers)
     assert sum(map(len, found)) > 50
     assert sum(any(answer.warned for answer in answers) for answers in found) <= 1
+
+
+@pytest.mark.parametrize("first", [0, 6])
+def test_no_step_hides_between_the_nodes(first):
+    found = [verdict for seed in range(first, first + 6) for verdict in offsets.verdicts(seed, 3e-5)]
+    assert "wrong" not in found
+    assert found.count("warned") <= 1
 
 
 def test_the_lattice_tells_a_wrong_answer():
