@@ -17,6 +17,8 @@ REFUSALS = {
     "multistate.Model({(i, i + 1): 1 for i in range(10**4)})": "the limit is 100",
     "multistate.Model({(0, 1): 1}).simulate(0, 0, 1, 10**12)": "paths must be",
     "multistate.Model({(0, 1): 1e9, (1, 0): 1e9}).simulate(0, 0, 1)": "too many transitions",
+    "multistate.Model({(0, 1): 500, (1, 0): 500}).simulate(0, 0, 1, 10**7)": "too many transitions",
+    "experience.product_limit(np.broadcast_to(np.int8(0), 2**31), 1, 0)": "up to 2,147,483,647",
     "multistate.Model({(0, 1): lambda x: 2 + np.sin(x)}).probabilities(0, 1e12)": "too rough",
     "arrivals.erlang_integrals(1, 10**15, 1)": "from 1 to 1e9",
     "arrivals.independence_test([1, 2], [1, 2], [1, 2], simulations=10**12)": "simulations must be",

@@ -1,6 +1,6 @@
 """Estimates from exact ages."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -33,12 +33,16 @@ def product_limit(
     `group` is a sequence of labels, or a frame or mapping of several. `spans` are edges to use in place
     of whole ages. `table` is a law or table, or a mapping from causes to those, for expected decrements.
     """
-    entry, exit = (
-        np.ascontiguousarray(_checks.as_floats(*given)) for given in (("entry", entry), ("exit", exit))
-    )
+    refusal = f"entry and exit must each be one sequence of up to {_MOST_RECORDS:,} ages"
+    if any(
+        isinstance(ages, Sized) and getattr(ages, "ndim", 1) and len(ages) > _MOST_RECORDS
+        for ages in (entry, exit)
+    ):
+        raise ValueError(refusal)
+    entry, exit = (np.atleast_1d(_checks.as_floats(*given)) for given in (("entry", entry), ("exit", exit)))
     (size, *more) = _checks.common_shape(entry=entry.shape, exit=exit.shape)
-    if more or size > _MOST_RECORDS:
-        raise ValueError(f"entry and exit must each be one sequence of up to {_MOST_RECORDS:,} ages")
+    if more:
+        raise ValueError(refusal)
     entry, exit = (np.ascontiguousarray(np.broadcast_to(ages, size)) for ages in (entry, exit))
     edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
     weights = None if weight is None else _sized("weight", amount("weight", weight), size)
