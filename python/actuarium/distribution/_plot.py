@@ -1,4 +1,5 @@
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,25 @@ def two_panels() -> Any:
     return import_extra("matplotlib.pyplot", "plot").subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
 
 
+def as_text(name: str) -> str:
+    """Matplotlib takes what stands between two dollar signs for a formula."""
+    return re.sub(r"(?<!\\)\$", r"\\$", name)
+
+
+def as_label(label: object) -> str | None:
+    """A formula stays one. Sums of money, and what Matplotlib could not draw, are text."""
+    if label is None or "$" not in (text := str(label)):
+        return None if label is None else str(label)
+    try:
+        import_extra("matplotlib.mathtext", "plot").MathTextParser("path").parse(text)
+    except ValueError:
+        return as_text(text)
+    is_money = re.search(r"\$\s*\d.*\$\s*\d|[A-Z\d]\$.*\s.*[A-Z\d]\$", text) and not re.search(
+        r"[\\^_]", text
+    )
+    return as_text(text) if is_money else text
+
+
 def plot(law: Any, axes: Any, label: str | None) -> Any:
     if "rtol" in law.params:
         law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
@@ -23,6 +43,7 @@ def plot(law: Any, axes: Any, label: str | None) -> Any:
     if axes is None:
         axes = two_panels()
     body, tail = axes
+    label = as_label(label)
     # The eye needs three digits, not the tolerance.
     with holding_shortfalls():
         start, end, far = law.ppf(1e-4), law.isf(2e-3), law.isf(1e-4)

@@ -8,6 +8,7 @@ import polars as pl
 
 from actuarium import _checks
 from actuarium._errors import import_extra
+from actuarium.distribution._plot import as_label, as_text
 from actuarium.experience._estimates import poisson_limits, ratio_columns
 from actuarium.files._frames import as_pandas, as_polars, is_pandas
 from actuarium.life import LifeTable
@@ -84,7 +85,7 @@ def plot(
     axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
     x, ages, widths = rows[_axis(rows)].to_numpy(), _starts(rows), rows["span"].to_numpy()
     (points,) = axes.semilogy(
-        x, rows[f"q_{kind}"], "o", markersize=3, label=label or "estimate", nonpositive="mask"
+        x, rows[f"q_{kind}"], "o", markersize=3, label=as_label(label) or "estimate", nonpositive="mask"
     )
     axes.fill_between(
         x, rows[f"lower_{kind}"], rows[f"upper_{kind}"], color=points.get_color(), alpha=0.2, linewidth=0
@@ -95,7 +96,9 @@ def plot(
         kernel = as_mortality("table", table)._kernel
         known = (ages >= kernel.first_age()) & (ages + widths <= kernel.end_age())
         axes.semilogy(
-            ages[known], table.q(ages[known], widths[known]), label=getattr(table, "name", None) or "table"
+            ages[known],
+            table.q(ages[known], widths[known]),
+            label=as_text(getattr(table, "name", None) or "table"),
         )
     axes.set(xlabel=_axis(rows).replace("_", " "), ylabel=f"{kind} q")
     axes.legend()

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats, Values, nonnegative, positive
-from actuarium.distribution._plot import two_panels
+from actuarium.distribution._plot import as_label, as_text, two_panels
 from actuarium.life._mortality import Basis, Mortality, as_mortality
 
 if TYPE_CHECKING:
@@ -202,7 +202,7 @@ class LifeTable(Mortality):
 
     def plot(self, axes: Any = None, label: str | None = None) -> Any:
         """Draw q on a log scale, and the numbers alive. Returns the two axes, for other tables to share."""
-        frame, label = self.to_frame(), label or self.name
+        frame, label = self.to_frame(), as_label(label) or (self.name and as_text(self.name))
         rates, alive = axes = two_panels() if axes is None else axes
         rates.semilogy(frame["age"], frame["q"], label=label)
         alive.plot(frame["age"], frame["l"], label=label)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._errors import import_extra
 from actuarium.distribution import Distribution
+from actuarium.distribution._plot import as_label
 
 
 def fan_chart(
@@ -21,7 +22,7 @@ def fan_chart(
         raise ValueError(f"head_count must be a batch with one law for each of the {len(times)} times")
     shares = _checks.confidence_level("levels", levels).reshape(-1, 1)
     axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
-    (line,) = axes.plot(times, head_count.mean(), label=label or "mean")
+    (line,) = axes.plot(times, head_count.mean(), label=as_label(label) or "mean")
     for lower, upper in zip(*head_count.interval(shares), strict=True):
         axes.fill_between(times, lower, upper, color=line.get_color(), alpha=0.15, linewidth=0)
     bands = ", ".join(f"{100 * share:g}%" for share in np.sort(shares.ravel()))
