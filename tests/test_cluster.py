@@ -130,3 +130,13 @@ def test_a_warning_on_a_worker_reaches_the_client(client, tmp_path):
     (tmp_path / "cut.csv").write_text("amount,id\n100,a\n250,b\n3")
     with pytest.warns(UserWarning, match="cut off"):
         claims.aggregate(claims=tmp_path / "cut.csv", amount="amount", years=1, client=client)
+
+
+def test_a_scheduler_with_no_workers_says_so():
+    options = {"n_workers": 0, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(**options) as cluster,
+        Client(cluster, set_as_default=False) as idle,
+        pytest.warns(UserWarning, match="no workers"),
+    ):
+        Runner(idle)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from actuarium import _core
-from actuarium._errors import relaying_warnings
+from actuarium._errors import relaying_warnings, warn
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -20,6 +20,8 @@ class Runner:
             from actuarium._worker import OwnCoresOnly
 
             client.register_plugin(OwnCoresOnly())
+            if not client.nthreads():
+                warn(f"the scheduler at {client.scheduler.address} has no workers; waiting for one")
 
     @property
     def is_remote(self) -> bool:
@@ -51,11 +53,11 @@ class Runner:
 
 def _on_one_thread(work: Callable[..., Result], *arguments: Any) -> Result:
     """A worker already runs a task on each of its cores."""
-    from distributed import warn
+    import distributed
 
     _core.confine_this_thread(True)
     try:
-        with relaying_warnings(warn):
+        with relaying_warnings(distributed.warn):
             return work(*arguments)
     finally:
         _core.confine_this_thread(False)
