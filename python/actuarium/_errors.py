@@ -38,6 +38,17 @@ class ItemError(ValueError):
         return type(self), (str(self), self.index, self.reason, self.argument)
 
 
+class OptionNeeded(ValueError):
+    """A file can be read in several ways, among which this argument chooses."""
+
+    def __init__(self, message: str, option: str) -> None:
+        super().__init__(message)
+        self.option = option
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.option)
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the caller's own line, however deep in the package this is."""
     if category is UserWarning and (relay := _relay.get()):

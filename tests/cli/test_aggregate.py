@@ -143,3 +143,12 @@ def test_the_tolerance_can_be_set(table_from, command):
     status, _, errors = command("aggregate groups.csv --rtol 0.5")
     assert status == 2
     assert "--rtol must be from 1e-12 to 0.1" in errors
+
+
+def test_recoveries_are_set_aside_and_counted(command):
+    Path("claims.csv").write_text("id,amount\nŁ,100\nb,(20.00)\nd,40\n", "cp1250")
+    status, _, errors = command(
+        "aggregate --claims claims.csv --amount amount --years 1 --encoding cp1250 --set-aside out.csv"
+    )
+    assert (status, errors) == (0, "3 rows read = 2 used + 1 set aside\n")
+    assert pl.read_csv("out.csv")["id"].to_list() == ["b"]

@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import polars as pl
@@ -67,7 +68,8 @@ def test_faulty_records_can_be_set_aside(command):
     assert command(f"{STUDY} --set-aside bad.csv") == (
         0,
         clean,
-        "9 records read = 3 used + 1 outside the window + 5 set aside\n",
+        "actuarium: warning: census.csv: the records that are set aside will bias the result: "
+        "that is most of the file\n9 records read = 3 used + 1 outside the window + 5 set aside\n",
     )
     aside = pl.read_csv("bad.csv", infer_schema=False)
     assert aside.columns == ["row", "reason", *CENSUS.split()[0].split(",")]
@@ -95,3 +97,15 @@ def test_a_bad_option_fails_before_the_census_is_read(command, option, named):
     assert status == 2
     assert named in errors
     assert "no-such-file" not in errors
+
+
+def test_a_status_and_the_options_of_the_table(table_from):
+    Path("census.csv").write_text(
+        "birth,entry,exit,cause\n1960-01-01,2020-01-01,,Active\n1960-01-01,2020-01-01,2020-12-31,d\n"
+    )
+    Path("table.csv").write_text("year;age;q;é\n2019;60;0,5;\n2020;60;0,1;\n", "cp850")
+    found = table_from(
+        "study census.csv --end 2020-12-31 --in-force Active --table table.csv --table-year 2020 "
+        "--table-encoding cp850 --table-fractional constant_force"
+    )
+    assert found.select("q_dependent", "expected").row(0) == pytest.approx((0.5, -2 * math.log(0.9)))

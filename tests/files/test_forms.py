@@ -114,6 +114,7 @@ def part_size(request, monkeypatch):
 
 
 @pytest.mark.usefixtures("part_size")
+@pytest.mark.filterwarnings("ignore:.*serial dates")
 @pytest.mark.parametrize("form", FORMS)
 def test_a_form_gives_the_clean_result(study, form):
     assert study(FORMS[form]).equals(study(FRAME))

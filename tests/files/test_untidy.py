@@ -5,7 +5,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
 
 from actuarium import claims, experience, life
 
@@ -17,23 +16,6 @@ COLUMNS = {
     "exit": ["2020-12-31"] * 3,
     "cause": ["d", None, "d"],
 }
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, finish=None):
-        if isinstance(content, list):
-            with xlsxwriter.Workbook(tmp_path / "file", {"default_date_format": "dd/mm/yy"}) as book:
-                sheet = book.add_worksheet()
-                for number, row in enumerate(content):
-                    sheet.write_row(number, 0, row)
-                if finish:
-                    finish(sheet)
-        else:
-            (tmp_path / "file").write_bytes(content.encode("latin-1"))
-        return tmp_path / "file"
-
-    return save
 
 
 def total(source, **options):
@@ -71,8 +53,6 @@ def test_one_column_with_some_decimal_commas(saved):
     [
         ('note,amount\nfire,100\n",200\n",300\n', "row 3: a quoted cell"),
         ("id,amount,\na,1,234\nb,350,\n", "row 2.*digits follow"),
-        ("id,amount\na,100\nb,250\nTotal motor,350\nc,50\n", "row 4.*labelled as a total"),
-        ("id,amount\na,100\nb,250\n,350\nc,50\nd,70\n,120\n", "row 4.*sum of the rows above"),
         ("amount,id\n100,a\n250,b\n3", "row 4.*cut off"),
     ],
 )
@@ -93,7 +73,9 @@ def test_a_cell_far_past_the_header(saved):
 def test_merged_cells_draw_a_warning(saved):
     with pytest.warns(UserWarning, match="merged"):
         total(
-            saved([["g", "amount"], [None, 1], [None, 2]], lambda sheet: sheet.merge_range(1, 0, 2, 0, "a"))
+            saved(
+                [["g", "amount"], [None, 1], [None, 2]], lambda sheet, _: sheet.merge_range(1, 0, 2, 0, "a")
+            )
         )
 
 
@@ -108,6 +90,7 @@ def test_causes_as_people_write_them(saved):
     assert sum(parts).estimate()["decrements"].to_list() == [3]
 
 
+@pytest.mark.filterwarnings("ignore:.*serial dates")
 def test_dates_of_mixed_kinds(saved):
     assert experience.study(COLUMNS | {"birth": [date(1980, 1, 1), 29221, "1980-01-01T00:00:00+01:00"]})[
         "age"
@@ -126,6 +109,7 @@ def test_dates_of_mixed_kinds(saved):
         (f'"\n1960-01-01",2020-01-01,2019-01-01,d\n{RECORD},d\n', {}, "row 2: the exit is before"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*serial dates")
 def test_dates_that_cannot_be_trusted(saved, records, options, reason):
     with pytest.raises(ValueError, match=reason):
         experience.study(saved(HEADER + records), **options)

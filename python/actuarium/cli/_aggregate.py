@@ -1,3 +1,4 @@
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -5,7 +6,7 @@ from actuarium._errors import import_extra
 from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._tables.portfolio import Portfolio
 from actuarium.cli._shared import check_outputs, cluster
-from actuarium.distribution._plot import MOST_CURVES
+from actuarium.distribution._plot import MOST_CURVES, as_text
 from actuarium.files import _writing
 
 
@@ -18,13 +19,17 @@ def run(arguments: Namespace) -> None:
             arguments.amount,
             arguments.years,
             arguments.by,
-            arguments.sheet,
-            arguments.decimal,
-            client,
-            tolerance.scalar("--rtol", arguments.rtol),
+            sheet=arguments.sheet,
+            decimal=arguments.decimal,
+            encoding=arguments.encoding,
+            set_aside=arguments.set_aside,
+            client=client,
+            rtol=tolerance.scalar("--rtol", arguments.rtol),
         )
         levels = arguments.level or [0.995]
         table = portfolio.measure(levels, progress=True)
+    if arguments.set_aside:
+        print(portfolio.account, file=sys.stderr)
     if arguments.plot:
         if table.height > MOST_CURVES * len(levels):
             raise ValueError(
@@ -38,7 +43,7 @@ def _plot(portfolio: Portfolio, path: Path) -> None:
     figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(10, 4), layout="constrained")
     axes = figure.subplots(1, 2)
     for label, total in portfolio.single_totals():
-        total.plot(axes, label.replace("$", r"\$"))
+        total.plot(axes, as_text(label))
     for panel in axes:
         panel.set_xlabel("total claims")
     with _writing.replacing(path) as draft:

@@ -29,11 +29,19 @@ def _aggregate(command: ArgumentParser) -> None:
         help="a row for each group: group, expected_claims, severity and its parameters; "
         "optionally nb_size, attachment and limit",
     )
-    source.add_argument("--claims", metavar="FILE", type=Path, help="a row for each observed claim")
+    source.add_argument(
+        "--claims", metavar="FILE", type=Path, help="a row for each observed claim; - is standard input"
+    )
     add = command.add_argument
     add("--amount", metavar="COL", help="the column of claim amounts")
     add("--years", metavar="Y", type=float, help="the years over which the claims arose")
     add("--by", metavar="COL", help="give a total for each value of this column of claims")
+    add(
+        "--set-aside",
+        metavar="FILE",
+        type=Path,
+        help="write rows that are no claims here, instead of stopping",
+    )
     add("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
     add("--rtol", metavar="E", type=float, default=1e-6, help="the relative tolerance (default 1e-6)")
     add("--plot", metavar="FILE", type=Path, help="draw the totals of up to 12 groups (.png, .svg or .pdf)")
@@ -41,15 +49,34 @@ def _aggregate(command: ArgumentParser) -> None:
 
 def _study(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("census", metavar="CENSUS", type=Path, help="a row for each member or policy")
+    add("census", metavar="CENSUS", type=Path, help="a row for each member or policy; - is standard input")
     for name in ("birth", "entry", "exit"):
         add(f"--{name}", metavar="COL", default=name, help=f"the column of {name} dates (default: {name})")
     add("--cause", metavar="COL", default="cause", help="the cause of exit; empty or 0 is no decrement")
+    add(
+        "--in-force",
+        metavar="LABEL",
+        action="append",
+        default=[],
+        help="a cause that means no decrement, such as Active; may be repeated",
+    )
     add("--by", metavar="COL", action="append", default=[], help="group by this column; may be repeated")
     add("--start", metavar="DATE", help="the first day of the study, as 2020-01-01")
     add("--end", metavar="DATE", help="its last day; needed if any record is still in force")
     add("--table", metavar="FILE", type=Path, help="a life table, for expected decrements")
     add("--table-cause", metavar="LABEL", help="the cause that the table is for (default: every cause)")
+    add("--table-part", metavar="N", type=int, help="one of the tables of an SOA file, from 1")
+    add("--table-year", metavar="YEAR", help="one year of a table file that has several")
+    add("--table-select-by", choices=["issue_age", "attained_age"], help="the rows of an SOA select table")
+    add("--table-fractional", metavar="RULE", help="uniform (the default), constant_force or balducci")
+    add("--table-sheet", metavar="NAME", help="the table's sheet, if not that of --sheet")
+    add(
+        "--table-decimal",
+        metavar="MARK",
+        choices=[".", ","],
+        help="its decimal mark, if not that of --decimal",
+    )
+    add("--table-encoding", metavar="NAME", help="its encoding")
     add("--weight", metavar="COL", help="weigh each record by this amount")
     add("--policy-year", action="store_true", help="study by years since issue, instead of by age")
     add("--issue", metavar="COL", help="the column of issue dates (default: the entry dates)")
@@ -61,12 +88,17 @@ def _study(command: ArgumentParser) -> None:
     order.add_argument(
         "--month-first", action="store_const", const=False, dest="day_first", help="01/02/2020 is 2 January"
     )
-    order.add_argument("--date-format", metavar="FORMAT", help="as for strptime, such as %%d/%%m/%%y")
+    order.add_argument(
+        "--date-format",
+        metavar="FORMAT",
+        help="as for strptime, such as %%d/%%m/%%y; or 'days since 1960-01-01'",
+    )
 
 
 def _files(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip archive")
+    add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     add(
         "--decimal",
         metavar="MARK",

@@ -26,8 +26,13 @@ _SHOWN = (
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments, [path for path in (arguments.census, arguments.table) if path])
-    if arguments.table_cause and arguments.table is None:
-        raise ValueError("--table-cause goes with --table")
+    given = {
+        name.removeprefix("table_"): value
+        for name, value in vars(arguments).items()
+        if name.startswith("table_") and value is not None
+    }
+    if given and arguments.table is None:
+        raise ValueError(f"--table-{next(iter(given)).replace('_', '-')} goes with --table")
     with cluster(arguments.scheduler) as client:
         estimate: pl.DataFrame = experience.study(
             arguments.census,
@@ -42,6 +47,9 @@ def run(arguments: Namespace) -> None:
             spans=arguments.spans,
             confidence=arguments.confidence,
             report=lambda counts: print(counts, file=sys.stderr),
+            table_options={name: value for name, value in given.items() if name != "cause"},
+            in_force=arguments.in_force,
+            encoding=arguments.encoding,
             weight=arguments.weight,
             axis="policy_year" if arguments.policy_year else "age",
             issue=arguments.issue,

@@ -1,5 +1,8 @@
 """Causes and groups as numbers."""
 
+import re
+from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,8 @@ _NUMBER = "#number"
 
 def causes_or_null(cells: pl.Series) -> pl.Series:
     """Null where there is no decrement."""
+    if cells.dtype.is_nested():
+        raise ValueError(f"the causes must be labels, not values of the type {cells.dtype}")
     distinct = cells.unique()
     if cells.dtype.is_numeric() or cells.dtype in (pl.Boolean, pl.Null):
         labels = (
@@ -32,6 +37,32 @@ def causes_or_null(cells: pl.Series) -> pl.Series:
         if labels.equals(distinct)
         else cells.replace_strict(distinct, labels, return_dtype=labels.dtype)
     )
+
+
+def in_force_labels(given: Any) -> tuple[str, ...]:
+    labels = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(label, str | Real) for label in labels):
+        raise ValueError(f"in_force must be a label or a list of labels, not {given!r}")
+    return tuple(map(str, labels))
+
+
+def _plain(label: object) -> str:
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", str(label).strip()).casefold()
+
+
+def without(causes: pl.Series, labels: tuple[str, ...]) -> tuple[pl.Series, set[str]]:
+    """Null in place of these labels, in any letter case; and those of them that occur."""
+    if not labels:
+        return causes, set()
+    distinct = causes.drop_nulls().unique()
+    present, wanted = list(map(_plain, distinct)), set(map(_plain, labels))
+    matched = distinct.filter(pl.Series([label in wanted for label in present], dtype=pl.Boolean))
+    kept = (
+        pl.select(pl.when(~causes.is_in(matched.implode())).then(causes)).to_series()
+        if len(matched)
+        else causes
+    )
+    return kept, {label for label in labels if _plain(label) in (*present, *MISSING, "0", "false")}
 
 
 def numbered_causes(cells: pl.Series) -> tuple[pl.Series, Any]:

@@ -8,14 +8,13 @@ import polars as pl
 from actuarium import _core
 from actuarium.experience import _labels
 from actuarium.experience._counts import ISSUE_AGE, Counts, Kind
-from actuarium.experience._estimates import amount
-from actuarium.files._notation import TYPED
-from actuarium.files._parts import ROW
+from actuarium.experience._estimates import MOST_CAUSES, amount
+from actuarium.experience._findings import Findings
+from actuarium.files import _faults
 from actuarium.files._source import Piece
 from actuarium.files._table import Table
 
 _LONGEST_LIFE = 200
-_SHOWN_FAULTS = 5
 
 
 @dataclass(frozen=True)
@@ -27,18 +26,32 @@ class Design:
     start: date | None
     end: date | None
     keeps_faults: bool
+    in_force: tuple[str, ...]
 
     @property
     def columns(self) -> list[str]:
         return [*self.dates.values(), self.cause, *self.kind.by, *filter(None, [self.weight])]
 
 
-def count_piece(design: Design, piece: Piece) -> tuple[Counts, pl.DataFrame]:
-    """Faulty rows come with their number and reason; only the first few, unless the design keeps them."""
+def count_piece(design: Design, piece: Piece) -> tuple[Counts, Findings]:
     table = piece.table()
-    records = _parsed(design, table)
+    dates = {role: table.dates_or_null(name) for role, name in design.dates.items()}
+    causes, in_force = _labels.without(_labels.causes_or_null(table.column(design.cause)), design.in_force)
+    records = _parsed(design, table, {role: days for role, (days, _) in dates.items()} | {"cause": causes})
     reasons = records.select(_reason(design, table, records)).to_series()
     faulty = reasons.is_not_null()
+    currencies = table.currencies(design.weight) if design.weight else None
+    findings = Findings(
+        _faults.faulty_rows(table, reasons, design.keeps_faults),
+        *_tallies(design, records, faulty),
+        in_force,
+        {
+            design.dates[role]: (days.sort()[0], days.sort()[-1])
+            for role, (_, days) in dates.items()
+            if len(days)
+        },
+        [] if currencies is None else currencies.drop_nulls().unique(maintain_order=True).head(100).to_list(),
+    )
     records = records.filter(~faulty) if faulty.any() else records
     if design.end is None and records["exit"].has_nulls():
         index = (~faulty).arg_true()[records["exit"].is_null().arg_true()[0]]
@@ -56,40 +69,34 @@ def count_piece(design: Design, piece: Piece) -> tuple[Counts, pl.DataFrame]:
     ).filter(pl.col("first") <= pl.col("last"))
     counts = _counted(design, windowed)
     counts._records[:] = windowed.height, records.height - windowed.height, faulty.sum()
+    return counts, findings
 
-    rows = table.frame.filter(faulty)
-    faults = pl.DataFrame([rows[ROW].alias("row"), reasons.drop_nulls().alias("reason")])
-    return counts, faults.hstack(_as_written(table, rows)) if design.keeps_faults else faults.head(
-        _SHOWN_FAULTS
+
+def _tallies(
+    design: Design, records: pl.DataFrame, faulty: pl.Series
+) -> tuple[pl.DataFrame, list[tuple[str, int, int]]]:
+    labelled = records.select("cause", "exit", "unread", faulty=faulty).drop_nulls("cause")
+    causes = (
+        labelled.group_by(pl.col("cause").alias("label"), maintain_order=True)
+        .agg(rows=pl.len(), without_exit=(pl.col("exit").is_null() & ~pl.col("unread")).sum())
+        .cast({"label": pl.String})
     )
+    tallies = [_faults.tally(design.cause, labelled["cause"], labelled["faulty"])]
+    tallies += [
+        _faults.tally(name, records[f"by_{number}"], faulty) for number, name in enumerate(design.kind.by)
+    ]
+    return pl.concat(tallies), causes.select("label", "rows", "without_exit").head(MOST_CAUSES + 1).rows()
 
 
-def _as_written(table: Table, rows: pl.DataFrame) -> list[pl.Series]:
-    taken, columns = {"row", "reason"}, []
-    for key, written in table.names.items():
-        name = written or key
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        cells = rows[key].alias(name)
-        if cells.dtype.is_nested():
-            cells = pl.Series(name, list(map(str, cells.to_list())), pl.String)
-        columns.append(cells.str.strip_suffix(TYPED) if cells.dtype == pl.String else cells)
-    return columns
-
-
-def _parsed(design: Design, table: Table) -> pl.DataFrame:
-    columns = {role: table.dates_or_null(name) for role, name in design.dates.items()}
-    columns["cause"] = _labels.causes_or_null(table.column(design.cause))
+def _parsed(design: Design, table: Table, columns: dict[str, pl.Series]) -> pl.DataFrame:
     if design.weight:
         columns["weight"] = table.numbers_or_null(design.weight)
     for number, name in enumerate(design.kind.by):
-        cells = table.labels(name) if table.is_text else table.column(name)
-        columns[f"by_{number}"] = cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum) else cells
+        columns[f"by_{number}"] = table.labels(name) if table.is_text else table.column(name)
     # An exit that is not a date must not pass for an empty one.
     unread = columns["exit"].is_null()
     if unread.sum() > table.column(design.dates["exit"]).null_count():
-        unread &= ~table.is_missing(design.dates["exit"])
+        unread &= ~table.is_missing(design.dates["exit"], of_dates=True)
     else:
         unread &= False
     records = pl.DataFrame(columns).with_columns(
@@ -108,7 +115,7 @@ def _reason(design: Design, table: Table, records: pl.DataFrame) -> pl.Expr:
     column, rules = pl.col, []
 
     def unreadable(name: str, what: str) -> pl.Expr:
-        missing = pl.lit(table.is_missing(name))
+        missing = pl.lit(table.is_missing(name, of_dates=name != design.weight))
         return (
             pl.when(missing)
             .then(pl.lit(f"{name} is missing"))

@@ -1,63 +1,74 @@
-import io
-import re
-import zipfile
-from pathlib import Path
+"""One sheet of a workbook, as text."""
+
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
-from actuarium._errors import import_extra, warn
+from actuarium._errors import OptionNeeded, import_extra, warn
 from actuarium.files._notation import TYPED
 from actuarium.files._parts import ROW, without_empty_rows
 from actuarium.files._text import best_header
-
-_MOST_BYTES = 2**31
-_READ_AS_EMPTY = {
-    "cells with errors such as #N/A": re.compile(rb't="e"'),
-    "formulas that were never calculated": re.compile(
-        rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
-    ),
-    "merged cells below the first row of their range": re.compile(
-        rb'<mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d'
-    ),
-}
+from actuarium.files._workbooks import Workbook, inspect
 
 
-def read_sheet(
-    path: Path, content: bytes, wanted: frozenset[str], sheet: str | None
-) -> tuple[list[str], pl.DataFrame]:
-    """The header, and the rows below it as text. Without a `sheet`, just one may have the wanted columns."""
+@dataclass(frozen=True)
+class Sheet:
+    header: list[str]
+    rows: pl.DataFrame
+    counts_from_1904: bool
+
+
+def read_sheet(origin: str, content: bytes, wanted: frozenset[str], sheet: str | None) -> Sheet:
+    """Without a `sheet`, just one may have the wanted columns."""
     fastexcel = import_extra("fastexcel", "excel")
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-            raise ValueError(f"{path}: a workbook may unpack to 2 GB at most; save it as CSV")
-        sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        for what in sorted(
-            {what for xml in sheets for what, sign in _READ_AS_EMPTY.items() if sign.search(xml)}
-        ):
-            warn(f"{path} has {what}, which are read as empty")
+    workbook = inspect(origin, content)
     try:
-        book = fastexcel.read_excel(content)
+        book = fastexcel.read_excel(workbook.content)
         if sheet is not None and sheet not in book.sheet_names:
             raise ValueError(
-                f"{path}: there is no sheet {sheet!r}. The sheets are: {', '.join(book.sheet_names)}"
+                f"{origin}: there is no sheet {sheet!r}. The sheets are: {', '.join(book.sheet_names)}"
             )
-        headers = {name: _header(book, name, wanted) for name in ([sheet] if sheet else book.sheet_names)}
-        found = {name: header for name, header in headers.items() if header}
-        if not found:
-            raise ValueError(f"{path}: the workbook is empty")
-        most = max(header[0][0] for header in found.values())
-        best = [name for name, header in found.items() if header[0][0] == most]
-        if len(best) > 1:
-            raise ValueError(
-                f"{path}: choose one of the sheets {', '.join(best)} with --sheet (sheet= in Python)"
-            )
-        _, number, names = found[best[0]]
-        return names, without_empty_rows(
-            _cells(book, best[0]).with_row_index(ROW, 1).cast({ROW: pl.Int64}).slice(number)
+        name, (_, number, header) = _choose(
+            origin, book, workbook, [sheet] if sheet else book.sheet_names, wanted
         )
-    except fastexcel.FastExcelError as error:
-        raise ValueError(f"{path}: the workbook is damaged: {str(error).splitlines()[0]}") from None
+        cells = _cells(book, name)
+    except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as error:
+        raise ValueError(
+            f"{origin}: this {workbook.kind} workbook cannot be read: {str(error).splitlines()[0]}"
+        ) from None
+    for remark in workbook.remarks.get(name, []):
+        warn(f"{origin}, sheet {name!r}: {remark}")
+    numbers = workbook.row_numbers.get(name, range(1, cells.height + 1))[: cells.height]
+    rows = without_empty_rows(cells.with_columns(pl.Series(ROW, numbers, pl.Int64)).slice(number))
+    named = [key for key, own in zip(cells.columns, header, strict=True) if own.strip()]
+    records = without_empty_rows(rows.select(*named, ROW))[ROW]
+    if len(records) < rows.height:
+        stray = rows[ROW].filter(~rows[ROW].is_in(records.implode()))[0]
+        warn(f"{origin}, row {stray}: this row has cells only in columns with no name, and is skipped")
+        rows = rows.filter(pl.col(ROW).is_in(records.implode()))
+    return Sheet(header, rows, workbook.counts_from_1904)
+
+
+def _choose(
+    origin: str, book: Any, workbook: Workbook, names: list[str], wanted: frozenset[str]
+) -> tuple[str, tuple[tuple[int, int], int, list[str]]]:
+    found = {name: header for name in names if (header := _header(book, name, wanted))}
+    most = max((header[0][0] for header in found.values()), default=0)
+    if workbook.too_sparse:
+        reason = "a sheet has a stray cell so far from the others that it cannot be read"
+        if not most:
+            raise ValueError(f"{origin}: {reason}; delete that cell")
+        if len(names) > 1:
+            warn(f"{origin}: {reason}, and is skipped")
+    if not found:
+        raise ValueError(f"{origin}: the workbook is empty")
+    best = [name for name, header in found.items() if header[0][0] == most]
+    if len(best) > 1:
+        raise OptionNeeded(
+            f"{origin}: choose one of the sheets {', '.join(best)} with --sheet (sheet= in Python)", "sheet"
+        )
+    return best[0], found[best[0]]
 
 
 def _load(book: Any, sheet: str, dtype: str, rows: int | None = None) -> pl.DataFrame:

@@ -55,7 +55,7 @@ def as_series(name: str, values: Any) -> pl.Series:
         try:
             codes, distinct = values.factorize()
         except TypeError:
-            codes, distinct = values.map(str).factorize()
+            codes, distinct = values.map(_as_text).factorize()
         labels = distinct.date if hasattr(distinct, "date") else distinct
         return _of_objects(name, labels).gather(pl.Series(codes).replace(-1, None))
     if hasattr(values, "dtype") and np.asarray(values).dtype.kind != "O":
@@ -72,9 +72,14 @@ def _of_objects(name: str, values: Any) -> pl.Series:
     kinds = set(map(type, items)) - {type(None)}
     if any(all(issubclass(kind, alike) for kind in kinds) for alike in (str, Real | Decimal, date)):
         return pl.Series(name, items, strict=False)
-    return pl.Series(
-        name, [item if item is None else f"{item}{TYPED * isinstance(item, float)}" for item in items]
-    )
+    return pl.Series(name, list(map(_as_text, items)), pl.String)
+
+
+def _as_text(item: Any) -> str | None:
+    item = item.tolist() if isinstance(item, np.ndarray | np.generic) else item
+    if isinstance(item, list | tuple) and all(isinstance(entry, Real | Decimal) for entry in item):
+        return f"[{', '.join(map(str, item))}]{TYPED}"
+    return None if item is None else f"{item}{TYPED * isinstance(item, float | Decimal)}"
 
 
 def as_pandas(frame: pl.DataFrame) -> Any:

@@ -1,13 +1,14 @@
 """How a file writes numbers and dates. Where the whole file leaves that open, the user is asked."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
 from typing import TypeAlias
 
 import polars as pl
 
 from actuarium import _checks
+from actuarium._errors import OptionNeeded
+from actuarium.files._dates import Calendar, OrderNeeded
 
 MISSING = ["", "na", "n/a", "#n/a", "null", "none", "nan", "\\n", '""']
 # In a column of text, this white space ends a cell that was a number, and so owes nothing to the notation.
@@ -15,24 +16,14 @@ TYPED = "\u2029"
 # What some cell shows, such as "comma" or "day_first", and the first place where it does.
 Evidence: TypeAlias = dict[str, str]
 
-_CURRENCY = r"(?:\p{Sc}|\b(?:USD|EUR|GBP|CHF|DKK|SEK|NOK|CAD|AUD|JPY|kr\.?)|\s)*"
+# The currencies that each sign may stand for.
+_SIGNS = {"$": "USD CAD AUD NZD SGD HKD MXN", "€": "EUR", "£": "GBP", "¥": "JPY CNY", "KR": "DKK SEK NOK ISK"}
+CURRENCY = r"\p{Sc}|\b(?:USD|EUR|GBP|CHF|DKK|SEK|NOK|CAD|AUD|JPY|kr\.?)"
+_CURRENCY = rf"(?:{CURRENCY}|\s)*"
 _GROUPED = (
     r"^[+-]?(?:\d*|[1-9]\d?\d?(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}})(?:{1}\d*)?(?:[eE][+-]?\d+)?$"
 )
 _WITH_MARK = {".": _GROUPED.format(",", r"\."), ",": _GROUPED.format(r"\.", ",")}
-_TIME = r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?:z| ?utc| ?[+-]\d\d:?(?:\d\d)?)?)?"
-_YEAR_FIRST = re.compile(
-    rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}|(\d{{4}})(\d\d)(\d\d)(?:\.0)?", re.IGNORECASE
-)
-_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d){_TIME}", re.IGNORECASE)
-_NAMED_MONTH = re.compile(
-    rf"(?:(\d\d?)[-/ ]?([a-z]{{3,9}})|([a-z]{{3,9}})\.? (\d\d?),?)[-/ ]?(\d{{4}}|\d\d){_TIME}", re.IGNORECASE
-)
-_LAST_DAY = re.compile(r"(31[-/.]12|12[-/.]31)[-/.]9999")
-# A workbook's own dates come with a time.
-_NEEDS_NO_FORMAT = re.compile(rf"{_LAST_DAY.pattern}|9999-12-31|\d{{4}}-\d\d-\d\d 00:00:00")
-_SERIAL = re.compile(r"(\d{2,5}|2958465)(?:\.\d*)?")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 class Unsettled(Exception):
@@ -45,7 +36,8 @@ class Notation:
     day_first: bool | None = None
     date_format: str | None = None
     # Unless commas part its columns, a file may well mean 1.234 as a whole number.
-    points_in_doubt: bool = False
+    points_in_doubt: bool = True
+    counts_from_1904: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -54,28 +46,25 @@ class Notation:
             raise ValueError(f"day_first must be True or False, not {self.day_first!r}")
 
     def settled(self, evidence: Evidence) -> "Notation":
-        def choose(one: str, other: str, doubt: str, ask: str) -> bool:
+        def choose(one: str, other: str, doubt: str, option: str, flags: str) -> bool:
             if one in evidence and other in evidence:
                 raise ValueError(f"{evidence[one]} and {evidence[other]} are written in different ways")
             if one not in evidence and other not in evidence and doubt in evidence:
-                raise ValueError(f"{evidence[doubt]} can be read in two ways: {ask}")
+                raise OptionNeeded(
+                    f"{evidence[doubt]} can be read in two ways: give {flags} ({option}= in Python)", option
+                )
             return one in evidence
 
         decimal, day_first = self.decimal, self.day_first
         if decimal is None:
             decimal = (
                 ","
-                if choose(
-                    "comma", "point", "either_mark", "give --decimal . or --decimal , (decimal= in Python)"
-                )
+                if choose("comma", "point", "either_mark", "decimal", "--decimal . or --decimal ,")
                 else "."
             )
         if day_first is None:
             day_first = choose(
-                "day_first",
-                "month_first",
-                "either_order",
-                "give --day-first or --month-first (day_first= in Python)",
+                "day_first", "month_first", "either_order", "day_first", "--day-first or --month-first"
             )
         return replace(self, decimal=decimal, day_first=day_first)
 
@@ -118,24 +107,12 @@ class Notation:
             "either_mark": point & comma & text.str.contains(r"[.,]" if self.points_in_doubt else ","),
         }
 
-    def dates(self, cells: pl.Series) -> pl.Series:
-        """Null where a cell is not a date. A column has few distinct dates, so each is parsed once."""
-        if (
-            self.date_format is None
-            and (cells.str.len_bytes() == 10).all()
-            and (cells.str.slice(4, 1) == "-").all()
-        ):
-            return cells.str.to_date("%Y-%m-%d", strict=False, cache=False)
-        distinct = cells.drop_nulls().unique()
-        serials = distinct.str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
-        # Ages and years are not to be taken for the days after 1900.
-        doubtful = range(0)
-        if not (serials > 2500).any():
-            doubtful = range(2501)
-        elif not (serials.is_between(61, 6000) & ~serials.is_between(1850, 2100)).any():
-            doubtful = range(1850, 2101)
-        parsed = pl.Series([self._date(text.strip(), doubtful) for text in distinct], dtype=pl.Date)
-        return cells.replace_strict(distinct, parsed, default=None, return_dtype=pl.Date)
+    def dates(self, cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+        """Null where a cell is not a date; and the dates that were taken for Excel's serial numbers."""
+        try:
+            return Calendar(self.day_first, self.date_format, self.counts_from_1904).dates(cells)
+        except OrderNeeded:
+            raise Unsettled from None
 
     def date_signs(self, cells: pl.Series) -> dict[str, pl.Series]:
         if self.date_format is not None:
@@ -150,62 +127,20 @@ class Notation:
             "either_order": (first <= 12) & (second <= 12) & (first != second),
         }
 
-    @staticmethod
-    def _formatted(text: str, date_format: str) -> date:
-        try:
-            return datetime.strptime(text, date_format).date()
-        except ValueError:
-            if date_format.startswith(("%Y", "%y")):
-                raise
-            return date.fromisoformat(text if "-" in text else "")
-
-    def _date(self, text: str, doubtful_serials: range) -> date | None:
-        try:
-            if self.date_format is not None and not _NEEDS_NO_FORMAT.fullmatch(text):
-                return self._formatted(text, self.date_format)
-            if _LAST_DAY.fullmatch(text):
-                return date.max
-            if found := _YEAR_FIRST.fullmatch(text):
-                return date(*(int(part) for part in found.groups() if part))
-            if found := _SERIAL.fullmatch(text):
-                return (
-                    date(1899, 12, 30) + timedelta(int(found[1]))
-                    if int(found[1]) > 60 and int(found[1]) not in doubtful_serials
-                    else None
-                )
-            if found := _NAMED_MONTH.fullmatch(text):
-                day, month, year = (
-                    int(found[1] or found[4]),
-                    _MONTHS.index((found[2] or found[3])[:3].lower()) + 1,
-                    found[5],
-                )
-            elif found := _YEAR_LAST.fullmatch(text):
-                day, month, year = int(found[1]), int(found[2]), found[3]
-                if self.day_first is None and len(year) == 4:
-                    raise Unsettled
-                day, month = (day, month) if self.day_first else (month, day)
-            else:
-                return None
-            if len(year) == 4:
-                return date(int(year), month, day)
-        except ValueError:
-            return None
-        raise TwoDigitYear(text)
-
-
-class TwoDigitYear(Exception):
-    pass
-
 
 def _written(cells: pl.Series) -> pl.Series:
     return cells.set(cells.str.ends_with(TYPED).fill_null(False), None)
 
 
 def _bare(cells: pl.Series) -> pl.Series:
-    """Without currency signs, and without spaces or apostrophes between thousands."""
-    text = (
-        cells.str.replace_all("\u2212", "-")
-        .str.replace(rf"^\s*([+-]?){_CURRENCY}", "$1")
-        .str.replace(rf"{_CURRENCY}$", "")
-    )
+    """Without currency signs, and without spaces or apostrophes between thousands. Brackets are a minus."""
+    text = cells.str.replace_all("\u2212", "-")
+    if text.str.contains(r"\(|[^eE\s]-").any():
+        text = text.str.replace(rf"^{_CURRENCY}(?:\(([^()+-]+)\)|([^()+-]+)-){_CURRENCY}$", "-$1$2")
+    text = text.str.replace(rf"^\s*([+-]?){_CURRENCY}", "$1").str.replace(rf"{_CURRENCY}$", "")
     return text.str.replace_all(r"[\s'\u2019](\d{3})\b", "$1")
+
+
+def are_one_currency(signs: Iterable[str]) -> bool:
+    meanings = [set(_SIGNS.get(name, name).split()) for name in {sign.upper().rstrip(".") for sign in signs}]
+    return len(meanings) < 2 or bool(set.intersection(*meanings))

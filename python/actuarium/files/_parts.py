@@ -3,38 +3,21 @@
 import csv
 import io
 import re
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
-from zipfile import BadZipFile
 
 import polars as pl
 
 from actuarium._errors import warn
+from actuarium.files._content import faults_of
+from actuarium.files._parquet import in_local_time, scanning
+from actuarium.files._text import csv_rows
 
 ROW = "#row"
 _OVERFLOW = "#overflow"
-
-
-@contextmanager
-def faults_of(path: object) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise ValueError(f"{path}: {error.strerror or error}") from None
-    except (
-        pl.exceptions.PolarsError,
-        pl.exceptions.PanicException,
-        UnicodeError,
-        EOFError,
-        zlib.error,
-        csv.Error,
-        BadZipFile,
-    ) as error:
-        raise ValueError(f"{path}: the file is damaged: {str(error).strip().partition(chr(10))[0]}") from None
+_FEW_LINES = 10_000
 
 
 @dataclass(frozen=True)
@@ -52,18 +35,17 @@ class ParquetPart:
     length: int
     first_row: int
     columns: tuple[str, ...]
-    from_folders: dict[str, str]
+    from_folders: dict[str, str | None]
 
     def read(self, _: object) -> pl.DataFrame:
-        with faults_of(self.path):
-            scan = pl.scan_parquet(self.path, glob=False, hive_partitioning=False).slice(
-                self.offset, self.length
-            )
-            frame = (
-                scan.with_columns(**{name: pl.lit(value) for name, value in self.from_folders.items()})
-                .select(self.columns)
-                .collect()
-            )
+        with scanning(self.path, self.path) as scan:
+            folders = {name: pl.lit(value, pl.String) for name, value in self.from_folders.items()}
+            rows = scan.slice(self.offset, self.length).with_columns(**folders)
+            for name in set(self.columns).difference(rows.collect_schema()):
+                raise ValueError(
+                    f"{self.path}: this file lacks the column {name!r}, which an earlier one has"
+                )
+            frame = in_local_time(rows.select(self.columns).collect())
         return frame.with_columns(pl.int_range(self.first_row, self.first_row + frame.height).alias(ROW))
 
 
@@ -74,15 +56,20 @@ class TextPart:
     content: bytes | tuple[Path, int, int]
     separator: str
     keys: tuple[str, ...]
+    named: int  # the columns up to the last that has a name
     first_row: int
     lines: int
 
     def read(self, name: object) -> pl.DataFrame:
         with faults_of(name):
             data = self._bytes()
-            frame = self._parse_quickly(data)
-            frame = self._parse_with_care(name, data) if frame is None else frame
-        self._notice_cut(name, data)
+        frame = self._parse_quickly(data)
+        short: Sequence[int] | pl.Series
+        if frame is not None and (widths := self._widths(data, frame)) is not None:
+            short = frame[ROW].filter(widths.is_between(1, self.named - 1)) if len(widths) else []
+        else:
+            frame, short = self._parse_with_care(name, data)
+        self._notice_short_rows(name, data, list(short[:1]), len(short))
         overflowing = frame.filter(pl.col(_OVERFLOW).str.strip_chars() != "")
         if overflowing.height:
             raise ValueError(
@@ -117,31 +104,64 @@ class TextPart:
         rows = pl.int_range(self.first_row, self.first_row + self.lines).alias(ROW)
         return frame.with_columns(rows) if frame.height == self.lines else None
 
-    def _parse_with_care(self, name: object, data: bytes) -> pl.DataFrame:
+    def _widths(self, data: bytes, frame: pl.DataFrame) -> pl.Series | None:
+        """The cells in each line, or an empty series if none lacks any. None if the quotes need more care."""
+        cells, width = pl.col(*self.keys), len(self.keys)
+        marked = (
+            b'"' in data
+            and frame.select(pl.any_horizontal(cells.str.contains('"', literal=True).any())).item()
+        )
+        if not marked and not frame[self.keys[-1]].has_nulls():
+            return pl.Series(dtype=pl.UInt32)
+        # In a long part, rows with too many cells will hardly make up exactly for those with too few.
+        if not marked and self.lines > _FEW_LINES:
+            spare = data.count(self.separator.encode()) - self.lines * (width - 1)
+            inside = pl.sum_horizontal(cells.str.count_matches(self.separator, literal=True).sum())
+            if spare == (frame.select(inside).item() if spare > 0 else 0):
+                return pl.Series(dtype=pl.UInt32)
+        lines: pl.Series = pl.Series([data]).cast(pl.String).str.split("\n")[0].head(self.lines)
+        separator = rf"\x{{{ord(self.separator):x}}}"
+        bare = lines.str.replace_all(rf'(^|{separator})"(?:[^"]|"")*"', "${1}x")
+        if bare.str.contains(rf'(^|{separator})"').any():
+            return None
+        counts = bare.str.count_matches(self.separator, literal=True) + 1
+        return counts * bare.str.contains(rf"[^\s{separator}]")
+
+    def _parse_with_care(self, name: object, data: bytes) -> tuple[pl.DataFrame, list[int]]:
         """For cells that span lines, and stray quotes, which Polars could take for such."""
-        lines, width = io.StringIO(data.decode(), newline="").readlines(), len(self.keys)
-        reader = csv.reader(lines, delimiter=self.separator, strict=True)
-        rows, start, suspects = [], 0, []
-        for row in reader:
-            rows.append(
-                [*row[:width], *[""] * (width - len(row)), "".join(row[width:]), self.first_row + start]
-            )
-            spanned, start = lines[start : reader.line_num], reader.line_num
-            if len(spanned) > 1 and all(line.count(self.separator) >= width - 1 for line in spanned):
-                suspects.append(rows[-1][-1])
+        try:
+            lines, width = io.StringIO(data.decode(), newline="").readlines(), len(self.keys)
+        except UnicodeDecodeError as error:
+            number = self.first_row + data.count(b"\n", 0, error.start)
+            raise ValueError(
+                f"{name}, row {number}: this is not UTF-8; give --encoding (encoding= in Python)"
+            ) from None
+        reader = csv_rows(lines, self.separator, strict=True)
+        rows, start, suspects, short = [], 0, [], []
+        try:
+            for row in reader:
+                number = self.first_row + start
+                rows.append([*row[:width], *[""] * (width - len(row)), "".join(row[width:]), number])
+                if len(row) < self.named and "".join(row).strip():
+                    short.append(number)
+                spanned, start = lines[start : reader.line_num], reader.line_num
+                if len(spanned) > 1 and all(line.count(self.separator) >= width - 1 for line in spanned):
+                    suspects.append(number)
+        except csv.Error:
+            reason = "a cell opens with a quotation mark, but does not end with one"
+            raise ValueError(f"{name}, row {self.first_row + start}: {reason}") from None
         if suspects:
             warn(f"{name}, row {suspects[0]}: a quoted cell takes in lines that look like records")
-        return pl.DataFrame(rows, {**self._schema, ROW: pl.Int64}, orient="row")
+        return pl.DataFrame(rows, {**self._schema, ROW: pl.Int64}, orient="row"), short
 
-    def _notice_cut(self, name: object, data: bytes) -> None:
-        widths = [line.count(self.separator.encode()) + 1 for line in data[-65536:].split(b"\n")[-3:]]
-        if (
-            not data.endswith(b"\n")
-            and data[-1:].strip()
-            and widths[-1] < len(self.keys) <= min(widths[:-1], default=len(self.keys))
-        ):
+    def _notice_short_rows(self, name: object, data: bytes, first: list[int], count: int) -> None:
+        if first == [self.first_row + self.lines - 1] and not data.endswith(b"\n"):
+            warn(f"{name}, row {first[0]}: the last row is short; was the file cut off?")
+        elif first:
+            others = f", as in {count - 1:,} more rows" if count > 1 else ""
             warn(
-                f"{name}, row {self.first_row + self.lines - 1}: the last row is short; was the file cut off?"
+                f"{name}, row {first[0]}: there are fewer cells than the header has names{others}; "
+                "the rest are read as empty"
             )
 
 

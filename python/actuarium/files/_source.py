@@ -1,25 +1,25 @@
 """One reader for tables of records, whatever their form and size."""
 
-import glob
-import io
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import unquote
 
 import polars as pl
 
 from actuarium._cluster import Runner
-from actuarium._errors import warn
+from actuarium._errors import relaying_warnings, warn
+from actuarium.files._content import Content
 from actuarium.files._excel import read_sheet
+from actuarium.files._folders import columns_of_folders, current_files, is_folder_or_pattern
 from actuarium.files._frames import as_polars, is_pandas
 from actuarium.files._notation import Evidence, Notation, Unsettled
-from actuarium.files._parts import ROW, FramePart, ParquetPart, Part, TextPart, faults_of
+from actuarium.files._parquet import in_local_time, scanning
+from actuarium.files._parts import ROW, FramePart, ParquetPart, Part, TextPart
 from actuarium.files._table import Header, Table
-from actuarium.files._text import Layout, Text, layout_of, plain_name
+from actuarium.files._text import Layout, Text, codec_of, layout_of, plain_name
 
 Result = TypeVar("Result")
 ROWS_IN_A_PART = 2**20
@@ -60,9 +60,8 @@ class Source:
     ) -> Iterator[Piece]:
         """`None` asks for all columns."""
         keys = list(self.header.names) if columns is None else self.header.require(columns)
-        with faults_of(self.header.origin):
-            for part in self.split(keys, rows or ROWS_IN_A_PART, runner.is_remote):
-                yield Piece(self.header, part, self.notation, self.is_text)
+        for part in self.split(keys, rows or ROWS_IN_A_PART, runner.is_remote):
+            yield Piece(self.header, part, self.notation, self.is_text)
 
     def settling(
         self,
@@ -70,15 +69,17 @@ class Source:
         runner: Runner,
         numbers: Iterable[str] = (),
         dates: Iterable[str] = (),
+        vectors: Iterable[str] = (),
     ) -> Result:
         """A clean file is read once. Any other is first surveyed from end to end."""
         try:
             return work(self)
         except Unsettled:
             pass
-        numbers, dates = list(filter(self.header.has, numbers)), list(dates)
+        numbers, vectors = (list(filter(self.header.has, names)) for names in (numbers, vectors))
+        survey = partial(_evidence, numbers, dates := list(dates), vectors)
         evidence: Evidence = {}
-        for found in runner.map(partial(_evidence, numbers, dates), self.pieces([*numbers, *dates], runner)):
+        for found in runner.map(survey, self.pieces([*numbers, *dates, *vectors], runner)):
             evidence = found | evidence
         return work(replace(self, notation=self.notation.settled(evidence)))
 
@@ -95,52 +96,49 @@ class Source:
         )
 
 
-def _evidence(numbers: list[str], dates: list[str], piece: Piece) -> Evidence:
-    return piece.table().evidence(numbers, dates)
+def _evidence(numbers: list[str], dates: list[str], vectors: list[str], piece: Piece) -> Evidence:
+    # The reading itself gives the warnings about these rows.
+    with relaying_warnings(lambda message: None):
+        return piece.table().evidence(numbers, dates, vectors)
 
 
-def open_source(given: Any, wanted: Iterable[str], notation: Notation, sheet: str | None = None) -> Source:
-    """A path or a frame. The `wanted` columns help to tell the header from a title."""
-    if not isinstance(given, str | os.PathLike):
+def open_source(
+    given: Any,
+    wanted: Iterable[str],
+    notation: Notation,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Source:
+    """A path, its content or a frame. The `wanted` columns help to tell the header from a title."""
+    if encoding is not None:
+        codec_of(encoding)
+    if not isinstance(given, str | os.PathLike | Content):
         return replace(_of_frame(as_polars(given), "the frame", notation, 0), is_pandas=is_pandas(given))
-    path, names = Path(given), frozenset(map(plain_name, wanted))
-    with faults_of(path):
-        if path.is_dir() or (not path.exists() and glob.has_magic(str(path))):
-            return _of_parquet(path, files_of(path), notation)
-        # A pipe can be read only once.
-        content = path if path.is_file() else path.read_bytes()
-        with path.open("rb") if isinstance(content, Path) else io.BytesIO(content) as file:
-            mark = file.read(4)
-        if mark == b"PK\x03\x04":
-            header, frame = read_sheet(
-                path, content.read_bytes() if isinstance(content, Path) else content, names, sheet
-            )
-            return Source(_header_of(path, header), partial(_frame_parts, frame), notation, rows=frame.height)
-        if sheet is not None:
-            raise ValueError(f"{path}: this is not an xlsx workbook, so it has no sheet {sheet!r}")
-        if mark == b"PAR1":
-            return (
-                _of_parquet(path, [path], notation)
-                if isinstance(content, Path)
-                else _of_frame(pl.read_parquet(content), str(path), notation, 1)
-            )
-        return _of_text(path, Text.of(content), names, notation)
+    if not isinstance(given, Content) and is_folder_or_pattern(path := Path(given)):
+        return _of_parquet(path, current_files(path), notation)
+    content = given if isinstance(given, Content) else Content.of(Path(given), sheet)
+    names, form = frozenset(map(plain_name, wanted)), content.form()
+    sheet = None if sheet == content.member else sheet
+    if form == "workbook":
+        found = read_sheet(content.name, content.whole(), names, sheet)
+        return Source(
+            _header_of(content.name, found.header),
+            partial(_frame_parts, found.rows),
+            replace(notation, counts_from_1904=found.counts_from_1904),
+            rows=found.rows.height,
+        )
+    if sheet is not None:
+        raise ValueError(f"{content.name}: this is not a workbook, so it has no sheet {sheet!r}")
+    if form == "text":
+        return _of_text(Text.of(content, encoding), names, notation)
+    if content.plain_path:
+        return _of_parquet(content.plain_path, [content.plain_path], notation)
+    with scanning(content.name, content.whole()) as scan:
+        return _of_frame(in_local_time(scan.collect()), content.name, notation, 1)
 
 
-def files_of(path: Path) -> list[Path]:
-    """The files that a name, a folder or a pattern stands for."""
-    if path.is_dir():
-        inside = sorted(file for file in path.rglob("*") if file.is_file())
-        return [
-            file
-            for file in inside
-            if not any(part.startswith((".", "_")) for part in file.relative_to(path).parts)
-        ]
-    return [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
-
-
-def _header_of(path: Path, names: list[str]) -> Header:
-    return Header(str(path), {f"column_{i}": name.strip() for i, name in enumerate(names)})
+def _header_of(origin: str, names: list[str]) -> Header:
+    return Header(origin, {f"column_{i}": name.strip() for i, name in enumerate(names)})
 
 
 def _of_frame(frame: pl.DataFrame, origin: str, notation: Notation, first_row: int) -> Source:
@@ -163,22 +161,12 @@ def _of_parquet(path: Path, files: list[Path], notation: Notation) -> Source:
         raise ValueError(f"{path}: there are no files there")
     lengths, extras, names = [], [], None
     for file in files:
-        with faults_of(file), file.open("rb") as opened:
-            if opened.read(4) != b"PAR1":
-                raise ValueError(f"{file}: a folder or pattern must hold Parquet files only")
-            scan = pl.scan_parquet(file, glob=False, hive_partitioning=False)
+        if Content(str(file), file).head(4) != b"PAR1":
+            raise ValueError(f"{file}: a folder or pattern must hold Parquet files only")
+        with scanning(file, file) as scan:
             own = scan.collect_schema().names()
             lengths.append(scan.select(pl.len()).collect().item())
-        folders = (
-            file.relative_to(path).parts[:-1] if path.is_dir() else file.parts[:-1] if file != path else ()
-        )
-        extras.append(
-            {
-                key: unquote(value)
-                for key, found, value in (part.partition("=") for part in folders)
-                if found and key not in own
-            }
-        )
+        extras.append({key: value for key, value in columns_of_folders(file, path).items() if key not in own})
         names = names or [*own, *extras[0]]
 
     def split(keys: list[str], rows: int, _: bool) -> Iterator[Part]:
@@ -193,27 +181,32 @@ def _of_parquet(path: Path, files: list[Path], notation: Notation) -> Source:
     )
 
 
-def _of_text(path: Path, text: Text, wanted: frozenset[str], notation: Notation) -> Source:
-    if text.encoding == "cp1252":
-        warn(f"{path} is not UTF-8, and is read as Windows-1252; if labels look wrong, save it as UTF-8")
+def _of_text(text: Text, wanted: frozenset[str], notation: Notation) -> Source:
+    origin = text.content.name
     layout = layout_of(text, wanted)
     if layout is None:
-        raise ValueError(f"{path}: the file is empty")
-    header = _header_of(path, layout.header)
+        raise ValueError(f"{origin}: the file is empty")
+    if text.is_guess:
+        warn(
+            f"{origin} is not UTF-8, and is read as Windows-1252; "
+            "if labels look wrong, give --encoding (encoding= in Python)"
+        )
+    header = _header_of(origin, layout.header)
     return Source(
         header,
-        partial(_text_parts, text, layout, tuple(header.names)),
+        partial(_text_parts, text, layout, header),
         replace(notation, points_in_doubt=layout.separator != ","),
     )
 
 
 def _text_parts(
-    text: Text, layout: Layout, all_keys: tuple[str, ...], _: list[str], rows: int, remote: bool
+    text: Text, layout: Layout, header: Header, _: list[str], rows: int, remote: bool
 ) -> Iterator[Part]:
     row = layout.lines_before_data + 1
-    for offset, data in text.chunks(layout.lines_before_data, rows * _BYTES_IN_A_ROW):
+    named = max(place for place, name in enumerate(header.names.values(), 1) if name)
+    path = text.content.plain_path if remote and text.is_plain else None
+    for offset, data in text.chunks(layout.lines_before_data, rows * _BYTES_IN_A_ROW, layout.separator):
         lines = data.count(b"\n") + (not data.endswith(b"\n"))
-        path = text.content if remote and text.is_plain else None
-        content = (path.resolve(), offset, len(data)) if isinstance(path, Path) else data
-        yield TextPart(content, layout.separator, all_keys, row, lines)
+        content = (path.resolve(), offset, len(data)) if path else data
+        yield TextPart(content, layout.separator, tuple(header.names), named, row, lines)
         row += lines

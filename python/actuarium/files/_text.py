@@ -1,21 +1,30 @@
-"""Text files: their compression, encoding, line ends, separator and header."""
+"""Text files: their encoding, line ends, separator and header."""
 
 import codecs
 import csv
-import gzip
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import IO, Any, cast
 
+from actuarium.files._content import Content, faults_of
+
 _HEAD_BYTES = 1 << 18
+# A quote that opens further from the end of a chunk is taken for a stray one.
+_LONGEST_CELL = 1 << 24
 # Windows reads the five bytes that its code page leaves out as control characters.
 codecs.register_error("actuarium-latin", lambda error: (chr(cast(Any, error).object[error.start]), error.end))
 _SEPARATORS = ",;\t|"
+_MARKUP = {
+    r"\s*<(!doctype html|html|table)\b": "a web page, whatever its name",
+    r"\s*<\?xml": "an XML document",
+    r'\s*(\[\s*)?\{\s*"[^"]*"\s*:': "JSON",
+}
 _BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -25,41 +34,55 @@ _BYTE_ORDER_MARKS = {
 
 @dataclass(frozen=True)
 class Text:
-    """A text file, or the bytes that came through a pipe."""
-
-    content: Path | bytes
-    compressed: bool
+    content: Content
     encoding: str
     lone_returns: bool
+    is_guess: bool
 
     @staticmethod
-    def of(content: Path | bytes) -> "Text":
-        with _open_bytes(content, False) as file:
-            compressed = file.read(2) == b"\x1f\x8b"
-        with _open_bytes(content, compressed) as file:
+    def of(content: Content, encoding: str | None) -> "Text":
+        """A byte-order mark says more than a given `encoding`."""
+        with faults_of(content.name), content.open() as file:
             head = file.read(_HEAD_BYTES)
-            return Text(content, compressed, _encoding(head, file), re.search(rb"\r[^\n]", head) is not None)
+            marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None)
+            known = marked or (encoding and codec_of(encoding)) or _unicode_form(content.name, head, file)
+        return Text(content, known or "cp1252", re.search(rb"\r[^\n]", head) is not None, not known)
 
     @property
     def is_plain(self) -> bool:
-        """Whether Polars can parse the bytes on disk as they are."""
-        return self.encoding == "utf-8-sig" and not self.compressed and not self.lone_returns
+        """Whether Polars can parse the bytes as they are."""
+        return self.encoding == "utf-8-sig" and not self.lone_returns
 
-    def _decoded(self, raw: IO[bytes]) -> io.TextIOWrapper:
-        return io.TextIOWrapper(raw, self.encoding, "actuarium-latin" if self.encoding == "cp1252" else None)
+    @contextmanager
+    def _decoded(self) -> Iterator[io.TextIOWrapper]:
+        errors = "actuarium-latin" if self.encoding == "cp1252" else None
+        try:
+            with self.content.open() as raw, io.TextIOWrapper(raw, self.encoding, errors) as file:
+                yield file
+        except UnicodeError:
+            with self.content.open() as raw, io.TextIOWrapper(raw, self.encoding, "replace") as file:
+                row = next((number for number, line in enumerate(file, 1) if "\ufffd" in line), 1)
+            raise ValueError(
+                f"{self.content.name}, row {row}: this is not {self.encoding.removesuffix('-sig').upper()}; "
+                "give the right --encoding (encoding= in Python)"
+            ) from None
 
     def read(self, characters: int) -> str:
-        with self._decoded(_open_bytes(self.content, self.compressed)) as file:
+        with faults_of(self.content.name), self._decoded() as file:
             return file.read(characters)
 
-    def chunks(self, skipped_lines: int, size: int) -> Iterator[tuple[int, bytes]]:
+    def first_lines(self, count: int) -> list[str]:
+        """The last may be cut short."""
+        return io.StringIO(self.read(_HEAD_BYTES)).readlines()[:count]
+
+    def chunks(self, skipped_lines: int, size: int, separator: str) -> Iterator[tuple[int, bytes]]:
         """Whole records in UTF-8, with their offset in a plain file."""
-        with _open_bytes(self.content, self.compressed) as raw:
-            file = raw if self.is_plain else self._decoded(raw)
+        opened: Any = self.content.open() if self.is_plain else self._decoded()
+        with faults_of(self.content.name), opened as file:
             offset, rest = sum(len(file.readline()) for _ in range(skipped_lines)), b""
             while more := file.read(size):
                 data = rest + (more.encode() if isinstance(more, str) else more)
-                end = _end_of_records(data)
+                end = _end_of_records(data, separator.encode()) if len(more) == size else 0
                 if end:
                     yield offset, data[:end]
                 offset, rest = offset + end, data[end:]
@@ -68,22 +91,24 @@ class Text:
                 yield offset, rest
 
 
-def _open_bytes(content: Path | bytes, compressed: bool) -> IO[bytes]:
-    if compressed:
-        return cast(IO[bytes], gzip.open(content if isinstance(content, Path) else io.BytesIO(content)))
-    return content.open("rb") if isinstance(content, Path) else io.BytesIO(content)
+def codec_of(encoding: str) -> str:
+    try:
+        b"\0\0\0\0".decode(encoding, "ignore")
+        name = codecs.lookup(encoding).name
+    except (LookupError, TypeError, ValueError):
+        raise ValueError(
+            f"encoding must name one such as utf-8, cp1250 or shift_jis, not {encoding!r}"
+        ) from None
+    return {"utf-8": "utf-8-sig", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name)
 
 
-def _encoding(chunk: bytes, rest: IO[bytes]) -> str:
-    """Text that is not valid UTF-8 from end to end is taken as Windows-1252."""
-    for mark, name in _BYTE_ORDER_MARKS.items():
-        if chunk.startswith(mark):
-            return name
+def _unicode_form(name: str, chunk: bytes, rest: IO[bytes]) -> str | None:
+    """None for text that is not valid UTF-8 from end to end."""
     if chunk.count(0) > len(chunk) // 4:
         return "utf-16-le" if chunk[1::2].count(0) > chunk[::2].count(0) else "utf-16-be"
     if b"\0" in chunk:
-        raise OSError("this is not a text table, a Parquet file or an xlsx workbook")
-    decoder, marked = codecs.getincrementaldecoder("utf-8")(), chunk.startswith(codecs.BOM_UTF8)
+        raise ValueError(f"{name}: this is not a text table, a Parquet file or a workbook")
+    decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         while chunk:
             if not chunk.isascii() or decoder.getstate()[0]:
@@ -91,22 +116,35 @@ def _encoding(chunk: bytes, rest: IO[bytes]) -> str:
             chunk = rest.read(_HEAD_BYTES)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError:
-        if marked:
-            raise
-        return "cp1252"
+        return None
     return "utf-8-sig"
 
 
-def _end_of_records(data: bytes) -> int:
-    """The last line end outside quotes. If none is near, a quote is a stray one, and any line end will do."""
-    last = end = data.rfind(b"\n") + 1
-    quotes = data.count(b'"', 0, end) if b'"' in data else 0
+def _end_of_records(data: bytes, separator: bytes) -> int:
+    """The last line end that is surely outside quotes. If none is near, any line end will do.
+
+    Inside a quoted cell, quotes come in pairs. So a line end is outside unless the last odd run of quotes
+    before it begins a cell.
+    """
+    last = end = place = data.rfind(b"\n") + 1
     for _ in range(1000):
-        if quotes % 2 == 0:
+        stop = place = data.rfind(b'"', max(last - _LONGEST_CELL, 0), place) + 1
+        if not stop:
             return end
-        earlier = data.rfind(b"\n", 0, end - 1) + 1
-        quotes, end = quotes - data.count(b'"', earlier, end), earlier
-    return last
+        while data[place - 1 : place] == b'"':
+            place -= 1
+        if (stop - place) % 2 == 0:
+            continue
+        if place and not data.endswith((separator, b"\n"), 0, place):
+            return end
+        end = place = data.rfind(b"\n", 0, place) + 1
+    return end or last
+
+
+def csv_rows(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
+    """The module's limit on a cell belongs to the process, and is only ever raised."""
+    csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
+    return csv.reader(lines, delimiter=separator, strict=strict)
 
 
 @dataclass(frozen=True)
@@ -118,12 +156,17 @@ class Layout:
 
 def layout_of(text: Text, wanted: frozenset[str]) -> Layout | None:
     """None for an empty file."""
-    lines = io.StringIO(text.read(_HEAD_BYTES)).readlines()[:200]
+    lines = text.first_lines(200)
+    for mark, name in _MARKUP.items():
+        if re.match(mark, "".join(lines[:3]), re.IGNORECASE):
+            raise ValueError(
+                f"{text.content.name}: this is {name}; save the table as CSV, Parquet or a workbook"
+            )
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
     found = []
     for separator in stated[1] if stated else _SEPARATORS:
         try:
-            reader = csv.reader(["\n", *lines[1:]] if stated else lines, delimiter=separator)
+            reader = csv_rows(["\n", *lines[1:]] if stated else lines, separator)
             rows = [(reader.line_num, row) for row in reader]
         except (csv.Error, ValueError):
             continue

@@ -15,7 +15,7 @@ from typing import IO
 import polars as pl
 
 from actuarium._errors import import_extra, warn
-from actuarium.files._source import files_of
+from actuarium.files._folders import files_of
 
 TABLE_SUFFIXES = (".csv", ".parquet", ".json", ".xlsx")
 _MOST_SHEET_ROWS = 2**20 - 1

@@ -1,28 +1,50 @@
 """Tables with named columns: plain ones, and the Human Mortality Database's."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from actuarium._checks import Floats
-from actuarium._errors import ItemError
+from actuarium._errors import ItemError, OptionNeeded
+from actuarium.files._content import Content
+from actuarium.files._folders import is_folder_or_pattern
 from actuarium.files._notation import Notation
 from actuarium.files._parts import ROW
 from actuarium.files._source import open_source
 from actuarium.files._table import Table
+from actuarium.files._text import Text
 from actuarium.life._table import LifeTable
 
 _AGE, _Q, _L = ("age", "x"), ("q", "qx", "q_x", "q(x)"), ("l", "lx", "l_x", "l(x)")
 _SEXES = ("female", "male", "total")
+MOST_CHARACTERS = 2**26
 
 
-def life_table(
-    path: Path, text: str, fractional: str, year: int | str | None, sheet: str | None, decimal: str | None
-) -> LifeTable:
-    table, title = _columns(path, text, _AGE + _Q + _L, sheet, decimal)
+@dataclass(frozen=True)
+class TableFile:
+    path: Path
+    source: Path | Content
+    text: str  # empty for Parquet and for a workbook
+    sheet: str | None
+    encoding: str | None
+
+    @staticmethod
+    def of(path: Path, sheet: str | None = None, encoding: str | None = None) -> "TableFile":
+        if is_folder_or_pattern(path):
+            return TableFile(path, path, "", sheet, encoding)
+        content = Content.of(path, sheet)
+        text = Text.of(content, encoding).read(MOST_CHARACTERS + 1) if content.form() == "text" else ""
+        if len(text) > MOST_CHARACTERS:
+            raise ValueError(f"{path}: a table file may have up to {MOST_CHARACTERS:,} characters")
+        return TableFile(path, content, text, sheet, encoding)
+
+
+def life_table(file: TableFile, fractional: str, year: int | str | None, decimal: str | None) -> LifeTable:
+    path = file.path
+    table, title = _columns(file, _AGE + _Q + _L, decimal)
     age, q, alive = (next(filter(table.has, names), None) for names in (_AGE, _Q, _L))
     # A full table has both l and L.
     alive = next((name for name in _L if name in table.names.values()), alive)
@@ -62,10 +84,11 @@ def life_table(
     return result._with(name=f"{name}, {period}" if period else name)
 
 
-def _columns(
-    path: Path, text: str, wanted: tuple[str, ...], sheet: str | None, decimal: str | None
-) -> tuple[Table, str]:
-    table, title = _spaced(path, text) or (open_source(path, wanted, Notation(), sheet).whole(), "")
+def _columns(file: TableFile, wanted: tuple[str, ...], decimal: str | None) -> tuple[Table, str]:
+    table, title = _spaced(file.path, file.text) or (
+        open_source(file.source, wanted, Notation(), file.sheet, file.encoding).whole(),
+        "",
+    )
     notation = replace(table.notation, decimal=decimal)
     evidence = table.evidence([name for name in wanted if name in table.names.values() or name not in _L], ())
     return replace(table, notation=notation.settled(evidence)), title
@@ -89,7 +112,11 @@ def _spaced(path: Path, text: str) -> tuple[Table, str] | None:
             raise ValueError(f"{path}, row {row}: there are {len(cells)} cells for {len(names)} columns")
     keys = {f"column_{i}": name for i, name in enumerate(names)}
     frame = pl.DataFrame(list(rows.values()), dict.fromkeys(keys, pl.String), orient="row")
-    return Table(str(path), keys, frame.with_columns(pl.Series(ROW, list(rows)))), lines[0] if number else ""
+    # The database writes a point in every country.
+    notation = Notation(points_in_doubt=False)
+    return Table(str(path), keys, frame.with_columns(pl.Series(ROW, list(rows))), notation), lines[
+        0
+    ] if number else ""
 
 
 def _one_year(table: Table, year: int | str | None) -> tuple[Table, str | None]:
@@ -100,7 +127,7 @@ def _one_year(table: Table, year: int | str | None) -> tuple[Table, str | None]:
     chosen = str(year) if year is not None else years[0] if len(years) == 1 else None
     if chosen not in years:
         listed = ", ".join(years if len(years) < 6 else [*years[:2], "...", years[-1]])
-        raise ValueError(f"{table.origin}: year= must pick one of the years {listed}")
+        raise OptionNeeded(f"{table.origin}: year= must pick one of the years {listed}", "year")
     return table.take((labels == chosen).arg_true()), chosen
 
 
@@ -113,18 +140,29 @@ def _ages(table: Table, column: str) -> Floats:
     return ages.to_numpy()
 
 
-def deaths_and_exposures(deaths: tuple[Path, str], exposures: tuple[Path, str]) -> pl.DataFrame:
-    first, second = _counts(*deaths, "deaths"), _counts(*exposures, "exposure")
-    keys = ["population", "year", "period", "age", "open_ended", "sex"]
+def deaths_and_exposures(deaths: TableFile, exposures: TableFile) -> pl.DataFrame:
+    first, second = _counts(deaths, "deaths"), _counts(exposures, "exposure")
+    keys, both = (
+        ["population", "year", "period", "age", "open_ended", "sex"],
+        f"{deaths.path} and {exposures.path}",
+    )
     if not first.select(keys).equals(second.select(keys)):
-        raise ValueError(f"{deaths[0]} and {exposures[0]} do not cover the same population, years and ages")
+        raise ValueError(f"{both} do not cover the same population, years and ages")
+    # Files with no title tell only by their figures. At the very oldest ages, deaths do exceed the exposure.
+    younger = first["age"] < 100
+    died, exposed = (float(cells.filter(younger).sum()) for cells in (first["deaths"], second["exposure"]))
+    if died >= exposed > 0:
+        raise ValueError(
+            f"{both} must hold deaths and then exposures, but the deaths are no fewer than the years lived"
+        )
     return first.with_columns(second["exposure"])
 
 
-def _counts(path: Path, text: str, kind: str) -> pl.DataFrame:
-    table, title = _columns(path, text, ("year", "age", *_SEXES), None, None)
+def _counts(file: TableFile, kind: str) -> pl.DataFrame:
+    path = file.path
+    table, title = _columns(file, ("year", "age", *_SEXES), None)
     stated = re.search(
-        r",\s*(deaths|exposure|death rates|population size|life tables)\b", title, re.IGNORECASE
+        r"(?:^|,)\s*(deaths|exposure|death rates|population size|life tables)\b", title, re.IGNORECASE
     )
     if (stated and stated[1].lower() != kind) or table.has("cohort"):
         raise ValueError(
@@ -144,9 +182,10 @@ def _counts(path: Path, text: str, kind: str) -> pl.DataFrame:
             "open_ended": table.labels("age").str.ends_with("+"),
         }
     )
-    frame = frame.select(
-        pl.lit(title[: stated.start()] if stated else None, pl.String).alias("population"), pl.all()
+    population = (
+        table.labels("PopName") if table.has("PopName") else (stated and title[: stated.start()]) or None
     )
+    frame = frame.select(pl.lit(population, pl.String).alias("population"), pl.all())
     table.require(_SEXES)
     values = np.stack([table.numbers(sex, np.nan) for sex in _SEXES], axis=1)
     return frame[np.repeat(np.arange(len(table)), 3)].with_columns(

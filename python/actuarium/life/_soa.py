@@ -6,7 +6,7 @@ import numpy as np
 
 from actuarium import _checks
 from actuarium._checks import Floats
-from actuarium._errors import ItemError, warn
+from actuarium._errors import ItemError, OptionNeeded, warn
 from actuarium.life._select import SelectTable
 from actuarium.life._soa_formats import Document, Sheet
 from actuarium.life._table import MOST_YEARS, LifeTable
@@ -26,9 +26,9 @@ def table_of(
     if _NOT_PROBABILITIES.search(document.content) or (
         part is None and not _MORTALITY.search(document.content)
     ):
-        raise ValueError(_contents(document, "it is not mortality"))
+        raise _refusal(document, "it is not mortality")
     if any(sheet.scaling.strip("0. ") for sheet in sheets):
-        raise ValueError(_contents(document, "its values have a scaling factor"))
+        raise _refusal(document, "its values have a scaling factor")
 
     if len(sheets) == 1 and _by_age(sheets[0]):
         name = f"{document.name}: {sheets[0].description}" if len(document.sheets) > 1 else document.name
@@ -39,10 +39,10 @@ def table_of(
     ultimate = sheets[-1] if _by_age(sheets[-1]) else None
     select = sheets[:-1] if ultimate else sheets
     if not all(map(_by_age_and_duration, select)):
-        raise ValueError(_contents(document, "it is not one table by age, nor a select table"))
+        raise _refusal(document, "it is not one table by age, nor a select table")
     cells = {key: q for sheet in select for key, q in sheet.cells.items()}
     if len(cells) < sum(len(sheet.cells) for sheet in select):
-        raise ValueError(_contents(document, "its select tables overlap"))
+        raise _refusal(document, "its select tables overlap")
     attained = "[x-t]+t" in select[0].description
     if select_by is not None:
         attained = _checks.choice("select_by", select_by, ("issue_age", "attained_age")) == 1
@@ -66,26 +66,27 @@ def _is_select_and_ultimate(first: Sheet, second: Sheet) -> bool:
     )
 
 
-def _contents(document: Document, problem: str) -> str:
+def _refusal(document: Document, problem: str) -> ValueError:
     listed = [
         f"part {i}, by {' and '.join(sheet.axes)}: {sheet.description[:120]}"
         for i, sheet in enumerate(document.sheets[:6], 1)
     ]
     choosable = any(map(_by_age, document.sheets)) and not _NOT_PROBABILITIES.search(document.content)
     holds = f"holds {document.content or 'values'} in {len(document.sheets)} table(s)"
-    return "\n  ".join(
+    message = "\n  ".join(
         [
             f"{document.name!r} {holds}, and {problem}."
             + (" part= reads one that has yearly probabilities by age." if choosable else ""),
             *listed,
         ]
     )
+    return OptionNeeded(message, "part") if choosable else ValueError(message)
 
 
 def _column(document: Document, sheet: Sheet) -> tuple[int, Floats]:
     ages = sorted(age for (age,) in sheet.cells)
     if ages[-1] - ages[0] >= len(ages) or ages[0] < 0:
-        raise ValueError(_contents(document, "it does not give every year of age"))
+        raise _refusal(document, "it does not give every year of age")
     return ages[0], np.array([sheet.cells[age,] for age in ages])
 
 
@@ -97,7 +98,7 @@ def _life_table(document: Document, sheet: Sheet, fractional: str) -> LifeTable:
             LifeTable.from_l(values, start, fractional) if survivors else LifeTable(values, start, fractional)
         )
     except ItemError as error:
-        raise ValueError(_contents(document, f"at age {start + error.index} {error.reason}")) from None
+        raise _refusal(document, f"at age {start + error.index} {error.reason}") from None
     if re.search(r"\bfactors\b", document.name, re.IGNORECASE):
         warn(f"{document.name!r} is filed as mortality, but its name says that it holds factors")
     return table._with(name=document.name or None, identity=document.identity or None)
@@ -116,7 +117,7 @@ def _select_table(
         ages = ages - years
     issue_ages = np.unique(ages[years == 0] if by_attained_age else ages)
     if durations.min() < 0 or not len(issue_ages) or len(issue_ages) * int(years.max()) > 100 * MOST_YEARS:
-        raise ValueError(_contents(document, "its durations are not years since selection"))
+        raise _refusal(document, "its durations are not years since selection")
     select, known = np.full((len(issue_ages), years.max() + 1), np.nan), np.isin(ages, issue_ages)
     select[np.searchsorted(issue_ages, ages[known]), years[known]] = np.array(list(cells.values()))[known]
     ultimate = _life_table(document, last, fractional) if last else None

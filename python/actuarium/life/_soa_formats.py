@@ -78,10 +78,11 @@ def from_xtbml(text: str) -> Document:
 
 def from_csv(text: str) -> Document:
     found = re.search(r'^\W*Table (?:Name:|#)[ "]*([,;\t|])', text, re.MULTILINE | re.IGNORECASE)
+    reader = csv.reader(io.StringIO(text), delimiter=found[1] if found else ",")
     try:
-        rows = list(csv.reader(io.StringIO(text), delimiter=found[1] if found else ","))
+        rows = list(reader)
     except csv.Error as error:
-        raise ValueError(f"the file is damaged: {error}") from None
+        raise ValueError(f"row {reader.line_num} cannot be read as CSV: {error}") from None
     document = Document()
     columns: list[str] = []
     for row in filter(any, ([cell.strip() for cell in row] for row in rows)):

@@ -1,8 +1,11 @@
 """VaR and TVaR for each group of a table."""
 
+import os
 from typing import Any
 
 from numpy.typing import ArrayLike
+
+from actuarium._errors import warn
 
 
 def aggregate(
@@ -16,16 +19,34 @@ def aggregate(
     rtol: float = 1e-6,
     sheet: str | None = None,
     decimal: str | None = None,
+    encoding: str | None = None,
+    set_aside: str | os.PathLike[str] | None = None,
     client: Any = None,
     progress: bool = False,
 ) -> Any:
     """A row for each group and level, from a frame or file of risk `groups`, or of observed `claims`.
 
     This is `actuarium aggregate`. `rtol` is the relative tolerance of each figure, and `client` is a
-    `dask.distributed` client.
+    `dask.distributed` client. `sheet`, `decimal` and `encoding` say how a file is written. An amount that is
+    negative, missing or no number stops the run, unless `set_aside` names a file for such rows; a warning
+    then counts them.
     """
     from actuarium.claims._tables.portfolio import Portfolio
 
-    return Portfolio(groups, claims, amount, years, by, sheet, decimal, client, rtol).measure(
-        levels, progress
+    portfolio = Portfolio(
+        groups,
+        claims,
+        amount,
+        years,
+        by,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        set_aside=set_aside,
+        client=client,
+        rtol=rtol,
     )
+    table = portfolio.measure(levels, progress)
+    if set_aside is not None and (account := portfolio.account) and account.used < account.read:
+        warn(f"{account}, in {set_aside}")
+    return table

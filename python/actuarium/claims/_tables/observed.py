@@ -6,111 +6,227 @@ import numpy as np
 import polars as pl
 
 from actuarium import _checks
-from actuarium._errors import ItemError, warn
+from actuarium._errors import warn
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._frequency.counts import Poisson
 from actuarium.claims._severity.discrete import GroupedEmpirical
+from actuarium.claims._tables.total_rows import adds_up, find_total_rows
+from actuarium.files import _faults
+from actuarium.files._notation import are_one_currency
 from actuarium.files._parts import ROW
 from actuarium.files._source import Piece
+from actuarium.files._table import Table
 
-_TOTAL = r"(?i)^\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|totaal|somme)\b"
-_KIND_OF_CLAIM = r"(?i)^\s*total[ -](loss|theft|disab|and )"
-
-
-def read_claims(amount: str, by: str | None, piece: Piece) -> pl.DataFrame:
-    """Row, group and amount; whether the row is labelled as a total; whether its other cells are empty."""
-    table = piece.table()
-    amounts = table.numbers(amount)
-    try:
-        _checks.nonnegative(amount, amounts)
-    except ItemError as error:
-        raise table.fault(error.index, amount, error.reason) from None
-    others = table.frame.drop(ROW, table.key(amount))
-    words = [
-        (cells.str.contains(_TOTAL) & ~cells.str.contains(_KIND_OF_CLAIM)).fill_null(False)
-        for cells in others
-        if cells.dtype == pl.String
-    ]
-    blanks = [
-        cells.is_null() | (cells.str.strip_chars() == "") if cells.dtype == pl.String else cells.is_null()
-        for cells in others
-    ]
-    return table.frame.select(
-        row=ROW,
-        group=table.labels(by) if by else pl.lit("all"),
-        amount=pl.Series(amounts),
-        labelled=pl.any_horizontal(words) if words else pl.lit(False),
-        bare=pl.all_horizontal(blanks) if blanks else pl.lit(False),
-    )
+_SUBTOTAL = "this is the sum of the rows above it"
+_GRAND_TOTAL = "this is the sum of all other amounts"
 
 
 @dataclass(frozen=True)
 class Summary:
-    groups: pl.DataFrame  # group and size, in order of appearance
-    total: float
-    suspects: pl.DataFrame
-    subtotals: list[int]
+    """What the whole file must be judged by, from one part of it."""
 
-    @staticmethod
-    def of(claims: pl.DataFrame) -> "Summary":
-        marked = claims.filter(pl.col("labelled")).tail(1000)
-        suspects = pl.concat([claims.head(1), marked, claims.tail(1)])
-        return Summary(
-            claims.group_by("group", maintain_order=True).len("size"),
-            float(claims["amount"].sum()),
-            suspects,
-            _subtotals(claims),
+    groups: pl.DataFrame  # group, size and faults, in order of appearance
+    currencies: pl.DataFrame  # group and currency
+    total: float  # with the negative amounts
+    whole: bool  # whether the amounts are whole numbers
+    ends: pl.DataFrame  # the first, last and labelled claims
+    subtotals: list[int]
+    suspects: list[int]
+    faults: pl.DataFrame  # subtotals among them, if they are kept whole
+    ends_as_written: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Claims:
+    rows: pl.DataFrame  # row, group and amount
+    summary: Summary
+
+
+def summary_of(claims: Claims) -> Summary:
+    return claims.summary
+
+
+def read_claims(amount: str, by: str | None, keeps_faults: bool, piece: Piece) -> Claims:
+    table = piece.table()
+    amounts = table.numbers_or_null(amount)
+    values = amounts.to_numpy()
+    faulty = ~_checks.nonnegative.holds(values)
+    signed = np.where(np.isfinite(values), values, 0) if faulty.any() else values
+    found = find_total_rows(signed, table.frame.drop(ROW, table.key(amount)))
+    rows = table.frame.select(
+        row=ROW,
+        group=table.labels(by) if by else pl.lit("all"),
+        amount=amounts,
+        labelled=pl.Series(found.labelled),
+        bare=pl.Series(found.bare),
+        faulty=pl.Series(faulty),
+    )
+    unused = faulty | found.subtotal
+    claims = rows.filter(~unused) if unused.any() else rows
+    ends = pl.concat([claims.head(1), claims.filter(pl.col("labelled")).tail(1000), claims.tail(1)])
+    currencies, counted = (
+        table.currencies(amount),
+        rows.filter(~found.subtotal) if found.subtotal.any() else rows,
+    )
+    summary = Summary(
+        counted.group_by("group", maintain_order=True).agg(rows=pl.len(), faulty=pl.sum("faulty")),
+        rows.clear().select("group", currency=pl.lit(""))
+        if currencies is None
+        else rows.select("group", currency=currencies)
+        .filter(~unused)
+        .drop_nulls()
+        .unique(maintain_order=True),
+        float(signed.sum() - signed[found.subtotal].sum()),
+        bool(np.all(signed[:4096] % 1 == 0)),
+        ends,
+        rows["row"].filter(found.subtotal).to_list(),
+        rows["row"].filter(found.suspect).head(2).to_list(),
+        _faulty_rows(table, amount, faulty, found.subtotal & keeps_faults, keeps_faults),
+        _as_totals(table, ends["row"]) if keeps_faults else pl.DataFrame(),
+    )
+    return Claims(claims.select("row", "group", "amount"), summary)
+
+
+def _faulty_rows(
+    table: Table, amount: str, faulty: np.ndarray, subtotal: np.ndarray, whole: bool
+) -> pl.DataFrame:
+    places = np.flatnonzero(faulty | subtotal)[: None if whole else _faults.SHOWN_FAULTS]
+    rows = table.take(places)
+    values, written = pl.lit(rows.numbers_or_null(amount)), pl.lit(rows.labels(amount))
+    reasons = rows.frame.select(
+        pl.when(pl.Series(subtotal[places]))
+        .then(pl.lit(_SUBTOTAL))
+        .when(rows.is_missing(amount))
+        .then(pl.lit("a number is missing"))
+        .when(values.is_null())
+        .then("'" + written + "' is not a number")
+        .otherwise(f"{amount} must be {_checks.nonnegative.description}, not " + values.cast(pl.String))
+    )
+    return _faults.faulty_rows(rows, reasons.to_series(), whole)
+
+
+def _as_totals(table: Table, numbers: pl.Series) -> pl.DataFrame:
+    rows = table.take(table.frame[ROW].is_in(numbers.implode()).arg_true())
+    return _faults.faulty_rows(rows, pl.repeat(_GRAND_TOTAL, len(rows), eager=True), True)
+
+
+@dataclass(frozen=True)
+class Account:
+    """What became of a file's rows."""
+
+    groups: pl.Series
+    left_out: list[int]  # the rows that are still among the claims of their parts
+    read: int
+    used: int
+    set_aside: pl.DataFrame
+
+    def __str__(self) -> str:
+        return f"{self.read:,} rows read = {self.used:,} used + {self.read - self.used:,} set aside"
+
+
+def account_of(
+    origin: str, amount: str, by: str | None, keeps_faults: bool, summaries: list[Summary]
+) -> Account:
+    groups = (
+        pl.concat(summary.groups for summary in summaries)
+        .cast({"rows": pl.Int64, "faulty": pl.Int64})
+        .group_by("group", maintain_order=True)
+        .sum()
+    )
+    subtotals = [row for summary in summaries for row in summary.subtotals]
+    counted, faulty = int(groups["rows"].sum()), int(groups["faulty"].sum())
+    faults = pl.concat((summary.faults for summary in summaries), how="vertical_relaxed")
+    if not counted:
+        raise ValueError(f"{origin}: there are no rows below the header")
+    if faulty:
+        tallies = groups.select(pl.lit(by or "").alias("column"), "group", "rows", "faulty")
+        _judge_faults(origin, amount, keeps_faults, faults, counted, tallies)
+    if subtotals:
+        listed = ", ".join(map(str, subtotals[:5])) + ", ..." * (len(subtotals) > 5)
+        warn(
+            f"{origin}, row{'s' * (len(subtotals) > 1)} {listed}: {_SUBTOTAL}, and is left out as a subtotal"
+        )
+    ends = pl.concat(summary.ends for summary in summaries).unique("row").sort("row")
+    grand = _grand_total(origin, ends, summaries, counted, bool(subtotals))
+    left_out = grand["row"].to_list()
+    _notice_kept_totals(origin, ends, summaries, left_out)
+    _notice_currencies(origin, summaries)
+    if keeps_faults:
+        written = [summary.ends_as_written.filter(pl.col("row").is_in(left_out)) for summary in summaries]
+        faults = pl.concat([faults, *written], how="vertical_relaxed").sort("row")
+    sizes = pl.col("rows") - pl.col("faulty") - pl.col("group").is_in(grand["group"].implode())
+    return Account(
+        groups.filter(sizes > 0)["group"],
+        left_out,
+        counted + len(subtotals),
+        counted - faulty - len(left_out),
+        faults,
+    )
+
+
+def _judge_faults(
+    origin: str, amount: str, keeps_faults: bool, faults: pl.DataFrame, read: int, tallies: pl.DataFrame
+) -> None:
+    faulty = int(tallies["faulty"].sum())
+    lost = _faults.bias_of_setting_aside(faulty, read, tallies)
+    if keeps_faults and faulty < read:
+        if lost:
+            warn(f"{origin}: the rows that are set aside are {lost}")
+        return
+    advice = f"that is {lost}" if lost else f"{_faults.SET_ASIDE} goes on without them"
+    raise ValueError(
+        f"{origin}, row {faults['row'][0]}, column {amount!r}: {faults['reason'][0]}. "
+        f"{faulty:,} of {read:,} rows are no claims; {advice}"
+    )
+
+
+def _grand_total(
+    origin: str, ends: pl.DataFrame, summaries: list[Summary], count: int, has_subtotals: bool
+) -> pl.DataFrame:
+    """The row, if it is to be left out."""
+    amounts, total = ends["amount"].to_numpy(), sum(summary.total for summary in summaries)
+    matches = adds_up(
+        amounts, total - amounts, np.array(count - 1.0), all(summary.whole for summary in summaries)
+    )
+    found = ends.filter(pl.Series(matches) & ((count > 3) | has_subtotals | pl.col("labelled"))).tail(1)
+    for row in found.iter_rows(named=True):
+        place = f"{origin}, row {row['row']}: {row['amount']:,.10g} is the sum of all other amounts"
+        if row["labelled"] or row["bare"] or has_subtotals:
+            warn(f"{place}, and is left out as a row of totals")
+            return found
+        warn(f"{place}. It is taken as a claim; remove it if it is a row of totals")
+    return found.clear()
+
+
+def _notice_kept_totals(
+    origin: str, ends: pl.DataFrame, summaries: list[Summary], left_out: list[int]
+) -> None:
+    for number in ends.filter(pl.col("labelled") & ~pl.col("row").is_in(left_out))["row"].head(1):
+        warn(f"{origin}, row {number}: this row is labelled as a total, but is taken as a claim")
+    for number in [row for summary in summaries for row in summary.suspects if row not in left_out][:1]:
+        warn(
+            f"{origin}, row {number}: this is the sum of the rows beside it, but is taken as a claim; "
+            "remove it and its like if they are subtotals"
         )
 
 
-def _subtotals(claims: pl.DataFrame) -> list[int]:
-    """The first rows that hold nothing but the sum of the two or more rows since the last such row."""
-    bare = claims["bare"].arg_true().to_numpy().astype(int)
-    amounts, starts = claims["amount"].to_numpy(), np.r_[0, bare + 1][:-1]
-    running = np.r_[0, amounts.cumsum()] if len(bare) else np.zeros(1)
-    adds_up = np.isclose(running[bare] - running[starts], amounts[bare], 1e-7, 0) & (bare - starts > 1)
-    return claims["row"].gather(bare[adds_up & (amounts[bare] > 0)][:2]).to_list()
-
-
-def groups_and_total_rows(origin: str, summaries: list[Summary]) -> tuple[pl.Series, list[int], int]:
-    """The groups, the rows to leave out, and the number of claims."""
-    groups = (
-        pl.concat(summary.groups for summary in summaries)
-        .group_by("group", maintain_order=True)
-        .agg(pl.col("size").cast(pl.Int64).sum())
+def _notice_currencies(origin: str, summaries: list[Summary]) -> None:
+    pairs = pl.concat(summary.currencies for summary in summaries).unique(maintain_order=True)
+    mixed = (
+        pairs.group_by("group", maintain_order=True).agg("currency").filter(pl.col("currency").list.len() > 1)
     )
-    suspects, total = (
-        pl.concat(summary.suspects for summary in summaries).unique("row").sort("row"),
-        sum(summary.total for summary in summaries),
-    )
-    count, left_out = int(groups["size"].sum()), []
-    adds_up = (pl.col("amount") * 2 - total).abs() <= 1e-6 * total + 0.01 * (total > 1000)
-    for row in (
-        suspects.filter(adds_up & (total > 0) & ((count > 3) | pl.col("labelled")))
-        .tail(1)
-        .iter_rows(named=True)
-    ):
-        place = f"{origin}, row {row['row']}: {row['amount']:,.10g} is the sum of all other amounts"
-        if row["labelled"] or row["bare"]:
-            warn(f"{place}, and is left out as a row of totals")
-            left_out = [row["row"]]
-            groups = groups.filter((pl.col("group") != row["group"]) | (pl.col("size") > 1))
-        else:
-            warn(f"{place}. It is taken as a claim; remove it if it is a row of totals")
-    labelled = suspects.filter(pl.col("labelled") & ~pl.col("row").is_in(left_out))
-    if labelled.height:
-        warn(f"{origin}, row {labelled['row'][0]}: this row is labelled as a total, but is taken as a claim")
-    for number in [row for summary in summaries for row in summary.subtotals if row not in left_out][:1]:
-        warn(f"{origin}, row {number}: this is the sum of the rows above it, but is taken as a claim")
-    return groups["group"], left_out, count - len(left_out)
+    for group, signs in mixed.iter_rows():
+        if not are_one_currency(signs):
+            warn(f"{origin}: amounts in the currencies {', '.join(signs[:8])} are added up in {group!r}")
+            return
 
 
 def totals(
-    groups: list[str], claims: list[pl.DataFrame], years: float, left_out: list[int], rtol: float
+    groups: list[str], claims: list[Claims], years: float, left_out: list[int], rtol: float
 ) -> Compound:
     """As a column, in the order of `groups`."""
     own = pl.concat(
-        part.filter(pl.col("group").is_in(groups) & ~pl.col("row").is_in(left_out)) for part in claims
+        part.rows.filter(pl.col("group").is_in(groups) & ~pl.col("row").is_in(left_out)) for part in claims
     )
     numbers = own["group"].replace_strict(groups, range(len(groups))).to_numpy()
     sizes = np.bincount(numbers)[:, None]

@@ -1,5 +1,7 @@
+import os
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from actuarium._errors import AccuracyWarning, holding_shortfalls, relaying_warn
 from actuarium.claims._aggregate.totals import Compound, tolerance
 from actuarium.claims._frequency.counts import expected_count
 from actuarium.claims._tables import observed, risk_groups
+from actuarium.files import _writing
 from actuarium.files._frames import as_pandas
 from actuarium.files._labels import notice_alike_labels
 from actuarium.files._notation import Notation
@@ -35,30 +38,44 @@ class Portfolio:
         amount: str | None,
         years: float | None,
         by: str | None,
+        *,
         sheet: str | None,
         decimal: str | None,
+        encoding: str | None,
+        set_aside: str | os.PathLike[str] | None,
         client: Any,
         rtol: float,
     ) -> None:
         if (groups is None) == (claims is None):
             raise ValueError("give either groups or claims")
-        if claims is None and (amount or by or years is not None):
-            raise ValueError("--amount, --years and --by go with --claims")
+        if claims is None and (amount or by or years is not None or set_aside is not None):
+            raise ValueError("--amount, --years, --by and --set-aside go with --claims")
         if claims is not None and (not amount or years is None):
             raise ValueError("--claims needs --amount and --years")
         self._amount, self._by, self._runner = amount, by, Runner(client)
         self._rtol = tolerance.scalar("rtol", rtol)
         self._years = _checks.positive.scalar("years", 1 if years is None else years)
+        self._set_aside = None if set_aside is None else Path(set_aside)
+        if self._set_aside:
+            inputs = [Path(claims)] if isinstance(claims, str | os.PathLike) else []
+            _writing.check_destination(self._set_aside, _writing.TABLE_SUFFIXES, inputs)
+        # Of the claims, once they are measured.
+        self.account: observed.Account | None = None
         columns = (amount, by or amount) if amount else risk_groups.REQUIRED
-        self._source = open_source(claims if amount else groups, columns, Notation(decimal), sheet)
+        self._source = open_source(claims if amount else groups, columns, Notation(decimal), sheet, encoding)
         self._source.header.require(columns)
         self._numbers = (amount,) if amount else risk_groups.NUMBERS
-        if not amount:
-            risk_groups.notice_misspelt_columns(self._source.header)
+        self._vectors = () if amount else risk_groups.VECTORS
+        if amount:
+            risk_groups.notice_unused_terms(self._source.header, columns, "each amount is taken as it is")
+        else:
+            risk_groups.notice_unused_columns(self._source.header)
 
     def measure(self, levels: ArrayLike, progress: bool) -> Any:
         work = partial(self._measure, np.ravel(_level("each level", levels)), progress)
-        table = self._source.settling(work, self._runner, self._numbers)
+        table = self._source.settling(work, self._runner, self._numbers, vectors=self._vectors)
+        if self._set_aside and self.account:
+            _writing.write(self.account.set_aside, self._set_aside)
         missed = table.filter(pl.col("error") > self._rtol).sort("error", descending=True)
         for worst in missed.head(1).iter_rows(named=True):
             warn(
@@ -94,7 +111,7 @@ class Portfolio:
 
         # `measure` has given the warnings about these data.
         with relaying_warnings(lambda message: None):
-            return self._source.settling(work, Runner(), self._numbers)
+            return self._source.settling(work, Runner(), self._numbers, vectors=self._vectors)
 
     def _measure(self, levels: Floats, progress: bool, source: Source) -> pl.DataFrame:
         total: int | None = source.rows
@@ -120,18 +137,25 @@ class Portfolio:
         return pl.concat(frames)
 
     def _claims(self, source: Source, runner: Runner) -> tuple[pl.Series, list[Any], list[int]]:
+        amount, keeps_faults = str(self._amount), self._set_aside is not None
         # Other columns of a text file may label a row as a total.
-        columns = None if source.is_text else [name for name in (self._amount, self._by) if name]
-        parts = runner.hold(
-            partial(observed.read_claims, str(self._amount), self._by), source.pieces(columns, runner)
+        columns = (
+            None
+            if source.is_text or keeps_faults
+            else [amount, self._by or amount, *source.header.currency_columns()]
         )
-        summaries = list(runner.map(observed.Summary.of, parts))
-        if not any(summary.groups.height for summary in summaries):
+        parts = runner.hold(
+            partial(observed.read_claims, amount, self._by, keeps_faults), source.pieces(columns, runner)
+        )
+        if not parts:
             raise ValueError(f"{source.header.origin}: there are no rows below the header")
-        groups, left_out, count = observed.groups_and_total_rows(source.header.origin, summaries)
-        notice_alike_labels("groups", groups)
-        expected_count.scalar("the claims a year", count / self._years)
-        return groups, parts, left_out
+        summaries = list(runner.map(observed.summary_of, parts))
+        account = self.account = observed.account_of(
+            source.header.origin, amount, self._by, keeps_faults, summaries
+        )
+        notice_alike_labels("groups", account.groups)
+        expected_count.scalar("the claims a year", account.used / self._years)
+        return account.groups, parts, account.left_out
 
 
 def _figures(totals: Compound, levels: Floats) -> Floats:
@@ -169,7 +193,7 @@ def _measure_claims(
     levels: Floats,
     rtol: float,
     groups: list[str],
-    claims: list[pl.DataFrame],
+    claims: list[observed.Claims],
 ) -> pl.DataFrame:
     return _frame(
         pl.Series(groups), levels, _figures(observed.totals(groups, claims, years, left_out, rtol), levels)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,6 +17,7 @@ from actuarium.claims._frequency.counts import Count, NegativeBinomial
 from actuarium.claims._severity import discrete
 from actuarium.claims._severity.mixed_exponential import MixedExponential
 from actuarium.files._table import Header, Table
+from actuarium.files._text import plain_name
 
 _FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     **{law.__name__.lower(): (law, tuple(law._domains)) for law in FAMILIES if not issubclass(law, Count)},
@@ -24,21 +25,39 @@ _FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     "empirical": (discrete.Empirical, ("amounts",)),
     "lattice": (discrete.Lattice, ("pmf", "step")),
 }
-_VECTORS = ("weights", "rates", "amounts", "pmf")
+VECTORS = ("weights", "rates", "amounts", "pmf")
 _OPTIONAL = ("nb_size", "attachment", "limit")
 REQUIRED = ("group", "expected_claims", "severity")
 NUMBERS = (
     "expected_claims",
     *_OPTIONAL,
-    *sorted({name for _, names in _FAMILIES.values() for name in names} - set(_VECTORS)),
+    *sorted({name for _, names in _FAMILIES.values() for name in names} - set(VECTORS)),
 )
 
 
-def notice_misspelt_columns(header: Header) -> None:
-    absent = [name for name in _OPTIONAL if not header.has(name)]
+# Words for the terms of a policy or a treaty, which would change the result.
+_TERMS = re.compile(
+    r"deduct|attach|limit(?!ation)|retention|franchise|franquicia|selbstbehalt|priorit|reinstat|coinsur"
+    r"|(?<![a-z])(?:ded|excess|xs|sir|cap|lmt)(?![a-z])"
+)
+
+
+def notice_unused_columns(header: Header) -> None:
+    absent, used = [name for name in _OPTIONAL if not header.has(name)], [*REQUIRED, *NUMBERS, *VECTORS]
     for name in header.names.values():
         if near := difflib.get_close_matches(name.lower(), absent, 1, 0.75):
             warn(f"{header.origin}: the column {name!r} is not used. Did you mean {near[0]!r}?")
+            used.append(name)
+    notice_unused_terms(
+        header, used, "a layer of each claim is read from the columns 'attachment' and 'limit'"
+    )
+
+
+def notice_unused_terms(header: Header, used: Iterable[str], instead: str) -> None:
+    known = set(map(plain_name, used))
+    for name in header.names.values():
+        if plain_name(name) not in known and _TERMS.search(name.lower()):
+            warn(f"{header.origin}: the column {name!r} is not used: {instead}")
 
 
 def batches(table: Table, rtol: float, singly: bool = False) -> Iterator[tuple[NDArray[np.intp], Compound]]:
@@ -50,13 +69,13 @@ def batches(table: Table, rtol: float, singly: bool = False) -> Iterator[tuple[N
     for family in families.unique(maintain_order=True):
         places = np.flatnonzero((families == family).to_numpy())
         # Vectors differ in length from row to row.
-        for chosen in places[:, None] if singly or set(_FAMILIES[family][1]) & set(_VECTORS) else [places]:
+        for chosen in places[:, None] if singly or set(_FAMILIES[family][1]) & set(VECTORS) else [places]:
             yield chosen, _totals(table.take(chosen), family, rtol)
 
 
 def _totals(rows: Table, family: str, rtol: float) -> Compound:
     def column(name: str, default: float | None = None) -> Floats:
-        return _vector(rows, name) if name in _VECTORS else rows.numbers(name, default)[:, None]
+        return rows.vector(name) if name in VECTORS else rows.numbers(name, default)[:, None]
 
     make, parameters = _FAMILIES[family]
     for name in parameters:
@@ -69,17 +88,6 @@ def _totals(rows: Table, family: str, rtol: float) -> Compound:
     )
     with naming_rows(rows):
         return Compound(NegativeBinomial(*counts), make(**values).layer(*layer), rtol)
-
-
-def _vector(row: Table, name: str) -> Floats:
-    text = row.labels(name)[0]
-    cells = re.split(r"\s*;\s*|,\s+|\s+", text.strip("[] "))
-    try:
-        return np.array(
-            [cell.replace(",", ".") if row.notation.decimal == "," else cell for cell in cells], float
-        )
-    except ValueError:
-        raise row.fault(0, name, f"{text!r} is not a list of numbers with spaces between them") from None
 
 
 @contextmanager
