@@ -45,7 +45,7 @@ class Memo {
   }
 
  private:
-  static constexpr size_t budget = size_t{64} << 20U;
+  static constexpr size_t budget = size_t{32} << 20U;
 
   struct Slot {
     std::timed_mutex mutex;

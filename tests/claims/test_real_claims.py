@@ -6,7 +6,7 @@ from functools import cache, reduce
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import fft, stats
+from scipy import fft, signal, stats
 
 import actuarium
 import references
@@ -209,6 +209,68 @@ def test_many_small_claims_smooth_the_steps_of_a_few_fixed_sums():
     weights = stats.poisson.pmf(first, 10) * stats.poisson.pmf(second, 10) * stats.poisson.pmf(number, 40)
     expected = np.sum(weights * stats.gamma.sf(70_300 - paid, number, scale=10))
     assert_allclose(claims.Sum([fixed.layer(0, cap), small]).sf(70_300), expected, rtol=1e-6)
+
+
+def jittered(amounts):
+    """They then share no unit, and no sum of them moves past the middle of a cell."""
+    return amounts + 1e-4 * np.sin(amounts**2.0)
+
+
+def test_likely_risks_near_a_lattice_at_a_loose_tolerance():
+    sums = np.repeat(26 + 281 * np.array([3, 6, 4, 2, 6, 6, 3, 7, 5, 2, 5, 11, 7, 14]), 4)
+    masses = reduce(signal.fftconvolve, [np.bincount([0, amount], [0.614, 0.386]) for amount in sums])
+    total = claims.IndividualModel(np.full(56, 0.386), 0.95 * jittered(sums), rtol=1e-3)
+    assert_allclose(total.sf(0.95 * 36221.5), masses[36222:].sum(), rtol=1e-3)
+
+
+def test_few_claims_of_few_values_under_annual_terms_at_a_loose_tolerance():
+    amounts, scale = np.array([1002, 323, 292, 601, 169, 169, 169, 447]), 6.4223
+    above = 1 - np.cumsum(poisson_masses(np.bincount(amounts, minlength=2**15) * 8.4 / 8))
+    year = claims.Compound(claims.Poisson(8.4), claims.Empirical(scale * jittered(amounts)), 1e-3)
+    total = claims.Sum(
+        [year.layer(1993 * scale, 4192 * scale), claims.IndividualModel([0.3], [4549 * scale])], 1e-3
+    )
+    assert_allclose(total.sf(6499.5 * scale), 0.3 * above[6499 - 4549 + 1993], rtol=1e-3)
+
+
+def test_amounts_that_scatter_about_a_lattice_at_a_loose_tolerance():
+    multiples = [
+        6,
+        8,
+        10,
+        14,
+        4,
+        12,
+        8,
+        8,
+        4,
+        6,
+        2,
+        2,
+        16,
+        14,
+        9,
+        15,
+        15,
+        9,
+        15,
+        21,
+        9,
+        15,
+        9,
+        9,
+        12,
+        18,
+        30,
+        15,
+    ]
+    amounts = (121.7 * np.array(multiples) + np.random.default_rng(3).normal(0, 9, 28)).round().astype(int)
+    above = 1 - np.cumsum(poisson_masses(np.bincount(amounts, minlength=2**17) * 9 / 28))
+    total, cells = (
+        claims.Compound(claims.Poisson(9), claims.Empirical(jittered(amounts)), 1e-3),
+        12_600 + 20 * np.arange(6),
+    )
+    assert_allclose(total.sf(cells + 0.5), above[cells], rtol=1e-3)
 
 
 def test_a_quantile_at_an_atom_of_two_treaties():

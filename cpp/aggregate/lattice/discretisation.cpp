@@ -178,8 +178,16 @@ PointMasses add_density(const Part& part, const Grid& grid, double blur, double 
       const bool kink_after = kink != kinks.end() && *kink == cell + 1;
       const bool unresolved = block.rough(cell, kink_before, kink_after, ratio);
       if (unresolved) {
-        rough[begin / cells_per_block].at.push_back((static_cast<double>(cell) + 0.5) * grid.step);
-        rough[begin / cells_per_block].mass.push_back(block.fall(cell));
+        // Far out, neighbouring cells share an entry, lest the list grow as long as the grid.
+        constexpr size_t first_shared = 65536, shared_cells = 16;
+        PointMasses& list = rough[begin / cells_per_block];
+        const double middle = (static_cast<double>(cell) + 0.5) * grid.step;
+        if (i >= first_shared && list.size() > 0 && middle < list.at.back() + shared_cells * grid.step) {
+          list.mass.back() += block.fall(cell);
+        } else {
+          list.at.push_back(middle);
+          list.mass.push_back(block.fall(cell));
+        }
       }
       // The blur of other claims does not make Simpson's rule any worse.
       const bool steep = unresolved && block.rough(cell, kink_before, kink_after, resolved_ratio);

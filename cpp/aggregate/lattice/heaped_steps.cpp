@@ -1,19 +1,12 @@
-// The outcomes whose claims all lie on one lattice lie on it too, and their cdf is within half a step of
+// The outcomes whose claims all lie near one lattice lie near it too, and their cdf is within half a step of
 // their mass from a smooth curve. Every other claim fades those steps by the modulus of its transform at
-// their frequency, so one part with many unrounded claims smooths the heaps of all the others. Atoms that are
-// on no lattice are taken to lie at random: their roughness shows in the differences between grids.
+// their frequency, so one part with many unrounded claims smooths the heaps of all the others. A few amounts
+// lie near many lattices, so the modulus is scanned for peaks. The heaps tell of those beyond the scan.
 #include "aggregate/lattice/heaped_steps.hpp"
 
 namespace actuarium {
 
-HeapedSteps::HeapedSteps(const Part& total, double known) : known_(known) {
-  collect(total, 1);
-  if (lattices_.size() < 2) return;
-  // Lattices with no near common unit nearly meet on many.
-  constexpr double most_parts = 32;
-  joint_spacing_ = common_unit(lattices_);
-  any_spacing_ = any_spacing_ || joint_spacing_ * most_parts < std::ranges::min(lattices_);
-}
+HeapedSteps::HeapedSteps(const Part& total, double known) : known_(known) { collect(total, 1); }
 
 // `claims` is the most that a year is likely to have of this part.
 void HeapedSteps::collect(const Part& part, double claims) {  // NOLINT(misc-no-recursion)
@@ -25,19 +18,9 @@ void HeapedSteps::collect(const Part& part, double claims) {  // NOLINT(misc-no-
   points.tidy();
   if (points.size() == 0) return;
   claims *= points.total();
-  // A few amounts lie near many lattices. A total of few such claims has isolated atoms, which a grid shows,
-  // but a total of many has steps on those lattices.
-  constexpr size_t few = 12;
-  constexpr double nearly_all = 0.8, many_claims = 16, several_claims = 8;
-  std::vector<double> heaviest(std::min(few, points.size()));
-  std::ranges::partial_sort_copy(points.mass, heaviest, std::greater());
-  if (claims > many_claims && points.size() > 1 && accurate_sum(heaviest) > nearly_all * points.total())
-    any_spacing_ = true;
-
   std::vector<Heap> heaps =
       points.size() > 1 ? find_heaps(points) : std::vector{Heap{points.at[0], 1, false}};
-  const auto full = std::ranges::find_if(heaps, [](const Heap& heap) { return heap.share > nearly_all; });
-  if (claims > many_claims && full != heaps.end()) lattices_.push_back(full->spacing);
+  constexpr double several_claims = 8;
   // Between the lattices of all the numbers of claims, the steps of an offset heap may be of any finer width.
   for (size_t i = heaps.size(); i-- > 0 && claims > several_claims;) {
     const Heap heap = heaps[i];
@@ -56,11 +39,10 @@ std::vector<HeapedSteps::Spacings> HeapedSteps::spacings(double width) const {
   const auto add = [&](double spacing) {
     if (spacing <= width && spacing > least) found.push_back({spacing, spacing});
   };
-  add(joint_spacing_);
   for (const auto& [part, list] : lists_) {
     for (const Heap& heap : list.heaps) add(heap.spacing);
   }
-  for (int k = 0; any_spacing_ && k < octaves && std::ldexp(width, -k) > least; ++k)
+  for (int k = 0; !lists_.empty() && k < octaves && std::ldexp(width, -k) > least; ++k)
     found.push_back({std::ldexp(width, -k), std::max(std::ldexp(width, -k - 1), 1.5 * known_)});
   std::ranges::sort(found, std::greater());
   found.erase(std::unique(found.begin(), found.end()), found.end());
@@ -78,8 +60,11 @@ double HeapedSteps::share(const Part& part, const Spacings& range) const {
   double heaped = 0;
   for (const Heap& heap : list.heaps) heaped = std::max(heaped, heap.spacing >= finest ? heap.share : 0);
   if (heaped >= 1) return 1;
-  const ModulusScan& scan = list.scan.get([&] { return ModulusScan(list.points, 0, inf); });
-  const double gap = std::exp(scan.log_deficit(2 * pi / range.widest, 2 * pi / finest));
+  constexpr double scan_ratio = 8;
+  const double highest =
+      2 * std::pow(scan_ratio, std::ceil(std::log(2 * pi / finest) / std::log(scan_ratio)));
+  const auto scan = list.scans.get(highest, [&] { return ModulusScan(list.points, 0, highest); });
+  const double gap = std::exp(scan->log_deficit(2 * pi / range.widest, 2 * pi / finest));
   return std::max(heaped, 1 - gap / list.points.total());
 }
 

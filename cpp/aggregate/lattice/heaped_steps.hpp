@@ -28,16 +28,13 @@ class HeapedSteps {
   struct List {
     PointMasses points;
     std::vector<Heap> heaps;
-    Lazy<ModulusScan> scan;
+    Memo<double, ModulusScan> scans;  // by their highest frequency
   };
 
   void collect(const Part& part, double claims);
 
   double known_;
   std::map<const Part*, List> lists_;
-  std::vector<double> lattices_;  // the spacings of the parts that have many claims, nearly all on one
-  double joint_spacing_ = 0;      // that of those together
-  bool any_spacing_ = false;
 };
 
 // The rough cells of a grid, each part's by the share that they keep of steps up to `width`.

@@ -46,7 +46,9 @@ double GridLadder::Reader::hidden_steps(Quantity quantity, double x, double negl
   };
   // A rough claim may have steps of any spacing. A kink some way off counts only on the coarser grid.
   double of_rough = all_[0]->rough.empty() ? 0 : effect(width, most);
-  for (const int coarser : {coarser_levels, 0}) {
+  // Two more tables of a longer period would take too much memory.
+  constexpr int finest_level = 20;
+  for (const int coarser : {coarser_levels, std::max(rung_.level - finest_level, 0)}) {
     constexpr double worth_a_fine_grid = 64;
     if (of_rough > negligible * (coarser == coarser_levels ? 1 : worth_a_fine_grid))
       of_rough = std::min(of_rough, effect(width, stepped_density({width, width}, true, coarser, x)));
@@ -62,7 +64,13 @@ double GridLadder::Reader::hidden_steps(Quantity quantity, double x, double negl
     bool read;
   };
   const auto height = [&](const Run& run) { return effect(spacings_[run.first].widest, run.density); };
-  std::vector<Run> runs{{0, spacings_.size() - 1, most, false}};
+  const auto matters = [&](const HeapedSteps::Spacings& range) {
+    return effect(range.widest, most) > negligible;
+  };
+  const auto count = static_cast<size_t>(std::ranges::count_if(spacings_, matters));
+  std::vector<Run> runs;
+  if (count > 0) runs.push_back({0, count - 1, most, false});
+  if (count < spacings_.size()) runs.push_back({count, spacings_.size() - 1, most, false});
   for (;;) {
     Run& highest = *std::ranges::max_element(runs, {}, height);
     constexpr double alike = 1.3;
