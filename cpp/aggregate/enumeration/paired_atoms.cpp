@@ -111,7 +111,16 @@ class Lister {
       if (further == 0) break;
       PointMasses step;
       step.append(claim, further / std::exchange(reached, further));
+      const auto before = static_cast<double>(power.size());
       power = times(power, step);
+      // The longest lists take most of the time, so a whole one gives up once it is sure to outgrow them.
+      constexpr double ahead = 3, least_growth = 1.5, least_tail = 1e-6;
+      const double growth = static_cast<double>(power.size()) / before;
+      const double pairs = static_cast<double>(power.size() * claim.size()) * std::pow(growth, ahead - 1);
+      if (whole_ && growth > least_growth && pairs > 2 * static_cast<double>(budget_.each) &&
+          power.total() * part.count->value(Verb::sf, j + ahead) > least_tail * reached)
+        budget_.dropped += 1;
+      if (failed()) return {};
     }
     all.tidy();
     return all;

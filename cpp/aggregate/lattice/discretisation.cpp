@@ -67,7 +67,9 @@ bool interpolate_sf(const Law& law, std::span<const double> x, std::span<double>
   coefficients[0] += values[0];
   const double misfit = std::abs(coefficients[nodes - 1]) + std::abs(coefficients[nodes - 2]) +
                         std::abs(coefficients[nodes - 3]);
-  if (!(misfit <= sf_rounding * values.back() + std::ranges::max(doubts) / 4)) return false;
+  // A far tail need have no more digits than the masses beside it.
+  const double rounding = sf_rounding * values.back() + epsilon * law.traits().positive_mass();
+  if (!(misfit <= rounding + std::ranges::max(doubts) / 4)) return false;
   for (size_t i = 0; i < x.size(); ++i) sf[i] = chebyshev_sum(coefficients, (x[i] - centre) / half);
   std::ranges::fill(errors, 2 * std::ranges::max(doubts));
   return true;

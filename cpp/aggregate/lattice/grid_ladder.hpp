@@ -72,6 +72,8 @@ class GridLadder {
     using TablePtr = std::shared_ptr<const GridTable>;
     static constexpr size_t grids = 3;
 
+    static void run_pair(double work, const std::function<void()>& first,
+                         const std::function<void()>& second);
     void take_tables(size_t count, std::optional<Reader> earlier);
     [[nodiscard]] double value(size_t coarser, Quantity quantity, double x) const;
     [[nodiscard]] GridReading read_exact(Quantity quantity, double x) const;

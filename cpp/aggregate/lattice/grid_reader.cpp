@@ -17,6 +17,15 @@
 
 namespace actuarium {
 
+void GridLadder::Reader::run_pair(double work, const std::function<void()>& first,
+                                  const std::function<void()>& second) {
+  // In multiply-adds: a millisecond or two, which repays a thread.
+  constexpr double shared_work = 1e7;
+  if (work > shared_work) return parallel_for(2, [&](size_t task) { (task == 0 ? first : second)(); });
+  first();
+  second();
+}
+
 void GridLadder::Reader::take_tables(size_t count, std::optional<Reader> earlier) {
   const auto rung_of = [&](size_t coarser) { return rung_.moved(-static_cast<int>(coarser)); };
   for (size_t k = 0; earlier && k < count; ++k) {
@@ -33,11 +42,8 @@ void GridLadder::Reader::take_tables(size_t count, std::optional<Reader> earlier
       if (!own) own = ladder_->table(rung_of(k), kind == 0 ? Outcomes::all : Outcomes::listed);
     }
   };
-  // In multiply-adds: a millisecond or two, which repays a thread.
-  constexpr double shared_work = 1e7;
-  if (less_listed_ && !all_[0] && ladder_->work(rung_) > shared_work) return parallel_for(2, fill);
-  fill(0);
-  if (less_listed_) fill(1);
+  if (!less_listed_) return fill(0);
+  run_pair(all_[0] ? 0 : ladder_->work(rung_), [&] { fill(0); }, [&] { fill(1); });
 }
 
 GridLadder::Reader::Reader(const GridLadder& ladder, const Rung& rung, bool less_listed, bool with_coarser,

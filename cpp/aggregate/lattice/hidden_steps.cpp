@@ -24,10 +24,15 @@ double GridLadder::Reader::stepped_density(const HeapedSteps::Spacings& range, b
   const auto table = [&](Outcomes outcomes, const HeapedSteps::Spacings& of) {
     return ladder_->stepped_table(coarse, outcomes, *all_[0], of);
   };
-  const TablePtr own = table(all_[0]->rough.empty() ? Outcomes::atomic : Outcomes::rough, range);
-  const TablePtr less = rough_only     ? table(Outcomes::atomic, range)
-                        : less_listed_ ? table(Outcomes::listed, range)
-                                       : table(Outcomes::atomic, HeapedSteps::none);
+  TablePtr own, less;
+  run_pair(
+      ladder_->work(coarse),
+      [&] { own = table(all_[0]->rough.empty() ? Outcomes::atomic : Outcomes::rough, range); },
+      [&] {
+        less = rough_only     ? table(Outcomes::atomic, range)
+               : less_listed_ ? table(Outcomes::listed, range)
+                              : table(Outcomes::atomic, HeapedSteps::none);
+      });
   return density_near(*own, less.get(), x, ladder_->blur(own->grid));
 }
 

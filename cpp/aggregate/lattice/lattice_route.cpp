@@ -12,8 +12,8 @@ namespace {
 
 // Half the tolerance is left for what is made from the answer.
 constexpr double own_share = 0.5;
-// Nothing is made from a probability or a density but by a caller who asks for more.
-constexpr double probability_share = 0.9;
+// A caller who makes something from the value at a point asks for more.
+constexpr double answer_share = 0.9;
 
 Estimate log_of(const Estimate& plain) {
   return {std::log(plain.value), plain.error == 0 ? 0 : plain.error / plain.value};
@@ -35,9 +35,7 @@ double scale_of(Verb verb, double below) {
 // Of all outcomes, or of those that are not listed, where that much of the listed ones lies below x.
 Climber::Question probability(const Goal& goal, Verb verb, double x, std::optional<double> listed) {
   return {x, listed.has_value(),
-          [=](double value) {
-            return goal.times(probability_share * scale_of(verb, value + listed.value_or(0)));
-          },
+          [=](double value) { return goal.times(answer_share * scale_of(verb, value + listed.value_or(0))); },
           [x](const GridLadder::Reader& reader) { return reader.read(Quantity::below, x); }};
 }
 
@@ -189,7 +187,7 @@ Estimate LatticeRoute::density(Climber& climber, const Goal& goal, double x) con
   const double range = x > 0 ? x : short_range * total_.law->landmarks().far;
   if (!fits_a_grid(range)) return {0, inf};
   const Rung rung = ladder_.first_rung(range, false, false);
-  const auto allowance = [&](double value) { return goal.times(probability_share * value); };
+  const auto allowance = [&](double value) { return goal.times(answer_share * value); };
   const auto read = [&](const GridLadder::Reader& reader) { return reader.read(Quantity::density, x); };
   const GridReading found = climber.climb({range, !rung.aligned, allowance, read}, rung, most_grid_work / 4);
   return {found.value > found.rounding ? found.value : 0, found.error()};
@@ -225,7 +223,7 @@ std::vector<Estimate> LatticeRoute::evaluate(const Goal& goal, Verb verb, std::s
                            [&](const TwoTails& found) { return as_probability(verb, found); });
     return out;
   }
-  const auto allowance = [&](double value) { return goal.times(own_share * value); };
+  const auto allowance = [&](double value) { return goal.times(answer_share * value); };
   Climber climber(ladder_, x.size() == 1);
   for (const size_t i : rising_order(x)) {
     checkpoint();
