@@ -40,18 +40,7 @@ def count_piece(design: Design, piece: Piece) -> tuple[Counts, Findings]:
     records = _parsed(design, table, {role: days for role, (days, _) in dates.items()} | {"cause": causes})
     reasons = records.select(_reason(design, table, records)).to_series()
     faulty = reasons.is_not_null()
-    currencies = table.currencies(design.weight) if design.weight else None
-    findings = Findings(
-        _faults.faulty_rows(table, reasons, design.keeps_faults),
-        *_tallies(design, records, faulty),
-        in_force,
-        {
-            design.dates[role]: (days.sort()[0], days.sort()[-1])
-            for role, (_, days) in dates.items()
-            if len(days)
-        },
-        [] if currencies is None else currencies.drop_nulls().unique(maintain_order=True).head(100).to_list(),
-    )
+    read = records
     records = records.filter(~faulty) if faulty.any() else records
     if design.end is None and records["exit"].has_nulls():
         index = (~faulty).arg_true()[records["exit"].is_null().arg_true()[0]]
@@ -69,23 +58,40 @@ def count_piece(design: Design, piece: Piece) -> tuple[Counts, Findings]:
     ).filter(pl.col("first") <= pl.col("last"))
     counts = _counted(design, windowed)
     counts._records[:] = windowed.height, records.height - windowed.height, faulty.sum()
-    return counts, findings
+    currencies = table.currencies(design.weight) if design.weight else None
+    return counts, Findings(
+        _faults.faulty_rows(table, reasons, design.keeps_faults),
+        *_tallies(design, read, faulty, counts),
+        in_force,
+        {
+            design.dates[role]: (days.sort()[0], days.sort()[-1])
+            for role, (_, days) in dates.items()
+            if len(days)
+        },
+        [] if currencies is None else currencies.drop_nulls().unique(maintain_order=True).head(100).to_list(),
+    )
 
 
 def _tallies(
-    design: Design, records: pl.DataFrame, faulty: pl.Series
+    design: Design, records: pl.DataFrame, faulty: pl.Series, counts: Counts
 ) -> tuple[pl.DataFrame, list[tuple[str, int, int]]]:
-    labelled = records.select("cause", "exit", "unread", faulty=faulty).drop_nulls("cause")
+    causes = records.select("cause", faulty=faulty, open=pl.col("exit").is_null() & ~pl.col("unread"))
     causes = (
-        labelled.group_by(pl.col("cause").alias("label"), maintain_order=True)
-        .agg(rows=pl.len(), without_exit=(pl.col("exit").is_null() & ~pl.col("unread")).sum())
-        .cast({"label": pl.String})
+        causes.drop_nulls("cause").group_by("cause").agg(pl.len(), pl.sum("faulty", "open")).sort("cause")
     )
-    tallies = [_faults.tally(design.cause, labelled["cause"], labelled["faulty"])]
-    tallies += [
-        _faults.tally(name, records[f"by_{number}"], faulty) for number, name in enumerate(design.kind.by)
-    ]
-    return pl.concat(tallies), causes.select("label", "rows", "without_exit").head(MOST_CAUSES + 1).rows()
+    causes = causes.cast({"cause": pl.String}).head(MOST_CAUSES + 1)
+    tallies = [_faults.tally(design.cause, *causes.select("cause", "len", "faulty"))]
+    for number, name in enumerate(design.kind.by):
+        # Without faults, it is enough to know which groups there are.
+        rows = (
+            pl.DataFrame({"label": records[f"by_{number}"], "faulty": faulty})
+            if faulty.any()
+            else pl.DataFrame({"label": counts._keys[name]}).with_columns(faulty=False)
+        )
+        tallies.append(
+            _faults.tally(name, *rows.drop_nulls().group_by("label").agg(pl.len(), pl.sum("faulty")))
+        )
+    return pl.concat(tallies), causes.select("cause", "len", "open").rows()
 
 
 def _parsed(design: Design, table: Table, columns: dict[str, pl.Series]) -> pl.DataFrame:

@@ -71,12 +71,13 @@ class Calendar:
 
         A column has few distinct dates, so each is parsed once.
         """
-        if (
-            self.date_format is None
-            and (cells.str.len_bytes() == 10).all()
-            and (cells.str.slice(4, 1) == "-").all()
-        ):
-            return cells.str.to_date("%Y-%m-%d", strict=False, cache=False), pl.Series(dtype=pl.Date)
+        # A workbook's own dates come with a time.
+        lengths = cells.str.len_bytes()
+        if self.date_format is None and (cells.str.slice(4, 1) == "-").all():
+            if (lengths == 10).all():
+                return cells.str.to_date("%Y-%m-%d", strict=False, cache=False), pl.Series(dtype=pl.Date)
+            if (lengths == 19).all() and cells.str.ends_with(" 00:00:00").all():
+                return self.dates(cells.str.slice(0, 10))
         distinct = cells.drop_nulls().unique()
         numbers = distinct.str.strip_chars().cast(pl.Float64, strict=False)
         serials = numbers.filter(numbers.is_between(1, _LAST_SERIAL, "left"))
@@ -92,7 +93,7 @@ class Calendar:
 
     def _date(self, text: str, doubtful_serials: range) -> date | None:
         try:
-            since = _DAYS_SINCE.fullmatch(self.date_format or "")
+            since = self.date_format and _DAYS_SINCE.fullmatch(self.date_format)
             if since and (found := re.fullmatch(r"(-?\d{1,7})(?:[.,]\d*)?", text)):
                 return date.fromisoformat(since[1]) + timedelta(float(text.replace(",", ".")) // 1)
             if self.date_format is not None and not since and not _NEEDS_NO_FORMAT.fullmatch(text):

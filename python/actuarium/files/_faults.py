@@ -37,15 +37,12 @@ def _as_text(cell: object) -> str | None:
     return None if cell is None else str(cell)
 
 
-def tally(column: str, labels: pl.Series, faulty: pl.Series) -> pl.DataFrame:
+def tally(column: str, labels: pl.Series, rows: pl.Series, faulty: pl.Series) -> pl.DataFrame:
     """The rows of each label of a column, and the faulty ones among them."""
-    rows = pl.DataFrame({"label": labels, "faulty": faulty}).drop_nulls("label")
-    counts = rows.group_by("label", maintain_order=True).agg(rows=pl.len(), faulty=pl.sum("faulty"))
-    return counts.select(
-        pl.lit(column).alias("column"),
-        pl.col("label").cast(pl.String),
-        pl.col("rows", "faulty").cast(pl.Int64),
+    counts = pl.DataFrame(
+        {"label": labels.cast(pl.String), "rows": rows.cast(pl.Int64), "faulty": faulty.cast(pl.Int64)}
     )
+    return counts.with_columns(column=pl.lit(column)).select("column", "label", "rows", "faulty")
 
 
 def summed(tallies: list[pl.DataFrame]) -> pl.DataFrame:
@@ -57,7 +54,10 @@ def bias_of_setting_aside(faulty: int, read: int, tallies: pl.DataFrame) -> str 
     if 2 * faulty > read:
         return "most of the file"
     for column, label, *_ in (
-        tallies.filter(pl.col("faulty") == pl.col("rows")).sort("rows").tail(1).iter_rows()
+        tallies.filter(pl.col("faulty") == pl.col("rows"))
+        .sort("rows", "column", pl.nth(1))
+        .tail(1)
+        .iter_rows()
     ):
         return f"every record whose {column} is {label!r}"
     return None

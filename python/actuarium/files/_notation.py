@@ -68,12 +68,19 @@ class Notation:
             )
         return replace(self, decimal=decimal, day_first=day_first)
 
+    def plain_numbers(self, cells: pl.Series) -> pl.Series | None:
+        """None unless each cell is empty or a number as Python writes it."""
+        if self.decimal == ",":
+            return None
+        plain = cells.cast(pl.Float64, strict=False)
+        return plain if plain.null_count() == cells.null_count() and not self._doubts_points(cells) else None
+
     def numbers(self, cells: pl.Series) -> pl.Series:
         """Null where a cell is not a number."""
-        if self.decimal != ",":
-            plain = cells.cast(pl.Float64, strict=False)
-            if plain.null_count() == cells.null_count() and not self._doubts_points(cells):
-                return plain
+        plain = self.plain_numbers(cells)
+        return self.written_numbers(cells) if plain is None else plain
+
+    def written_numbers(self, cells: pl.Series) -> pl.Series:
         typed = cells.str.ends_with(TYPED)
         if typed.any():
             exact = cells.str.strip_chars().cast(pl.Float64, strict=False)

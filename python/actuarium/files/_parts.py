@@ -13,7 +13,7 @@ import polars as pl
 from actuarium._errors import warn
 from actuarium.files._content import faults_of
 from actuarium.files._parquet import in_local_time, scanning
-from actuarium.files._text import csv_rows
+from actuarium.files._text import count_of, csv_rows
 
 ROW = "#row"
 _OVERFLOW = "#overflow"
@@ -106,19 +106,8 @@ class TextPart:
 
     def _widths(self, data: bytes, frame: pl.DataFrame) -> pl.Series | None:
         """The cells in each line, or an empty series if none lacks any. None if the quotes need more care."""
-        cells, width = pl.col(*self.keys), len(self.keys)
-        marked = (
-            b'"' in data
-            and frame.select(pl.any_horizontal(cells.str.contains('"', literal=True).any())).item()
-        )
-        if not marked and not frame[self.keys[-1]].has_nulls():
+        if self.lines > _FEW_LINES and self._adds_up(data, frame):
             return pl.Series(dtype=pl.UInt32)
-        # In a long part, rows with too many cells will hardly make up exactly for those with too few.
-        if not marked and self.lines > _FEW_LINES:
-            spare = data.count(self.separator.encode()) - self.lines * (width - 1)
-            inside = pl.sum_horizontal(cells.str.count_matches(self.separator, literal=True).sum())
-            if spare == (frame.select(inside).item() if spare > 0 else 0):
-                return pl.Series(dtype=pl.UInt32)
         lines: pl.Series = pl.Series([data]).cast(pl.String).str.split("\n")[0].head(self.lines)
         separator = rf"\x{{{ord(self.separator):x}}}"
         bare = lines.str.replace_all(rf'(^|{separator})"(?:[^"]|"")*"', "${1}x")
@@ -126,6 +115,17 @@ class TextPart:
             return None
         counts = bare.str.count_matches(self.separator, literal=True) + 1
         return counts * bare.str.contains(rf"[^\s{separator}]")
+
+    def _adds_up(self, data: bytes, frame: pl.DataFrame) -> bool:
+        """Whether each byte is in a cell, around one, or one of the separators of a full row.
+
+        A short row or a quote in a cell leaves too few. In a long part, long rows hardly match that.
+        """
+        in_cells = sum(frame.select(pl.col(*self.keys).str.len_bytes().cast(pl.Int64).sum()).row(0))
+        quotes = count_of(b'"', data) if b'"' in data else 0
+        ends = (self.lines - (not data.endswith(b"\n"))) * (2 if b"\r\n" in data[:65536] else 1)
+        separators = self.lines * (len(self.keys) - 1) * len(self.separator.encode())
+        return bool(in_cells + quotes + ends + separators == len(data))
 
     def _parse_with_care(self, name: object, data: bytes) -> tuple[pl.DataFrame, list[int]]:
         """For cells that span lines, and stray quotes, which Polars could take for such."""

@@ -19,7 +19,7 @@ from actuarium.files._notation import Evidence, Notation, Unsettled
 from actuarium.files._parquet import in_local_time, scanning
 from actuarium.files._parts import ROW, FramePart, ParquetPart, Part, TextPart
 from actuarium.files._table import Header, Table
-from actuarium.files._text import Layout, Text, codec_of, layout_of, plain_name
+from actuarium.files._text import Layout, Text, codec_of, count_of, layout_of, plain_name
 
 Result = TypeVar("Result")
 ROWS_IN_A_PART = 2**20
@@ -206,7 +206,7 @@ def _text_parts(
     named = max(place for place, name in enumerate(header.names.values(), 1) if name)
     path = text.content.plain_path if remote and text.is_plain else None
     for offset, data in text.chunks(layout.lines_before_data, rows * _BYTES_IN_A_ROW, layout.separator):
-        lines = data.count(b"\n") + (not data.endswith(b"\n"))
+        lines = count_of(b"\n", data) + (not data.endswith(b"\n"))
         content = (path.resolve(), offset, len(data)) if path else data
         yield TextPart(content, layout.separator, tuple(header.names), named, row, lines)
         row += lines

@@ -61,6 +61,8 @@ class Table(Header):
     frame: pl.DataFrame
     notation: Notation = field(default_factory=Notation)
     is_text: bool = True
+    # Those that were read as bare numbers, and need no search for currency signs.
+    _plain_columns: set[str] = field(default_factory=set, init=False, compare=False)
 
     def __len__(self) -> int:
         return self.frame.height
@@ -106,7 +108,11 @@ class Table(Header):
     def currencies(self, name: str) -> pl.Series | None:
         """Each row's sign or code, from the amount or from a column of currencies. None if there are none."""
         cells, found = self.column(name), []
-        if cells.dtype == pl.String and cells.str.contains(r"[\p{Sc}A-Zk]").any():
+        if (
+            cells.dtype == pl.String
+            and name not in self._plain_columns
+            and cells.str.contains(CURRENCY).any()
+        ):
             found.append(cells.str.extract(CURRENCY, 0))
         for key in self.currency_columns()[:1]:
             if self.frame[key].dtype in (pl.String, pl.Categorical, pl.Enum):
@@ -136,7 +142,11 @@ class Table(Header):
         cells = self.column(name)
         if not cells.dtype.is_numeric():
             self._notice_split_numbers(name)
-            cells = self.notation.numbers(cells if cells.dtype == pl.String else self.labels(name))
+            text = cells if cells.dtype == pl.String else self.labels(name)
+            plain = self.notation.plain_numbers(text)
+            if plain is not None:
+                self._plain_columns.add(name)
+            cells = self.notation.written_numbers(text) if plain is None else plain
         return cells.cast(pl.Float64).fill_nan(None)
 
     def _notice_split_numbers(self, name: str) -> None:

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import IO, Any, cast
 
+import numpy as np
+
 from actuarium.files._content import Content, faults_of
 
 _HEAD_BYTES = 1 << 18
@@ -139,6 +141,15 @@ def _end_of_records(data: bytes, separator: bytes) -> int:
             return end
         end = place = data.rfind(b"\n", 0, place) + 1
     return end or last
+
+
+def count_of(byte: bytes, data: bytes) -> int:
+    """Several times as fast as `bytes.count`. A block stays in the cache."""
+    values, block = np.frombuffer(data, np.uint8), 2**18
+    return sum(
+        int(np.count_nonzero(values[start : start + block] == byte[0]))
+        for start in range(0, len(data), block)
+    )
 
 
 def csv_rows(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
