@@ -91,6 +91,11 @@ def test_day_counts(saved):
     assert q(saved(path.read_text().replace("5479", "-365")), date_format="days since 1960-01-01")[0][0] == 61
 
 
+def test_day_counts_beside_dates_that_leave_their_order_open(saved):
+    with pytest.raises(ValueError, match="--day-first"):
+        q(saved(HEADER + "01/02/1975,21915,22096,Death\n"), date_format="days since 1960-01-01")
+
+
 def test_sas_times(saved):
     rows = "01JAN1960:00:00:00,01JAN2020:00:00:00.000,"
     assert q(saved(f"{HEADER}{rows}30JUN2020:13:45:00,Death\n" + f"{rows},\n" * 3)) == ONE_IN_FOUR

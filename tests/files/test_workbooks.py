@@ -98,6 +98,18 @@ def test_other_kinds_of_workbook(saved, make):
             experience.study(saved(make(CENSUS, from_1904)))
 
 
+def test_an_error_in_an_old_workbook(saved):
+    book, memory = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("data")
+    for place, cell in enumerate(["id", "amount"]):
+        sheet.write(0, place, cell)
+    sheet.row(1).set_cell_error(0, "#DIV/0!")
+    sheet.write(1, 1, 7)
+    book.save(memory)
+    with pytest.warns(UserWarning, match="cells with errors"):
+        assert total(saved(memory.getvalue())) == pytest.approx(7)
+
+
 def test_plain_numbers_beside_dates_in_a_1904_workbook(saved):
     path = saved([CENSUS[0], [20454, date(2020, 1, 1), date(2020, 6, 30), "death"]], date_1904=True)
     with pytest.warns(UserWarning, match="birth from 1960-01-01"):

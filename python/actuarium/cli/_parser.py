@@ -88,7 +88,7 @@ def _study(command: ArgumentParser) -> None:
     order.add_argument(
         "--month-first", action="store_const", const=False, dest="day_first", help="01/02/2020 is 2 January"
     )
-    order.add_argument(
+    add(
         "--date-format",
         metavar="FORMAT",
         help="as for strptime, such as %%d/%%m/%%y; or 'days since 1960-01-01'",

@@ -39,6 +39,8 @@ def read_sheet(origin: str, content: bytes, wanted: frozenset[str], sheet: str |
         ) from None
     for remark in workbook.remarks.get(name, []):
         warn(f"{origin}, sheet {name!r}: {remark}")
+    if workbook.has_errors:
+        warn(f"{origin} has cells with errors such as #N/A, which are read as empty")
     numbers = workbook.row_numbers.get(name, range(1, cells.height + 1))[: cells.height]
     rows = without_empty_rows(cells.with_columns(pl.Series(ROW, numbers, pl.Int64)).slice(number))
     named = [key for key, own in zip(cells.columns, header, strict=True) if own.strip()]

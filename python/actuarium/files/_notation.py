@@ -122,7 +122,7 @@ class Notation:
             raise Unsettled from None
 
     def date_signs(self, cells: pl.Series) -> dict[str, pl.Series]:
-        if self.date_format is not None:
+        if "%" in (self.date_format or ""):
             return {}
         first, second = (
             cells.str.extract(r"^\s*(\d\d?)[-/.](\d\d?)[-/.]\d{4}", group).cast(pl.Int32, strict=False)

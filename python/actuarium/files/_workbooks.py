@@ -21,6 +21,14 @@ _ROW = re.compile(rb'(<(?:\w+:)?row\b[^>]*? r=")(\d+)"')
 _NEW_ERROR = re.compile(rb"(?<=v>)#(?!(?:N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!)<)[A-Z_/]+[!?]?(?=</)")
 _FORMULA = re.compile(rb"(?:</f>|<f\b[^>]*/>)(?:<v>([^<]*)</v>|<v ?/>)?(?=</c>)")
 _MERGED_ROWS = re.compile(rb'<mergeCell ref="[A-Z]+(\d+):[A-Z]+(?!\1")\d')
+# The records of a cell or a formula whose value is the code of an error.
+_ERROR_CODE = rb"[\x07\x0f\x17\x1d\x24\x2a]"
+_XLS_ERROR = re.compile(
+    rb"(?s)\x05\x02\x08\0.{6}%s\x01|\x06\0.{8}\x02\0%s\0\0\0\xff\xff" % (_ERROR_CODE, _ERROR_CODE)
+)
+_XLSB_ERROR = re.compile(
+    rb"(?s)\x03\x09..\0\0..\0\0%s|\x0b[\x14-\x7f]..\0\0..\0\0%s[\0\x02]\0..\0\0" % (_ERROR_CODE, _ERROR_CODE)
+)
 # The records that begin and end a sheet and its cells, and that of its size.
 _EMPTY_BINARY_SHEET = b"\x81\x01\0\x94\x01\x10" + bytes(16) + b"\x91\x01\0\x92\x01\0\x82\x01\0"
 
@@ -32,6 +40,7 @@ class Workbook:
     counts_from_1904: bool = False
     remarks: dict[str, list[str]] = field(default_factory=dict)  # on each sheet
     row_numbers: dict[str, Sequence[int]] = field(default_factory=dict)  # of sheets whose rows were closed up
+    has_errors: bool = False  # on a sheet that has no remarks of its own
     too_sparse: bool = False  # whether a sheet had to be emptied
 
 
@@ -72,7 +81,9 @@ def _xls(origin: str, content: bytes) -> Workbook:
         raise ValueError(f"{origin}: this is an Office document, but not a workbook")
     # The first record DATEMODE, which has two bytes.
     mode = re.search(rb"\x22\0\x02\0([\0\x01])\0", content)
-    return Workbook("xls", content, mode is not None and mode[1] == b"\x01")
+    return Workbook(
+        "xls", content, mode is not None and mode[1] == b"\x01", has_errors=bool(_XLS_ERROR.search(content))
+    )
 
 
 def _attributes(tag: str, xml: bytes) -> list[dict[str, str]]:
@@ -157,8 +168,9 @@ def _xlsb(archive: zipfile.ZipFile, book: Workbook) -> Iterator[tuple[str, bytes
     for member in archive.infolist():
         if not re.fullmatch(r"xl/worksheets/[^/]*\.bin", member.filename):
             continue
-        with archive.open(member) as file:
-            bounds = re.search(rb"(?s)\x94\x01\x10(.{16})", file.read(4096))
+        stored = archive.read(member)
+        book.has_errors = book.has_errors or bool(_XLSB_ERROR.search(stored))
+        bounds = re.search(rb"(?s)\x94\x01\x10(.{16})", stored[:4096])
         top, bottom, left, right = struct.unpack("<4I", bounds[1] if bounds else bytes(16))
         # A cell takes ten bytes or more.
         if _is_too_sparse(bottom - top, right - left, 2 * _SPARE_CELLS + member.file_size // 10):
@@ -169,6 +181,8 @@ def _xlsb(archive: zipfile.ZipFile, book: Workbook) -> Iterator[tuple[str, bytes
 def _ods(archive: zipfile.ZipFile, book: Workbook) -> Iterator[tuple[str, bytes]]:
     xml = archive.read("content.xml")
     book.counts_from_1904 = re.search(rb'<table:null-date [^>]*"1904-01-01', xml) is not None
+
+    book.has_errors = b'value-type="error"' in xml
 
     def unless_sparse(table: re.Match[bytes]) -> bytes:
         filled = table[2][: max(table[2].rfind(b"office:value-type"), 0)]

@@ -147,7 +147,7 @@ def account_of(
             f"{origin}, row{'s' * (len(subtotals) > 1)} {listed}: {_SUBTOTAL}, and is left out as a subtotal"
         )
     ends = pl.concat(summary.ends for summary in summaries).unique("row").sort("row")
-    grand = _grand_total(origin, ends, summaries, counted, bool(subtotals))
+    grand = _grand_total(origin, ends, summaries, counted, max(subtotals, default=None))
     left_out = grand["row"].to_list()
     _notice_kept_totals(origin, ends, summaries, left_out)
     _notice_currencies(origin, summaries)
@@ -181,17 +181,19 @@ def _judge_faults(
 
 
 def _grand_total(
-    origin: str, ends: pl.DataFrame, summaries: list[Summary], count: int, has_subtotals: bool
+    origin: str, ends: pl.DataFrame, summaries: list[Summary], count: int, last_subtotal: int | None
 ) -> pl.DataFrame:
     """The row, if it is to be left out."""
     amounts, total = ends["amount"].to_numpy(), sum(summary.total for summary in summaries)
     matches = adds_up(
         amounts, total - amounts, np.array(count - 1.0), all(summary.whole for summary in summaries)
     )
-    found = ends.filter(pl.Series(matches) & ((count > 3) | has_subtotals | pl.col("labelled"))).tail(1)
+    # Above a subtotal, a row is one of its claims.
+    possible = pl.lit(count > 3) if last_subtotal is None else pl.col("row") > last_subtotal
+    found = ends.filter(pl.Series(matches) & (possible | pl.col("labelled"))).tail(1)
     for row in found.iter_rows(named=True):
         place = f"{origin}, row {row['row']}: {row['amount']:,.10g} is the sum of all other amounts"
-        if row["labelled"] or row["bare"] or has_subtotals:
+        if row["labelled"] or row["bare"] or last_subtotal is not None:
             warn(f"{place}, and is left out as a row of totals")
             return found
         warn(f"{place}. It is taken as a claim; remove it if it is a row of totals")
