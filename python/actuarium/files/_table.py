@@ -134,7 +134,7 @@ class Table(Header):
     def _text(self, name: str) -> pl.Series:
         """Cells that are no text are marked as typed."""
         cells = self.frame[self.key(name)]
-        if cells.dtype.is_numeric() or (_holds_lists(cells) and cells.dtype.inner.is_numeric()):  # type: ignore[attr-defined]
+        if getattr(cells.dtype, "inner", cells.dtype).is_numeric():
             return self.labels(name) + TYPED
         return cells if cells.dtype == pl.String else self.labels(name)
 
