@@ -70,7 +70,7 @@ void bind_exact_ages(py::module_& module) {
         if (lives > 0) estimator.observe({lives, lives, lives}, decrements, 0);
       }
       Estimates found;
-      estimator.finish(0, 0, {1, 1}, found);
+      estimator.finish(0, 0, {Lives::one(1)}, found);
       return found;
     });
   });

@@ -1,4 +1,3 @@
-// Only the decrements are sorted. Entries and exits are ranked among them, which gives the lives at risk.
 #include "experience/by_age.hpp"
 
 #include <array>
@@ -7,14 +6,16 @@
 #include <numeric>
 
 #include "experience/coverage.hpp"
-#include "experience/exits.hpp"
-#include "experience/rank_counter.hpp"
+#include "experience/risk_sets.hpp"
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace actuarium {
 namespace {
 
-constexpr size_t record_block = 1U << 17U, cached_marks = 1U << 15U;
+constexpr size_t record_block = 1U << 17U;
+// The weights of sorted decrements lie anywhere in memory, so they are fetched this many ahead.
+constexpr size_t weights_ahead = 16;
 
 class Study {
  public:
@@ -22,190 +23,105 @@ class Study {
       : records_(records), spans_(spans), cause_numbers_(cause_numbers), tally_(spans) {}
 
   void run(size_t group, Estimator& estimator, Estimates& out) {
-    collect();
-    std::vector<double> ages;
-    ages.reserve(exits_.size() + 4);
-    for (const Exit& exit : exits_) {
-      if (ages.empty() || exit.age != ages.back()) ages.push_back(exit.age);
+    bands_ = risk_sets(records_, collect(), spans_.youngest, spans_.oldest);
+    const std::vector<Coverage> coverage = tally_.coverage(records_);
+    const auto finish = [&](size_t span, Estimator& own) {
+      own.finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(), out);
+    };
+    if (bands_.size() == 1) {
+      Cursor cursor;
+      for (size_t span = 0; span < spans_.count(); ++span) {
+        cross(span, cursor, estimator);
+        finish(span, estimator);
+      }
+      return;
     }
-    const Ranks ranks(std::move(ages), spans_.youngest, spans_.oldest);
-    if (records_.weight == nullptr && ranks.marks().size() > cached_marks) {
-      sweep(group, ranks, many_changes(ranks), estimator, out);
-    } else if (records_.weight == nullptr) {
-      sweep(group, ranks, changes<std::int32_t>(ranks, std::min<size_t>(threads(), 8)), estimator, out);
-    } else {
-      sweep(group, ranks, changes<Lives>(ranks, 2), estimator, out);
-    }
+    std::vector<Estimator> estimators(spans_.count(), estimator);
+    parallel_for(spans_.count(), [&](size_t span) {
+      Estimator own = estimator;
+      Cursor cursor = first_after(spans_.edges[span]);
+      cross(span, cursor, own);
+      estimators[span] = own;
+    });
+    for (size_t span = 0; span < spans_.count(); ++span) finish(span, estimators[span]);
   }
 
  private:
   [[nodiscard]] double weight(size_t i) const { return records_.weight == nullptr ? 1 : records_.weight[i]; }
 
-  void collect() {
+  // Tallies the exposure, and lists the decrements of each block of records.
+  std::vector<std::vector<Exit>> collect() {
     const size_t blocks = (records_.size + record_block - 1) / record_block;
     std::vector<std::vector<Exit>> found(blocks);
-    std::vector<std::vector<double>> instants(blocks);
     std::vector<SpanTally> tallies(blocks, tally_);
     parallel_blocks(records_.size, record_block, [&](size_t begin, size_t end) {
-      tallies[begin / record_block].add(records_, begin, end);
+      SpanTally tally = tally_;
+      std::vector<Exit> exits;
       std::array<std::uint32_t, 1024> picked{};
       for (size_t start = begin; start < end; start += picked.size()) {
+        const size_t stop = std::min(end, start + picked.size());
+        tally.add(records_, start, stop);
         size_t count = 0;
-        for (size_t i = start; i < std::min(end, start + picked.size()); ++i) {
+        for (size_t i = start; i < stop; ++i) {
           picked[count] = static_cast<std::uint32_t>(i);
           count += static_cast<size_t>(records_.cause[i] != 0);
         }
+        if (start == begin) exits.reserve(std::min(end - begin, (count + 32) * ((end - begin) / 1000 + 1)));
         for (const std::uint32_t i : std::span(picked.data(), count)) {
-          if (records_.exit[i] > records_.entry[i]) {
-            found[begin / record_block].push_back({records_.exit[i], cause_numbers_[records_.cause[i]], i});
-          } else {
-            instants[begin / record_block].push_back(records_.exit[i]);
-          }
+          if (records_.exit[i] > records_.entry[i])
+            exits.push_back({records_.exit[i], cause_numbers_[records_.cause[i]], i});
         }
       }
+      tallies[begin / record_block] = std::move(tally);
+      found[begin / record_block] = std::move(exits);
     });
-    for (size_t k = 0; k < blocks; ++k) {
-      tally_.merge(tallies[k]);
-      instants_.insert(instants_.end(), instants[k].begin(), instants[k].end());
-    }
-    exits_ = sorted_exits(found, spans_.youngest, spans_.oldest);
-  }
-
-  // The net entries just before each mark, without the decrements. Weighted sums have a fixed number of
-  // parts, so their rounding is fixed.
-  template <class Change>
-  [[nodiscard]] std::vector<std::vector<Change>> changes(const Ranks& ranks, size_t most_parts) const {
-    const size_t parts = std::min(most_parts, 1 + records_.size / record_block),
-                 share = (records_.size + parts - 1) / parts;
-    std::vector<std::vector<Change>> net(parts);
-    parallel_for(parts, [&](size_t part) {
-      net[part] = changes_of<Change>(ranks, part * share, std::min(records_.size, (part + 1) * share));
-    });
-    return net;
-  }
-
-  template <class Change>
-  [[nodiscard]] std::vector<Change> changes_of(const Ranks& ranks, size_t begin, size_t end) const {
-    constexpr bool weighted = std::is_same_v<Change, Lives>;
-    std::vector<Change> net(ranks.marks().size() + 1);
-    for (size_t i = begin; i < end; ++i) {
-      if (i % record_block == record_block - 1) checkpoint();
-      if (records_.entry[i] == records_.exit[i]) continue;
-      const size_t in = ranks.of(records_.entry[i]), out = ranks.of(records_.exit[i]);
-      const int leaves = records_.cause[i] == 0 ? 1 : 0;
-      if constexpr (weighted) {
-        net[in].add(Lives::one(records_.weight[i]));
-        net[out].add(Lives::one(records_.weight[i]), -leaves);
-      } else {
-        ++net[in];
-        net[out] -= leaves;
-      }
-    }
-    return net;
-  }
-
-  // Each thread reads all the records for its own range of ages, so the tables are shared out, not copied.
-  [[nodiscard]] std::vector<std::vector<std::int32_t>> many_changes(const Ranks& ranks) const {
-    const std::span<const double> marks = ranks.marks();
-    const size_t parts = std::clamp<size_t>(threads(), marks.size() > 600000 ? 2 : 1, 8);
-    std::vector<double> sample;
-    for (size_t i = 0; i < records_.size; i += 1 + records_.size / 1024)
-      sample.insert(sample.end(), {records_.entry[i], records_.exit[i]});
-    std::ranges::sort(sample);
-    // An edge is a mark, so no two threads share a rank.
-    const auto edge = [&](size_t k) {
-      return k == 0       ? spans_.youngest
-             : k == parts ? std::nextafter(spans_.oldest, inf)
-                          : marks[std::min(ranks.of(sample[k * sample.size() / parts]), marks.size() - 1)];
-    };
-    std::vector<std::vector<std::int32_t>> net(1);
-    net[0].resize(marks.size() + 1);
-    parallel_for(parts, [&](size_t part) {
-      RankCounter counter(ranks, edge(part), edge(part + 1), net[0]);
-      for (size_t start = 0; start < records_.size; start += record_block) {
-        counter.add(records_.entry + start, nullptr, std::min(record_block, records_.size - start), 1);
-        counter.add(records_.exit + start, records_.cause + start,
-                    std::min(record_block, records_.size - start), -1);
-        checkpoint();
-      }
-      counter.finish();
-    });
-    for (const double age : instants_) --net[0][ranks.of(age)];
-    return net;
-  }
-
-  template <class Change>
-  void sweep(size_t group, const Ranks& ranks, const std::vector<std::vector<Change>>& net,
-             Estimator& estimator, Estimates& out) {
-    const std::vector<Coverage> coverage = tally_.coverage(records_);
-    Cursor cursor;
-    if (exits_.size() < record_block) {
-      for (size_t span = 0; span < spans_.count(); ++span) {
-        cross(span, ranks, net, cursor, &estimator);
-        estimator.finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(), out);
-      }
-      return;
-    }
-    // A quick pass finds the lives at the start of each span; then the spans are estimated side by side.
-    std::vector<Cursor> starts;
-    for (size_t span = 0; span < spans_.count(); ++span) {
-      starts.push_back(cursor);
-      cross(span, ranks, net, cursor, nullptr);
-    }
-    std::vector<Estimator> estimators(starts.size(), estimator);
-    parallel_for(starts.size(), [&](size_t span) {
-      Estimator own = estimator;
-      Cursor place = starts[span];
-      cross(span, ranks, net, place, &own);
-      estimators[span] = own;
-    });
-    for (size_t span = 0; span < spans_.count(); ++span) {
-      estimators[span].finish(group, spans_.number(span), spans_.wanted(span) ? coverage[span] : Coverage(),
-                              out);
-    }
+    for (const SpanTally& tally : tallies) tally_.merge(tally);
+    return found;
   }
 
   struct Cursor {
-    Lives at_risk;
-    size_t mark = 0, exit = 0;
+    size_t band = 0, exit = 0, mark = 0;
   };
 
-  template <class Change>
-  void cross(size_t span, const Ranks& ranks, const std::vector<std::vector<Change>>& net, Cursor& cursor,
-             Estimator* estimator) const {
+  [[nodiscard]] Cursor first_after(double age) const {
+    Cursor cursor;
+    while (cursor.band < bands_.size() &&
+           (bands_[cursor.band].exits.empty() || bands_[cursor.band].exits.back().age <= age))
+      ++cursor.band;
+    if (cursor.band == bands_.size()) return cursor;
+    const std::vector<Exit>& exits = bands_[cursor.band].exits;
+    for (; exits[cursor.exit].age <= age; ++cursor.exit)
+      cursor.mark += static_cast<size_t>(exits[cursor.exit + 1].age != exits[cursor.exit].age);
+    return cursor;
+  }
+
+  void cross(size_t span, Cursor& cursor, Estimator& estimator) const {
     const double end = spans_.edges[span + 1];
     std::vector<Decrement> decrements;
-    auto [at_risk, mark, next] = cursor;
-    for (; next < exits_.size() && exits_[next].age <= end; ++mark) {
-      for (const std::vector<Change>& part : net) {
-        if constexpr (std::is_same_v<Change, Lives>) {
-          at_risk.add(part[mark]);
-        } else {
-          at_risk.add(Lives::one(1), part[mark]);
+    for (; cursor.band < bands_.size(); cursor = {cursor.band + 1, 0, 0}) {
+      const RiskSets& band = bands_[cursor.band];
+      for (; cursor.exit < band.exits.size(); ++cursor.mark) {
+        const double age = band.exits[cursor.exit].age;
+        if (age > end) return;
+        decrements.clear();
+        for (; cursor.exit < band.exits.size() && band.exits[cursor.exit].age == age; ++cursor.exit) {
+          const Exit& exit = band.exits[cursor.exit];
+          if (records_.weight != nullptr && cursor.exit + weights_ahead < band.exits.size())
+            prefetch(records_.weight + band.exits[cursor.exit + weights_ahead].record);
+          if (decrements.empty() || decrements.back().cause != exit.cause)
+            decrements.push_back({exit.cause, {}});
+          decrements.back().lives.add(Lives::one(weight(exit.record)));
         }
+        estimator.observe(band.at_risk(cursor.mark), decrements, end - age);
       }
-      Lives leaving;
-      for (decrements.clear(); next < exits_.size() && exits_[next].age == ranks.marks()[mark]; ++next) {
-        const Lives life = Lives::one(weight(exits_[next].record));
-        leaving.add(life);
-        if (estimator == nullptr) continue;
-        if (decrements.empty() || decrements.back().cause != exits_[next].cause)
-          decrements.push_back({exits_[next].cause, {}});
-        decrements.back().lives.add(life);
-      }
-      if (estimator != nullptr) estimator->observe(at_risk, decrements, end - ranks.marks()[mark]);
-      at_risk.add(leaving, -1);
-      if (at_risk.count == 0) at_risk = {};
     }
-    cursor = {at_risk, mark, next};
   }
 
   const Records& records_;
   const Spans& spans_;
   std::span<const std::uint32_t> cause_numbers_;
   SpanTally tally_;
-  std::vector<Exit> exits_;
-  std::vector<double> instants_;  // decrements with no time at risk
+  std::vector<RiskSets> bands_;
 };
 
 // One group's records, copied together.

@@ -176,8 +176,7 @@ void EpochCounts::estimate_group(size_t group, std::span<const double> edges, Es
     Coverage coverage;
     while (now < end) {
       const double coming = next < all.size() ? age_at(all[next].epoch) : inf, until = std::min(coming, end);
-      coverage.exposure += at_risk.weight * (until - now);
-      coverage.life_years += at_risk.count * (until - now);
+      coverage.years.add(at_risk, until - now);
       if (at_risk.count == 0) coverage.unobserved += until - now;
       if (at_risk.count > 0) coverage.first = std::min(coverage.first, now);
       if (at_risk.count > 0) coverage.last = until;

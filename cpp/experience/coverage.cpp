@@ -1,7 +1,6 @@
 #include "experience/coverage.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <mutex>
 
@@ -20,64 +19,70 @@ Spans::Spans(std::span<const double> given, double least, double most)
   edges.push_back(std::max(given.back(), most) + 1);
 }
 
-SpanTally::SpanTally(const Spans& spans) : spans_(&spans), cells_(spans.count() + 1) {}
+SpanTally::SpanTally(const Spans& spans) : spans_(&spans), cells_(spans.count()) {}
 
-// Calls visit(record, first span, last span) for each record with time at risk.
+// Calls visit(record, first span, last span) for each record with time at risk. An exit on an edge leaves an
+// empty piece in the span that starts there.
 template <class Visit>
 void SpanTally::for_each_record(const Records& records, size_t begin, size_t end, const Visit& visit) const {
   const std::vector<double>& edges = spans_->edges;
-  const auto offset = static_cast<int>(edges[0]);
-  const bool whole_years = spans_->whole_years;
-  for (size_t i = begin; i < end; ++i) {
-    const double entry = records.entry[i], exit = records.exit[i];
-    if (!(exit > entry)) continue;
-    if (whole_years) {
-      const double just_before = std::bit_cast<double>(std::bit_cast<std::uint64_t>(exit) - 1);
-      visit(i, static_cast<int>(entry) - offset, static_cast<int>(just_before) - offset);
-    } else {
-      visit(i, std::ranges::upper_bound(edges, entry) - edges.begin() - 1,
-            std::ranges::lower_bound(edges, exit) - edges.begin() - 1);
+  const double *const entry = records.entry, *const exit = records.exit;
+  const auto visit_all = [&](const auto& span_of) {
+    for (size_t i = begin; i < end; ++i) {
+      if (exit[i] > entry[i]) visit(i, span_of(entry[i]), span_of(exit[i]));
     }
+  };
+  if (spans_->whole_years) {
+    visit_all([offset = static_cast<std::int64_t>(edges[0])](double age) {
+      return static_cast<std::int64_t>(age) - offset;
+    });
+  } else {
+    visit_all([&](double age) { return std::ranges::upper_bound(edges, age) - edges.begin() - 1; });
   }
 }
 
 void SpanTally::add(const Records& records, size_t begin, size_t end) {
   const double* const edges = spans_->edges.data();
   Cell* const cells = cells_.data();
-  for_each_record(records, begin, end, [=](size_t i, size_t first, size_t last) {
-    const double entry = records.entry[i], exit = records.exit[i],
-                 weight = records.weight == nullptr ? 1 : records.weight[i];
-    Cell &in = cells[first], &out = cells[last];
-    if (first == last) {
-      in.years += exit - entry;
-      in.weighted_years += weight * (exit - entry);
-      in.first_inner = std::min(in.first_inner, {entry, exit});
-      in.last_inner = std::min(in.last_inner, {-exit, -entry});
-      return;
-    }
-    const double tail = edges[first + 1] - entry, head = exit - edges[last];
-    in.years += tail;
-    in.tail_start = std::min(in.tail_start, entry);
-    out.years += head;
-
-    out.head_end = std::max(out.head_end, exit);
-    cells[first + 1].passing += 1;
-    out.passing -= 1;
-    if (records.weight == nullptr) return;
-    in.weighted_years += weight * tail;
-    out.weighted_years += weight * head;
-    cells[first + 1].passing_weight += weight;
-    out.passing_weight -= weight;
-  });
+  const auto add_all = [&](auto weighted) {
+    for_each_record(records, begin, end, [=](size_t i, size_t first, size_t last) {
+      const double entry = records.entry[i], exit = records.exit[i];
+      const auto leave = [&](Pieces& pieces, double years) {
+        pieces.years += years;
+        pieces.count += 1;
+        if constexpr (weighted) {
+          const double weight = records.weight[i], square = weight * weight;
+          pieces.weight_years += weight * years;
+          pieces.weight += weight;
+          pieces.square_years += square * years;
+          pieces.square += square;
+        }
+      };
+      Cell &in = cells[first], &out = cells[last];
+      if (first == last) {
+        leave(in.inner, exit - entry);
+        in.first_inner = std::min(in.first_inner, {entry, exit});
+        in.last_inner = std::min(in.last_inner, {-exit, -entry});
+        return;
+      }
+      leave(in.tails, edges[first + 1] - entry);
+      if (entry < in.tail_start) [[unlikely]]
+        in.tail_start = entry;
+      leave(out.heads, exit - edges[last]);
+      if (exit > out.head_end) [[unlikely]]
+        out.head_end = exit;
+    });
+  };
+  if (records.weight == nullptr) add_all(std::false_type());
+  if (records.weight != nullptr) add_all(std::true_type());
 }
 
 void SpanTally::merge(const SpanTally& other) {
   for (size_t k = 0; k < cells_.size(); ++k) {
     const Cell &a = cells_[k], &b = other.cells_[k];
-    cells_[k] = {a.years + b.years,
-                 a.weighted_years + b.weighted_years,
-                 a.passing + b.passing,
-                 a.passing_weight + b.passing_weight,
+    cells_[k] = {a.heads + b.heads,
+                 a.tails + b.tails,
+                 a.inner + b.inner,
                  std::max(a.head_end, b.head_end),
                  std::min(a.tail_start, b.tail_start),
                  std::min(a.first_inner, b.first_inner),
@@ -92,18 +97,21 @@ std::vector<Coverage> SpanTally::coverage(const Records& records) const {
   std::vector<Coverage> spans(spans_->count());
   std::vector<Piece> gaps(spans.size(), {inf, -inf});
   std::vector<size_t> doubtful;
-  double passing = 0, weight = 0;
+  Lives passing;
   for (size_t k = 0; k < spans.size(); ++k) {
     const Cell& cell = cells_[k];
     const double start = spans_->edges[k], end = spans_->edges[k + 1];
-    passing += cell.passing;
-    weight = passing > 0 ? weight + cell.passing_weight : 0;
-    spans[k] = {cell.weighted_years + weight * (end - start), cell.years + passing * (end - start), 0, start,
+    if (k > 0) passing.add(cells_[k - 1].tails.lives());
+    passing.add(cell.heads.lives(), -1);
+    if (passing.count == 0) passing = {};
+    const Pieces pieces = cell.heads + cell.tails + cell.inner;
+    Lives years{pieces.years, pieces.weight_years, pieces.square_years};
+    years.add(passing, end - start);
+    spans[k] = {records.weight == nullptr ? Lives{years.count, years.count, years.count} : years, 0, start,
                 end};
-    if (records.weight == nullptr) spans[k].exposure = spans[k].life_years;
-    if (passing > 0) continue;
+    if (passing.count > 0) continue;
     const double inner_start = cell.first_inner.first, inner_end = -cell.last_inner.first;
-    if (cell.head_end < start) spans[k].first = std::min(inner_start, cell.tail_start);
+    if (cell.head_end <= start) spans[k].first = std::min(inner_start, cell.tail_start);
     if (cell.tail_start > end) spans[k].last = std::max(inner_end, cell.head_end);
     const Piece gap(std::max(cell.head_end, start), std::min(cell.tail_start, end));
     spans[k].unobserved = std::max(gap.second - gap.first, 0.0);

@@ -28,10 +28,23 @@ class SpanTally {
   [[nodiscard]] std::vector<Coverage> coverage(const Records& records) const;
 
  private:
+  struct Pieces {
+    double years = 0, count = 0, weight_years = 0, weight = 0, square_years = 0, square = 0;
+
+    [[nodiscard]] Lives lives() const { return {count, weight, square}; }
+    Pieces operator+(const Pieces& b) const {
+      return {years + b.years,
+              count + b.count,
+              weight_years + b.weight_years,
+              weight + b.weight,
+              square_years + b.square_years,
+              square + b.square};
+    }
+  };
+
   // A record leaves a piece in its first and its last span, and passes through those between.
   struct Cell {
-    double years = 0, weighted_years = 0;
-    double passing = 0, passing_weight = 0;    // the change from the span before
+    Pieces heads, tails, inner;
     double head_end = -inf, tail_start = inf;  // of the pieces that touch the span's start, and its end
     // Of the records that touch neither: the first to start, and the last to end, with its ages negated.
     std::pair<double, double> first_inner{inf, inf}, last_inner{inf, inf};

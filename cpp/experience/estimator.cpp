@@ -45,10 +45,11 @@ void Estimator::observe(Lives at_risk, std::span<const Decrement> decrements, do
 }
 
 void Estimator::finish(size_t group, size_t span, const Coverage& coverage, Estimates& out) {
-  if (coverage.life_years > 0) {
-    out.spans.insert(out.spans.end(), {static_cast<double>(group), static_cast<double>(span),
-                                       coverage.exposure, coverage.life_years, coverage.unobserved,
-                                       coverage.first, coverage.last, total_.q, total_.variance});
+  if (coverage.years.count > 0) {
+    out.spans.insert(out.spans.end(),
+                     {static_cast<double>(group), static_cast<double>(span), coverage.years.count,
+                      coverage.years.weight, coverage.years.square, coverage.unobserved, coverage.first,
+                      coverage.last, total_.q, total_.variance});
     for (const Cause& cause : causes_) {
       // Rounding is all that is left of the variance once one cause has taken everybody.
       const bool certain = cause.dependent > 1 - 1e-14 && total_.p == 0;

@@ -28,13 +28,13 @@ struct Decrement {
 
 // Time at risk in a span.
 struct Coverage {
-  double exposure = 0, life_years = 0;
+  Lives years;
   double unobserved = 0, first = inf, last = -inf;
 };
 
 // A row for each group and span with exposure, and then `causes` rows of results for it.
 struct Estimates {
-  static constexpr size_t span_columns = 9, cause_columns = 10;
+  static constexpr size_t span_columns = 10, cause_columns = 10;
   std::vector<double> spans;  // group, span, the fields of Coverage, total q and its variance
   std::vector<double>
       causes;  // the fields of Lives, time left in the span, then three pairs of estimate and variance

@@ -1,25 +1,11 @@
 #include "support/damped_spectrum.hpp"
 
 #include <cmath>
-#include <new>
 #include <utility>
 
 #include "support/parallel.hpp"
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
 namespace actuarium {
-namespace {
-
-constexpr size_t cache_line = 64, huge_page = size_t{2} << 20U;
-
-std::align_val_t alignment_for(size_t count) {
-  return std::align_val_t{count * sizeof(double) >= 2 * huge_page ? huge_page : cache_line};
-}
-
-}  // namespace
 
 // Each angle is taken within an eighth of a turn of an axis, where its rounding is least.
 Roots::Roots() : coarse(), fine() {
@@ -39,19 +25,6 @@ Roots::Roots() : coarse(), fine() {
 const Roots& roots_of_unity() {
   static const Roots roots;
   return roots;
-}
-
-// Small pages would take longer to fault in than the FFT takes to fill them.
-AlignedNumbers::AlignedNumbers(size_t count)
-    : numbers_(static_cast<double*>(::operator new(count * sizeof(double), alignment_for(count))),
-               Release{count}) {
-#ifdef __linux__
-  if (count * sizeof(double) >= 2 * huge_page) madvise(numbers_.get(), count * sizeof(double), MADV_HUGEPAGE);
-#endif
-}
-
-void AlignedNumbers::Release::operator()(double* numbers) const {
-  ::operator delete(numbers, alignment_for(count));
 }
 
 DampedSpectrum::DampedSpectrum(std::span<const double> values, size_t period, double log_damping)

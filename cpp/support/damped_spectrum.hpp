@@ -1,27 +1,12 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 
+#include "support/aligned.hpp"
 #include "support/simd/damped_fft.hpp"
 #include "support/spectrum.hpp"
 
 namespace actuarium {
-
-// Numbers that start on a cache line, and are not set. A vector across two lines takes twice as long to
-// store.
-class AlignedNumbers {
- public:
-  explicit AlignedNumbers(size_t count);
-  [[nodiscard]] double* data() const { return numbers_.get(); }
-
- private:
-  struct Release {
-    size_t count;
-    void operator()(double* numbers) const;
-  };
-  std::unique_ptr<double, Release> numbers_;
-};
 
 // The transform of a real sequence, for power series in it. The sequence is damped so that only
 // e^-log_damping of what lies beyond the period wraps around.

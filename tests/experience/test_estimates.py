@@ -217,6 +217,27 @@ def test_many_records_against_sorting(on_threads, kind):
     )
 
 
+@pytest.mark.parametrize("decimals", [1, 15])
+def test_many_weighted_records_against_sorting(on_threads, decimals):
+    """More than one round of blocks, with a short last one."""
+    rng, size = np.random.default_rng(4), 2_200_001
+    entry = rng.uniform(20, 25, size).round(decimals)
+    exit = (entry + 0.1 + rng.exponential(1, size).clip(max=3)).round(decimals)
+    dies, weight = rng.random(size) < 0.05, rng.integers(1, 1000, size)
+    tables = on_threads(lambda: experience.product_limit(entry, exit, dies.astype(int), weight=weight))
+    assert all(table.equals(tables[0]) for table in tables)
+
+    def before(ages, times):
+        order = np.argsort(ages)
+        return np.r_[0, weight[order].cumsum()][np.searchsorted(ages[order], times)]
+
+    times, places = np.unique(exit[dies], return_inverse=True)
+    hazards = np.bincount(places, weight[dies]) / (before(entry, times) - before(exit, times))
+    assert_allclose(
+        tables[0]["cumulative_force"], np.bincount(np.ceil(times).astype(int) - 21, hazards), 1e-10
+    )
+
+
 def test_seals_simulation_is_unbiased_and_its_limits_cover():
     rng, studies, lives = np.random.default_rng(1981), 1500, 2000
     b, c = np.array([2.6e-5, 9.32e-5]), 10**0.043

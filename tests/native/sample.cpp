@@ -5,6 +5,7 @@
 
 #include "aggregate/total.hpp"
 #include "arrivals/erlang.hpp"
+#include "experience/marks.hpp"
 #include "experience/simd/moments.hpp"
 #include "frequency/families.hpp"
 #include "life/queries.hpp"
@@ -112,6 +113,10 @@ void check_other_subjects() {
   expect("likelihood",
          mixed_exponential_score({&term, &none, &one, 1}, {&none, 1}, {&three, 1}).log_likelihood,
          std::log(3.0) - 30);
+  std::array<std::int32_t, 4> ranked{};
+  place_kernels().count_ranks(Marks({0.5, 0.9, 2}).view(), chances.data(), nullptr, 9, 1, ranked.data(),
+                              nullptr);
+  expect("ranks", ranked[2], 9);
   expect("extremes", extreme_kernels().of(chances.data(), 9).greatest, 0.9);
 }
 

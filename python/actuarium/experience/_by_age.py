@@ -47,6 +47,9 @@ def product_limit(
     edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
     weights = None if weight is None else _sized("weight", amount("weight", weight), size)
     causes, codes, survey = _survey(entry, exit, _sized("cause", as_series("cause", cause), size))
+    if weights is not None and survey.instants:
+        # Such a record cancels itself, and must leave no rounding behind.
+        weights = np.where(exit > entry, weights, 0)
 
     keys, numbers = pl.DataFrame(), None
     if group is not None:

@@ -16,7 +16,18 @@ from actuarium.files._labels import notice_alike_labels
 OLDEST = 1000
 MOST_CAUSES = 1023
 # As in cpp/experience/estimator.hpp.
-SPAN_COLUMNS = ("group", "span", "exposure", "life_years", "unobserved", "first", "last", "q", "variance")
+SPAN_COLUMNS = (
+    "group",
+    "span",
+    "life_years",
+    "exposure",
+    "squared_exposure",
+    "unobserved",
+    "first",
+    "last",
+    "q",
+    "variance",
+)
 CAUSE_COLUMNS = (
     "count",
     "weight",
