@@ -59,7 +59,8 @@ void bind_mortality(py::module_& module) {
   py::enum_<Formula>(module, "Formula")
       .value("makeham", Formula::makeham)
       .value("weibull", Formula::weibull)
-      .value("de_moivre", Formula::de_moivre);
+      .value("de_moivre", Formula::de_moivre)
+      .value("perks", Formula::perks);
   py::enum_<Fractional>(module, "Fractional")
       .value("uniform", Fractional::uniform)
       .value("constant_force", Fractional::constant_force)
@@ -79,7 +80,7 @@ void bind_mortality(py::module_& module) {
 
   py::class_<BoundMortality>(module, "Mortality")
       .def(py::init(
-          [](Formula formula, const std::vector<CurvePtr>& curves, const std::array<Numbers, 5>& arrays) {
+          [](Formula formula, const std::vector<CurvePtr>& curves, const std::array<Numbers, 6>& arrays) {
             return BoundMortality{arrays, {formula, {curves.begin(), curves.end()}, views(arrays)}};
           }))
       .def_property_readonly(

@@ -7,7 +7,7 @@ namespace actuarium {
 
 // A batch of laws or tables, with the Python arrays that own its numbers.
 struct BoundMortality {
-  std::array<Numbers, 5> owners;
+  std::array<Numbers, 6> owners;
   MortalityBatch batch;
 };
 

@@ -10,6 +10,7 @@ namespace actuarium {
 struct LocalForce {
   enum class Shape : std::uint8_t {
     exponential,  // a + b e^(c t)
+    logistic,     // a + b e^(c t) / (1 + share (e^(c t) - 1))
     power,        // a (1 + c t)^b
     polynomial,   // a times the derivative of the sum of powers[k] (b + c t)^(k + 1)
     infinite,
@@ -21,6 +22,7 @@ struct LocalForce {
   double closing =
       inf;  // if it is infinite or will be within its year, the time since that year began, negated
   const double* powers = nullptr;
+  double share = 0;
 
   // Nearer than this to a pole, the force counts as infinite.
   static constexpr double pole_margin = 2e-12;

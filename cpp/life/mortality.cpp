@@ -8,7 +8,7 @@ namespace actuarium {
 namespace {
 
 FormulaView view_of(const Mortality& law) {
-  return {law.formula, {&law.a, false}, {&law.b, false}, {&law.c, false}};
+  return {law.formula, {&law.a, false}, {&law.b, false}, {&law.c, false}, {&law.d, false}};
 }
 
 void scale(double* values, size_t count, double multiple) {
@@ -58,6 +58,10 @@ LocalForce Mortality::local(double x) const {
     found = curve->local(age);
   } else if (formula == Formula::de_moivre) {
     found = LocalForce::before_pole(1, a - age, inf, a - age < 1 ? a - 1 - age : inf);
+  } else if (formula == Formula::perks) {
+    const double falling = std::exp(-c * age);
+    found = {Form::logistic, a, multiple * (b - a * d) / (falling + d), c};
+    found.share = d / (falling + d);
   } else if (formula == Formula::weibull) {
     // At age 0 the power has no series, so a first instant takes its mean.
     constexpr double instant = 1e-12;
@@ -83,10 +87,10 @@ double Mortality::time_to(double x, double target, double latest) const {
   }
 }
 
-// A negative constant in Makeham's law holds only from the age at which the force is positive.
+// A negative constant in Makeham's or Perks's law holds only from the age at which the force is positive.
 double Mortality::first_age() const {
   if (curve != nullptr) return curve->first_age - shift;
-  if (formula != Formula::makeham) return std::max(-shift, 0.0);
+  if (formula != Formula::makeham && formula != Formula::perks) return std::max(-shift, 0.0);
   return a < 0 && c > 0 ? std::max(std::log(-a / b) / c - shift, 0.0) : 0;
 }
 
@@ -106,6 +110,7 @@ double Mortality::next_kink(double x, double t) const {
 double Mortality::constant_force() const {
   if (curve != nullptr || formula == Formula::de_moivre) return undefined;
   if (formula == Formula::weibull) return b == 0 ? multiple * a : undefined;
+  if (formula == Formula::perks) return b == a * d ? multiple * a : undefined;
   return b == 0 || c == 0 ? multiple * (a + b) : undefined;
 }
 
@@ -113,6 +118,7 @@ double Mortality::last_force() const {
   if (const double constant = constant_force(); !std::isnan(constant)) return constant;
   if (curve != nullptr || formula == Formula::de_moivre) return inf;
   if (formula == Formula::weibull) return b > 0 ? inf : 0;
+  if (formula == Formula::perks) return d > 0 ? multiple * b / d : inf;
   return c > 0 ? inf : multiple * a;
 }
 
@@ -135,7 +141,7 @@ void Mortality::refuse_past_end(double age) const {
 }
 
 MortalityBatch::MortalityBatch(Formula formula, std::vector<std::shared_ptr<const Curve>> curves,
-                               std::array<Array, 5> arrays)
+                               std::array<Array, 6> arrays)
     : formula_(formula), curves_(std::move(curves)), arrays_(std::move(arrays)) {
   for (const Array& array : arrays_) shape_ = broadcast(shape_, array.shape);
   single_ = element_count(shape_) == 1;  // NOLINT(cppcoreguidelines-prefer-member-initializer)
@@ -146,19 +152,19 @@ Mortality MortalityBatch::at(size_t index, const Shape& whole) const {
     return single_ ? *arrays_[which].data : arrays_[which].value(index, whole);
   };
   const Curve* curve = curves_.empty() ? nullptr : curves_[static_cast<size_t>(value(0))].get();
-  return {curve, formula_, value(0), value(1), value(2), value(3), value(4)};
+  return {curve, formula_, value(0), value(1), value(2), value(3), value(4), value(5)};
 }
 
 void MortalityBatch::evaluate(size_t begin, size_t end, const Shape& whole, const double* x, const double* t,
                               double* out) const {
   const size_t count = end - begin;
-  std::array<std::vector<double>, 5> scratch;
+  std::array<std::vector<double>, 6> scratch;
   const auto lanes = [&](size_t which) { return arrays_[which].lanes(begin, end, whole, scratch[which]); };
-  const Parameter first = lanes(0), multiple = lanes(3), shift = lanes(4);
+  const Parameter first = lanes(0), multiple = lanes(4), shift = lanes(5);
   std::vector<double> ages(count);
   for (size_t i = 0; i < count; ++i) ages[i] = x[i] + shift.values[shift.varies ? i : 0];
   if (curves_.empty()) {
-    const FormulaView view{formula_, first, lanes(1), lanes(2)};
+    const FormulaView view{formula_, first, lanes(1), lanes(2), lanes(3)};
     if (t == nullptr) life_kernels().formula_forces(view, ages.data(), out, count);
     if (t != nullptr) life_kernels().formula_hazards(view, {ages.data(), true}, t, out, count);
   }

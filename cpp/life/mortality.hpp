@@ -12,7 +12,7 @@ namespace actuarium {
 struct Mortality {
   const Curve* curve;
   Formula formula;
-  double a, b, c, multiple, shift;
+  double a, b, c, d, multiple, shift;
 
   // These take any age, and do not check it.
   void hazards(double x, const double* t, double* out, size_t count) const;
@@ -42,11 +42,11 @@ struct Mortality {
   [[noreturn]] void refuse_past_end(double age) const;
 };
 
-// A batch of laws or tables. The arrays are a, b, c, multiple and shift; with curves, `a` numbers them.
+// A batch of laws or tables. The arrays are a, b, c, d, multiple and shift; with curves, `a` numbers them.
 class MortalityBatch {
  public:
   MortalityBatch(Formula formula, std::vector<std::shared_ptr<const Curve>> curves,
-                 std::array<Array, 5> arrays);
+                 std::array<Array, 6> arrays);
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] Mortality at(size_t index, const Shape& whole) const;
@@ -64,7 +64,7 @@ class MortalityBatch {
  private:
   Formula formula_;
   std::vector<std::shared_ptr<const Curve>> curves_;
-  std::array<Array, 5> arrays_;
+  std::array<Array, 6> arrays_;
   Shape shape_;
   bool single_;
 };

@@ -86,14 +86,14 @@ void present_values(const MortalityBatch& laws, Benefit benefit, const std::arra
     columns = Commutation::worth_making(first, benefit, *contracts[1].data, *contracts[3].data, count);
   }
   parallel_blocks(count, columns || by_formula ? 2048 : 256, [&](size_t begin, size_t end) {
-    std::array<std::vector<double>, 10> scratch;
+    std::array<std::vector<double>, 11> scratch;
     const auto field = [&](size_t k) { return contracts[k].lanes(begin, end, whole, scratch[k]); };
     const auto own = [&](size_t k) { return laws.lanes(k, begin, end, whole, scratch[5 + k]); };
     const Policies policies{benefit, field(0), field(1), field(2), field(3), field(4), end - begin};
     if (columns) {
       portfolio_kernels().by_columns(columns->view(), policies, out + begin);
     } else if (by_formula) {
-      portfolio_kernels().by_makeham({own(0), own(1), own(2), own(3), own(4)}, policies, out + begin);
+      portfolio_kernels().by_makeham({own(0), own(1), own(2), own(4), own(5)}, policies, out + begin);
     }
     for (size_t i = begin; i < end; ++i) {
       if ((columns || by_formula) && !std::isnan(out[i])) continue;

@@ -29,7 +29,7 @@ class Valuation {
 
   [[nodiscard]] bool diverges() const {
     const double last = law_.last_force(), rate = contract_.delta + last;
-    return std::isinf(end_) && (rate < 0 || (rate == 0 && law_.formula == Formula::makeham));
+    return std::isinf(end_) && (rate < 0 || (rate == 0 && law_.formula != Formula::weibull));
   }
 
   // Payments at `first` and then every period. A death benefit looks at the period that begins there.

@@ -31,15 +31,33 @@ SeriesSize write_polynomial(const LocalForce& force, double step, double* terms)
   return {top, moved.size()};
 }
 
+// The rising part g has g' = c g (1 - share g / b), which gives each term from those before it.
+SeriesSize write_logistic(const LocalForce& force, double step, double* terms) {
+  std::array<double, series_terms> rising{1};
+  terms[0] = step * (force.a + force.b);
+  SeriesSize size{std::abs(terms[0]), series_terms};
+  for (size_t k = 1; k < series_terms; ++k) {
+    double squared = 0;
+    for (size_t j = 0; j < k; ++j) squared += rising[j] * rising[k - 1 - j];
+    rising[k] = force.c * step * (rising[k - 1] - force.share * squared) * reciprocals[k];
+    terms[k * side_by_side] = step * force.b * rising[k];
+    size.top += std::abs(terms[k * side_by_side]);
+  }
+  return size;
+}
+
 }  // namespace
 
 double series_reach(const LocalForce& force) {
+  // Its poles are pi / c away, so over this reach its terms fall by a factor of 6 each.
+  if (force.shape == ForceShape::logistic) return 0.5 / force.c;
   if (force.shape == ForceShape::power) return 1 / (std::abs(force.c) * std::max(5.0, std::abs(force.b)));
   return force.shape == ForceShape::exponential && force.b != 0 ? 1.4 / std::abs(force.c) : inf;
 }
 
 SeriesSize write_series(const LocalForce& force, double step, double* terms) {
   if (force.shape == ForceShape::polynomial) return write_polynomial(force, step, terms);
+  if (force.shape == ForceShape::logistic) return write_logistic(force, step, terms);
   const bool power = force.shape == ForceShape::power;
   double term = step * (power ? force.a : force.b);
   terms[0] = force.shape == ForceShape::infinite ? 0 : power ? term : term + step * force.a;

@@ -1,6 +1,7 @@
 """Every verb on every law and table, against sums and integrals of its survival function in mpmath."""
 
 import pickle
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -16,6 +17,21 @@ Q = [0.02, 1e-7, 0.0, 0.3, 0.11, 0.999, 0.5, 1]
 
 def makeham(a, b, c):
     return lambda x: mp.exp(-M(a) * x - M(b) * (M(c) ** x - 1) / mp.log(c))
+
+
+def perks(a, b, c, d):
+    a, b, c, d = map(M, (a, b, c, d))
+    return lambda x: mp.exp(-a * x) * ((1 + d * c**x) / (1 + d)) ** ((a - b / d) / mp.log(c))
+
+
+@cache
+def odds(k):
+    hump = M(0.02) * mp.exp(-3 * mp.log(M(k) / 45) ** 2) if k else 0
+    return M(0.01) ** ((k + M(0.1)) ** M(0.2)) + hump + M(1e-13) * M(1.7) ** k
+
+
+def heligman_pollard(x):
+    return mp.fprod(1 / (1 + odds(k)) for k in range(int(x))) / (1 + odds(int(x))) ** mp.frac(x)
 
 
 def table(fractional, start=50):
@@ -45,6 +61,9 @@ CASES = {
     "makeham": (life.Makeham(2e-4, 3e-6, 1.2), makeham(2e-4, 3e-6, 1.2), 90),
     "falling force": (life.Makeham(0.5, 20, 0.9), makeham(0.5, 20, 0.9), 130),
     "weibull": (life.Weibull(1e-6, 3.5), lambda x: mp.exp(-M(1e-6) * x**4.5 / 4.5), 80),
+    "perks": (life.Perks(2e-3, 3e-6, 1.25, 2e-6), perks(2e-3, 3e-6, 1.25, 2e-6), 100),
+    "kannisto": (life.Kannisto(1e-6, 1.3), perks(0, 1e-6, 1.3, 1e-6), 110),
+    "heligman pollard": (life.HeligmanPollard(0.01, 0.1, 0.2, 0.02, 3, 45, 1e-13, 1.7), heligman_pollard, 68),
     "rated": (
         life.Gompertz(3e-6, 1.2).shifted(-2.5).scaled(1.75),
         lambda x: makeham(0, 3e-6, 1.2)(x - 2.5) ** 1.75,
@@ -134,7 +153,7 @@ def test_continuous_payments(case):
             first,
             *(
                 age
-                for age in [*range(50, 53), 52.3, *range(53, 56), 55.01, 56, 57, 58, 70]
+                for age in [*range(50, 53), 52.3, *range(53, 56), 55.01, *range(56, 68), 70]
                 if first < age < last
             ),
             last,
@@ -294,3 +313,26 @@ def test_what_cannot_be_sampled_is_not_guessed():
 
 def test_a_table_closes_where_a_scaled_q_reaches_one():
     assert_allclose(life.LifeTable.from_q([0.1, 0.6, 0.7, 0.4], 60).scaled(2, on="q").expectation(60), 1.3)
+
+
+@pytest.mark.parametrize("params", [(2e-4, 3e-6, 1.12, 1e-40), (2e-4, 3e-6, 1.12, 4e-6), (0.3, 1e-3, 2, 0.5)])
+def test_perks_law_keeps_its_digits_at_any_age_and_time(params):
+    x, t = np.array([[0], [60], [150], [9000]]), np.array([1e-12, 1e-3, 1, 40, 600])
+    with mp.workdps(120):
+        survival = perks(*params)
+        true = [
+            [float(1 - survival(M(a) + b) / survival(M(a))) for b in t.tolist()] for a in x[:, 0].tolist()
+        ]
+    assert_allclose(life.Perks(*params).q(x, t), true, 1e-12)
+
+
+def test_logistic_and_whole_life_laws_broadcast():
+    assert_allclose(
+        life.Perks(-1e-4, 3e-6, 1.12, 0).annuity(50, interest=0.02),
+        life.Makeham(-1e-4, 3e-6, 1.12).annuity(50, interest=0.02),
+        1e-13,
+    )
+    d, x = np.array([0, 1e-6, 1e-5]), np.array([[70], [110]])
+    assert_allclose(life.Perks(1e-3, 1e-5, 1.1, d).force(x), (1e-3 + 1e-5 * 1.1**x) / (1 + d * 1.1**x), 1e-13)
+    odds = 1e-4 * np.array([1.09, 1.1]) ** x
+    assert_allclose(life.HeligmanPollard(0, 0, 1, 0, 1, 1, 1e-4, [1.09, 1.1]).q(x), odds / (1 + odds), 1e-13)

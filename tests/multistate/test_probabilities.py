@@ -217,3 +217,9 @@ def test_a_model_is_a_value():
     assert repr(pickle.loads(pickle.dumps(DISABILITY))) == repr(DISABILITY)
     with pytest.raises(ValueError, match="unknown state 'sick'"):
         DISABILITY.expected_numbers({"sick": 1}, 40, 1)
+
+
+@pytest.mark.parametrize("law", [life.Perks(2e-3, 3e-5, 1.12, 4e-4).scaled(2), life.Kannisto(1e-9, 1.3)])
+def test_logistic_forces(law):
+    staying = Model({("a", "b"): law, ("a", "c"): 0.01}).probabilities(50.3, [0.5, 20, 45])[:, 0, 0]
+    agree(staying, law.p(50.3, [0.5, 20, 45]) * np.exp(-0.01 * np.array([0.5, 20, 45])))

@@ -91,7 +91,8 @@ void check_other_subjects() {
   const double none = 0, one = 1, three = 3, force = 0.02, slope = 0.1, age = 40, term = 10, delta = 0.03;
   const auto scalar = [](const double& value) { return Array{&value, {}}; };
   const auto makeham = [&](const double& a, const double& b, const double& c) {
-    return MortalityBatch(Formula::makeham, {}, {scalar(a), scalar(b), scalar(c), scalar(one), scalar(none)});
+    return MortalityBatch(Formula::makeham, {},
+                          {scalar(a), scalar(b), scalar(c), scalar(none), scalar(one), scalar(none)});
   };
   const double level = 1e-4;
   const MortalityBatch constant = makeham(force, none, none), gompertz = makeham(none, level, slope);

@@ -22,6 +22,30 @@ void sweep(bool varies, const double* t, double* out, size_t count, const Prepar
   }
 }
 
+// Perks's force at age x + t is (a rest + growing e^(c t)) / (rest + share e^(c t)), with rest + share = 1.
+struct PerksAt {
+  Vec a, c, rest, share, growing;
+
+  PerksAt(const FormulaView& law, size_t i, size_t count, Vec x)
+      : a(load(law.a, i, count)), c(load(law.c, i, count)) {
+    const Vec d = load(law.d, i, count), falling = exp(-c * x), scale = 1.0 / (falling + d);
+    rest = where(d == 0.0, 1.0, falling * scale);
+    share = times(d, scale);
+    growing = load(law.b, i, count) * scale;
+  }
+
+  // (a / c) (-log(share + rest e^(-c t))) + (growing / c) log(1 + share (e^(c t) - 1)) / share. Each part is
+  // taken from whichever form does not cancel.
+  [[nodiscard]] Vec hazard(Vec t) const {
+    const Vec rise = expm1(c * t), fall = rest * expm1(-c * t), left = share + rest * exp(-c * t);
+    const Vec early = where(share == 0.0, c * t, where(fall > -0.5, -log1p(fall), -log(left)));
+    const Vec gain = times(share, rise);
+    const Vec late = where(gain < 1e-17, rise, where(gain < inf, log1p(gain), c * t + log(left)) / share);
+    const Vec rising = times(growing, late);
+    return where(rising == inf, inf, max(times(a, early) + rising, Vec(0.0)) / c);
+  }
+};
+
 void formula_hazards(const FormulaView& law, Parameter ages, const double* times_ahead, double* out,
                      size_t count) {
   struct State {
@@ -31,8 +55,8 @@ void formula_hazards(const FormulaView& law, Parameter ages, const double* times
     return State{load(law.a, i, count), load(law.b, i, count), load(law.c, i, count), load(ages, i, count)};
   };
   const auto run = [&](const auto& prepare, const auto& finish) {
-    sweep(law.a.varies || law.b.varies || law.c.varies || ages.varies, times_ahead, out, count, prepare,
-          finish);
+    sweep(law.a.varies || law.b.varies || law.c.varies || law.d.varies || ages.varies, times_ahead, out,
+          count, prepare, finish);
   };
   if (law.formula == Formula::makeham) {
     run(
@@ -44,6 +68,9 @@ void formula_hazards(const FormulaView& law, Parameter ages, const double* times
           const Vec growing = times(s.b, expm1(s.c * t));
           return where(growing == inf, inf, max(times(s.a, t) + growing, Vec(0.0)));
         });
+  } else if (law.formula == Formula::perks) {
+    run([&](size_t i) { return PerksAt(law, i, count, load(ages, i, count)); },
+        [](const PerksAt& s, Vec t) { return s.hazard(t); });
   } else if (law.formula == Formula::weibull) {
     run(read, [](const State& s, Vec t) {
       const Vec order = s.b + 1.0, share = -expm1(-order * log1p(t / s.x));
@@ -63,6 +90,10 @@ void formula_forces(const FormulaView& law, const double* ages, double* out, siz
     Vec force = where(x < a, 1.0 / (a - x), inf);
     if (law.formula == Formula::makeham) force = max(a + times(b, exp(load(law.c, i, count) * x)), Vec(0.0));
     if (law.formula == Formula::weibull) force = a * power(x, b);
+    if (law.formula == Formula::perks) {
+      const PerksAt at(law, i, count, x);
+      force = max(a * at.rest + at.growing, Vec(0.0));
+    }
     store(out + i, force, count - i);
   }
 }

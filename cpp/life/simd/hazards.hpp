@@ -6,12 +6,12 @@
 
 namespace actuarium {
 
-// The force at age x: a + b e^(c x); a x^b; 1 / (a - x).
-enum class Formula : std::uint8_t { makeham, weibull, de_moivre };
+// The force at age x: a + b e^(c x); a x^b; 1 / (a - x); (a + b e^(c x)) / (1 + d e^(c x)), with c > 0.
+enum class Formula : std::uint8_t { makeham, weibull, de_moivre, perks };
 
 struct FormulaView {
   Formula formula;
-  Parameter a, b, c;
+  Parameter a, b, c, d;
 };
 
 enum class Fractional : std::uint8_t { uniform, constant_force, balducci };

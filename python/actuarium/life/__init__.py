@@ -8,7 +8,16 @@ from actuarium.life._decrements import (
     independent_from_dependent,
 )
 from actuarium.life._functions import from_force, from_survival
-from actuarium.life._laws import ConstantForce, DeMoivre, Gompertz, Makeham, Weibull
+from actuarium.life._laws import (
+    ConstantForce,
+    DeMoivre,
+    Gompertz,
+    HeligmanPollard,
+    Kannisto,
+    Makeham,
+    Perks,
+    Weibull,
+)
 from actuarium.life._mortality import Mortality
 from actuarium.life._reading import read_hmd, read_table
 from actuarium.life._select import SelectTable
@@ -18,10 +27,13 @@ __all__ = [
     "ConstantForce",
     "DeMoivre",
     "Gompertz",
+    "HeligmanPollard",
+    "Kannisto",
     "LifeTable",
     "Makeham",
     "Mortality",
     "MultipleDecrementTable",
+    "Perks",
     "SelectTable",
     "Weibull",
     "dependent_from_independent",

@@ -17,19 +17,20 @@ _frequency = _checks.Domain("positive, or inf for continuous payment", lambda x:
 
 @dataclass(frozen=True)
 class Basis:
-    """`multiple` times the force at age + `shift` of a formula in a, b and c, or of curve number a."""
+    """`multiple` times the force at age + `shift` of a formula in a to d, or of curve number a."""
 
     formula: Formula = Formula.makeham
     curves: tuple[_core.Curve, ...] = ()
     a: Any = 0.0
     b: Any = 0.0
     c: Any = 0.0
+    d: Any = 0.0
     multiple: Any = 1.0
     shift: Any = 0.0
 
     def kernel(self) -> _core.Mortality:
-        arrays = [np.asarray(value, float) for value in (self.a, self.b, self.c, self.multiple, self.shift)]
-        return _core.Mortality(self.formula, self.curves, arrays)
+        fields = self.a, self.b, self.c, self.d, self.multiple, self.shift
+        return _core.Mortality(self.formula, self.curves, [np.asarray(value, float) for value in fields])
 
 
 class Mortality(Immutable):
