@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import actuarium
-from actuarium import claims, experience
+from actuarium import claims, experience, life
 from actuarium._cluster import Runner
 from actuarium.claims._tables import portfolio
 from actuarium.cli import main
@@ -73,6 +73,17 @@ def test_study(client, folder, name):
     assert experience.study(folder / name, client=client, **STUDY).equals(
         experience.study(folder / name, **STUDY)
     )
+
+
+@pytest.mark.parametrize("axis", ["age", "policy_year"])
+def test_a_study_with_tables_by_calendar_year(client, folder, axis):
+    select = life.SelectTable(np.full((70, 2), 0.001), range(70), life.LifeTable([0.01] * 100))
+    tables = {plan: select if plan % 2 else life.Gompertz(1e-4, 1.08) for plan in range(12)}
+    options = STUDY | {"by": (), "table": tables, "table_by": "plan", "calendar_years": True, "axis": axis}
+    remote, local = (
+        experience.study(folder / "census.parquet", client=own, **options) for own in (client, None)
+    )
+    assert remote.equals(local)
 
 
 def test_aggregate(client, folder):

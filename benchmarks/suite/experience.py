@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from actuarium import experience
+from actuarium import experience, life
 
 from . import _base
 from ._base import THREADS, sizes
@@ -32,8 +32,8 @@ class ProductLimit(_base.Kernel):
 class DatedStudy(_base.Kernel):
     """From Parquet files of a million records each."""
 
-    params = [sizes(5, 10, 20), sizes(1, 10_000), THREADS]
-    param_names = ["millions", "groups", "threads"]
+    params = [sizes(5, 10, 20), ["plain", "calendar years", "select table", "10,000 groups"], THREADS]
+    param_names = ["millions", "kind", "threads"]
 
     def setup_cache(self) -> None:
         rng = np.random.default_rng(0)
@@ -54,11 +54,18 @@ class DatedStudy(_base.Kernel):
                     f"census{millions}/{number}.parquet"
                 )
 
-    def prepare(self, millions: int, groups: int) -> None:
-        self.path, self.by = f"census{millions}", ["plan"] if groups > 1 else []
+    def prepare(self, millions: int, kind: str) -> None:
+        select = life.SelectTable(np.full((80, 5), 0.001), range(80), life.LifeTable([0.01] * 120))
+        self.path = f"census{millions}"
+        self.options = {
+            "plain": {},
+            "calendar years": {"calendar_years": True},
+            "select table": {"table": select},
+            "10,000 groups": {"by": "plan"},
+        }[kind]
 
     def run(self) -> object:
-        return experience.study(self.path, by=self.by, end="2024-12-31")
+        return experience.study(self.path, end="2024-12-31", **self.options)
 
 
 class MomentProducts(_base.Kernel):

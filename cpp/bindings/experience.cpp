@@ -2,6 +2,7 @@
 #include "bindings/factory.hpp"
 #include "experience/by_age.hpp"
 #include "experience/counts.hpp"
+#include "experience/epochs.hpp"
 #include "experience/pearson.hpp"
 #include "experience/simd/moments.hpp"
 
@@ -76,17 +77,28 @@ void bind_exact_ages(py::module_& module) {
   });
 }
 
+// Returns a row of group, year and part for each stratum.
+Codes add_records(EpochCounts& self, const Codes& origin, const std::optional<Codes>& origin_age,
+                  const Codes& issue, const Codes& first_day, const Codes& last_day, const Codes& cause,
+                  const Codes& group, const std::optional<Numbers>& weight, bool calendar_years,
+                  const std::vector<double>& policy_parts) {
+  std::vector<std::int32_t> rows;
+  run([&] {
+    const DatedRecords records{origin.data(), first_day.data(),     last_day.data(),
+                               cause.data(),  group.data(),         data_or_null(origin_age),
+                               issue.data(),  data_or_null(weight), static_cast<size_t>(origin.size())};
+    for (const Stratum& stratum : self.add(records, {calendar_years, policy_parts}))
+      rows.insert(rows.end(), {stratum.group, stratum.year, stratum.part});
+  });
+  return Codes(Shape{rows.size() / 3, 3}, rows.data());
+}
+
 void bind_counts(py::module_& module) {
   py::class_<EpochCounts>(module, "EpochCounts")
       .def(py::init<bool>())
-      .def("add_records",
-           [](EpochCounts& self, const Codes& origin, const Codes& first_day, const Codes& last_day,
-              const Codes& cause, const Codes& group, const std::optional<Numbers>& weight) {
-             run([&] {
-               self.add({origin.data(), first_day.data(), last_day.data(), cause.data(), group.data(),
-                         data_or_null(weight), static_cast<size_t>(origin.size())});
-             });
-           })
+      .def("add_records", add_records, py::kw_only(), py::arg("origin"), py::arg("origin_age"),
+           py::arg("issue"), py::arg("first_day"), py::arg("last_day"), py::arg("cause"), py::arg("group"),
+           py::arg("weight"), py::arg("calendar_years"), py::arg("policy_parts"))
       .def("add_counts",
            [](EpochCounts& self, const EpochCounts& other, const Codes& groups, const Codes& causes) {
              run([&] { self.add(other, span_of(groups), span_of(causes)); });
@@ -120,9 +132,15 @@ void bind_counts(py::module_& module) {
         return run_estimates([&] { return self.estimate(causes, span_of(edges)); });
       });
 
-  module.def("whole_years", [](const Codes& birth, const Codes& day) {
+  module.def("ages_at", [](const Codes& epochs) {
+    Numbers ages(epochs.size());
+    std::ranges::transform(span_of(epochs), ages.mutable_data(), age_at);
+    return ages;
+  });
+
+  module.def("whole_years", [](const Codes& birth, const Codes& day, bool nearest) {
     Codes years(birth.size());
-    run([&, out = years.mutable_data()] { whole_years(span_of(birth), span_of(day), out); });
+    run([&, out = years.mutable_data()] { whole_years(span_of(birth), span_of(day), nearest, out); });
     return years;
   });
 }

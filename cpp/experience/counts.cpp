@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <stdexcept>
+#include <unordered_map>
 
 #include "experience/epochs.hpp"
 #include "support/parallel.hpp"
@@ -12,6 +13,15 @@ namespace {
 
 constexpr unsigned place_bits = 10;
 constexpr double fullest_entry = 2e9;
+// Records are cut some blocks at a time, so that their pieces take about 8 MB if each lasts the usual years.
+constexpr size_t pieces_at_once = 1U << 18U, cut_blocks = 16, usual_years = 4;
+
+struct StratumHash {
+  size_t operator()(const Stratum& stratum) const noexcept {
+    return (static_cast<size_t>(stratum.group) * 211 + static_cast<size_t>(stratum.year)) * 1009 +
+           static_cast<size_t>(stratum.part);
+  }
+};
 
 }  // namespace
 
@@ -59,33 +69,55 @@ void EpochCounts::put(const Tally& tally) {
 }
 
 // Each year belongs to one thread, which takes its entries in the order of the records.
-void EpochCounts::add(const DatedRecords& records) {
-  std::vector<std::int32_t> entry(records.size), exit(records.size);
-  parallel_blocks(records.size, 16384, [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) {
-      const Birthday birthday(records.origin[i]);
-      entry[i] = birthday.epoch_on(records.first_day[i]);
-      exit[i] = birthday.epoch_on(records.last_day[i] + 1);
-    }
-  });
-  for (size_t i = 0; i < records.size; ++i) {
-    make_room(records.group[i], entry[i]);
-    make_room(records.group[i], exit[i]);
-  }
+void EpochCounts::put(std::span<const std::vector<RecordPiece>> blocks) {
   const auto owners =
-      static_cast<unsigned>(records.size < 16384 ? 1 : std::bit_floor(std::min<size_t>(threads(), 8)));
+      static_cast<unsigned>(blocks.size() > 1 ? std::bit_floor(std::min<size_t>(threads(), 8)) : 1);
   parallel_for(owners, [&](size_t owner) {
     const auto owns = [&](std::int32_t epoch) {
       return (static_cast<unsigned>(epoch / epochs_per_year) & (owners - 1)) == owner;
     };
-    for (size_t i = 0; i < records.size; ++i) {
-      const Lives life = Lives::one(records.weight == nullptr ? 1 : records.weight[i]);
-      const std::int32_t cause = records.cause[i];
-      if (owns(entry[i])) put({records.group[i], entry[i], 0, life});
-      if (owns(exit[i]))
-        put({records.group[i], exit[i], cause, cause != 0 ? life : Lives{-1, -life.weight, -life.square}});
+    for (const std::vector<RecordPiece>& pieces : blocks) {
+      for (const RecordPiece& piece : pieces) {
+        const std::int32_t group = piece.stratum.group;
+        const Lives life = Lives::one(piece.weight);
+        if (owns(piece.entry)) put({group, piece.entry, 0, life});
+        if (owns(piece.exit))
+          put({group, piece.exit, piece.cause,
+               piece.cause != 0 ? life : Lives{-1, -life.weight, -life.square}});
+      }
     }
   });
+}
+
+std::vector<Stratum> EpochCounts::add(const DatedRecords& records, const Cuts& cuts) {
+  std::unordered_map<Stratum, std::int32_t, StratumHash> numbers;
+  std::vector<Stratum> strata;
+  const size_t block = 1 + pieces_at_once / cut_blocks /
+                               (cuts.any() ? usual_years * std::max<size_t>(cuts.policy_parts.size(), 1) : 1);
+  std::vector<std::vector<RecordPiece>> blocks(cut_blocks);
+  for (size_t start = 0; start < records.size; start += block * cut_blocks) {
+    const size_t size = std::min(block * cut_blocks, records.size - start);
+    blocks.resize((size - 1) / block + 1);
+    parallel_blocks(size, block, [&](size_t begin, size_t end) {
+      std::vector<RecordPiece> own = std::move(blocks[begin / block]);
+      cut_records(records, cuts, start + begin, start + end, own);
+      blocks[begin / block] = std::move(own);
+    });
+    for (std::vector<RecordPiece>& pieces : blocks) {
+      for (RecordPiece& piece : pieces) {
+        if (cuts.any()) {
+          const auto [place, is_new] =
+              numbers.try_emplace(piece.stratum, static_cast<std::int32_t>(strata.size()));
+          if (is_new) strata.push_back(piece.stratum);
+          piece.stratum.group = place->second;
+        }
+        make_room(piece.stratum.group, piece.entry);
+        make_room(piece.stratum.group, piece.exit);
+      }
+    }
+    put(blocks);
+  }
+  return strata;
 }
 
 void EpochCounts::add(std::span<const Tally> tallies) {
@@ -190,12 +222,6 @@ void EpochCounts::estimate_group(size_t group, std::span<const double> edges, Es
 Estimates EpochCounts::estimate(size_t causes, std::span<const double> edges) const {
   return estimate_groups(groups_.size(), causes, [&](size_t group, Estimator& estimator, Estimates& out) {
     estimate_group(group, edges, estimator, out);
-  });
-}
-
-void whole_years(std::span<const std::int32_t> birth, std::span<const std::int32_t> day, std::int32_t* out) {
-  parallel_blocks(birth.size(), 16384, [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) out[i] = Birthday(birth[i]).epoch_on(day[i]) / epochs_per_year;
   });
 }
 

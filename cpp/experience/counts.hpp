@@ -4,15 +4,9 @@
 #include <cstdint>
 
 #include "experience/estimator.hpp"
+#include "experience/pieces.hpp"
 
 namespace actuarium {
-
-// Days since 1970. A life is at risk from the start of `first_day` to the end of `last_day`.
-struct DatedRecords {
-  const std::int32_t *origin, *first_day, *last_day, *cause, *group;
-  const double* weight;  // null for weights of 1
-  size_t size;
-};
 
 // Cause 0 counts entries less exits that are not decrements.
 struct Tally {
@@ -24,7 +18,8 @@ class EpochCounts {
  public:
   explicit EpochCounts(bool weighted) : weighted_(weighted) {}
 
-  void add(const DatedRecords& records);
+  // With cuts, the groups here are the strata that occur, which it returns in order.
+  std::vector<Stratum> add(const DatedRecords& records, const Cuts& cuts);
   // The other's groups and causes are renumbered as given.
   void add(const EpochCounts& other, std::span<const std::int32_t> groups,
            std::span<const std::int32_t> causes);
@@ -62,6 +57,7 @@ class EpochCounts {
 
   void make_room(std::int32_t group, std::int32_t epoch);
   void put(const Tally& tally);
+  void put(std::span<const std::vector<RecordPiece>> blocks);
   [[nodiscard]] std::vector<Tally> unmerged(size_t group) const;
   void estimate_group(size_t group, std::span<const double> edges, Estimator& estimator,
                       Estimates& out) const;
@@ -69,8 +65,5 @@ class EpochCounts {
   bool weighted_;
   std::vector<Group> groups_;
 };
-
-// The age last birthday on each day.
-void whole_years(std::span<const std::int32_t> birth, std::span<const std::int32_t> day, std::int32_t* out);
 
 }  // namespace actuarium

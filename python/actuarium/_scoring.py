@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actuarium._checks import Floats
+from actuarium._errors import warn
 
 # From the parameters, the means and their derivatives.
 Means = Callable[[Floats], tuple[Floats, Floats]]
@@ -32,6 +33,18 @@ def deviance(counts: Floats, means: Floats) -> float:
         excess = (means - counts) / counts
         logs = np.where(abs(excess) < 0.5, np.log1p(excess), np.log(means) - np.log(counts))
         return float(2 * np.where(counts > 0, means - counts - counts * logs, means).sum())
+
+
+def notice_sparse_cells(expected: Floats, advice: str) -> None:
+    """Warn where Haldane's exact variance of Pearson's statistic is well above that of the chi-square law.
+
+    With 60% more variance, a test at the 5% level rejects about 6.5% of the time.
+    """
+    cells = np.count_nonzero(expected, axis=-1)
+    inverses = np.divide(1, np.maximum(expected, 1e-300), out=np.zeros(expected.shape), where=expected > 0)
+    excess = inverses.sum(axis=-1) - (cells**2 + 2 * cells - 2) / expected.sum(axis=-1)
+    if (excess > 0.6 * 2 * (cells - 1)).any():
+        warn(f"some cells expect so few events that the chi-square p-value is rough{advice}")
 
 
 def neyman_variances(counts: Floats) -> Floats:

@@ -109,3 +109,21 @@ def test_a_status_and_the_options_of_the_table(table_from):
         "--table-encoding cp850 --table-fractional constant_force"
     )
     assert found.select("q_dependent", "expected").row(0) == pytest.approx((0.5, -2 * math.log(0.9)))
+
+
+def test_an_insurers_study(command, table_from):
+    Path("census.csv").write_text(
+        "sex;smoker;x;entry;exit\nM;Y;60;2020-07-01;2021-06-30\nF;N;60,0;2021-01-01;\n"
+    )
+    for name, force in (("m.csv", 0.02), ("f=1.csv", 0.01)):
+        Path(name).write_text(f"age,q\n60,{-math.expm1(-force)}\n61,1\n")
+    line = "study census.csv --end 2021-12-31 --issue-age x --no-cause --table-fractional constant_force"
+    table = table_from(f"{line} --calendar-years --table-by sex --table M=m.csv --table F=f=1.csv")
+    assert table.select("year", "age", "decrements").rows() == [(2020, 60, 0), (2021, 60, 1)]
+    assert_allclose(table["expected"], [0.02 * 184 / 365, 0.02 * 181 / 365 + 0.01], 1e-12)
+    both = f"{line} --policy-year --age-basis nearest --table-by sex --table-by smoker --table M,Y=m.csv"
+    assert_allclose(table_from(f"{both} --table F,N=f=1.csv")["expected"], 0.03, 1e-12)
+    for wrong, message in ((both, "no table for sex 'F'"), (f"{both} --table m.csv", "LABEL,LABEL=FILE")):
+        status, _, errors = command(wrong)
+        assert status == 2
+        assert message in errors

@@ -52,7 +52,14 @@ def _study(command: ArgumentParser) -> None:
     add("census", metavar="CENSUS", type=Path, help="a row for each member or policy; - is standard input")
     for name in ("birth", "entry", "exit"):
         add(f"--{name}", metavar="COL", default=name, help=f"the column of {name} dates (default: {name})")
-    add("--cause", metavar="COL", default="cause", help="the cause of exit; empty or 0 is no decrement")
+    add("--issue-age", metavar="COL", help="the column of ages at issue, in place of birth dates")
+    cause = command.add_mutually_exclusive_group()
+    cause.add_argument(
+        "--cause", metavar="COL", default="cause", help="the cause of exit; empty or 0 is no decrement"
+    )
+    cause.add_argument(
+        "--no-cause", action="store_true", help="there is no such column: every exit is a decrement"
+    )
     add(
         "--in-force",
         metavar="LABEL",
@@ -63,7 +70,27 @@ def _study(command: ArgumentParser) -> None:
     add("--by", metavar="COL", action="append", default=[], help="group by this column; may be repeated")
     add("--start", metavar="DATE", help="the first day of the study, as 2020-01-01")
     add("--end", metavar="DATE", help="its last day; needed if any record is still in force")
-    add("--table", metavar="FILE", type=Path, help="a life table, for expected decrements")
+    add("--calendar-years", action="store_true", help="split the experience by calendar year")
+    add(
+        "--table",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="a life table, for expected decrements; with --table-by, LABEL=FILE for each label",
+    )
+    add(
+        "--table-by",
+        metavar="COL",
+        action="append",
+        default=[],
+        help="the column that chooses the table; if repeated, the labels go as M,Y=FILE",
+    )
+    add(
+        "--age-basis",
+        choices=["last", "nearest"],
+        default="last",
+        help="the birthday that gives the age at issue (default: last)",
+    )
     add("--table-cause", metavar="LABEL", help="the cause that the table is for (default: every cause)")
     add("--table-part", metavar="N", type=int, help="one of the tables of an SOA file, from 1")
     add("--table-year", metavar="YEAR", help="one year of a table file that has several")

@@ -1,14 +1,17 @@
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 import polars as pl
 
 from actuarium import experience
+from actuarium._errors import warn
 from actuarium.cli._shared import check_outputs, cluster
 from actuarium.files import _writing
 
 # A terminal is too narrow for the limits and the rarer columns.
 _SHOWN = (
+    "year",
     "age",
     "policy_year",
     "cause",
@@ -25,13 +28,18 @@ _SHOWN = (
 
 
 def run(arguments: Namespace) -> None:
-    check_outputs(arguments, [path for path in (arguments.census, arguments.table) if path])
+    paths = _table_paths(arguments.table, arguments.table_by)
+    check_outputs(arguments, [arguments.census, *paths.values()])
     given = {
         name.removeprefix("table_"): value
         for name, value in vars(arguments).items()
-        if name.startswith("table_") and value is not None
+        if name.startswith("table_") and value not in (None, [])
     }
-    if given and arguments.table is None:
+    tables = {
+        label: {arguments.table_cause: path} if arguments.table_cause else path
+        for label, path in paths.items()
+    }
+    if given and not tables:
         raise ValueError(f"--table-{next(iter(given)).replace('_', '-')} goes with --table")
     with cluster(arguments.scheduler) as client:
         estimate: pl.DataFrame = experience.study(
@@ -39,15 +47,19 @@ def run(arguments: Namespace) -> None:
             arguments.birth,
             arguments.entry,
             arguments.exit,
-            arguments.cause,
+            None if arguments.no_cause else arguments.cause,
             arguments.by,
             arguments.start,
             arguments.end,
-            {arguments.table_cause: arguments.table} if arguments.table_cause else arguments.table,
+            tables if arguments.table_by else tables.get(()),
             spans=arguments.spans,
             confidence=arguments.confidence,
             report=lambda counts: print(counts, file=sys.stderr),
-            table_options={name: value for name, value in given.items() if name != "cause"},
+            table_options={name: value for name, value in given.items() if name not in ("cause", "by")},
+            table_by=arguments.table_by,
+            issue_age=arguments.issue_age,
+            age_basis=arguments.age_basis,
+            calendar_years=arguments.calendar_years,
             in_force=arguments.in_force,
             encoding=arguments.encoding,
             weight=arguments.weight,
@@ -61,7 +73,7 @@ def run(arguments: Namespace) -> None:
             client=client,
             progress=True,
         )
-    if arguments.table is not None:
+    if tables:
         print(
             _writing.readable(experience.actual_over_expected(estimate, confidence=arguments.confidence)),
             file=sys.stderr,
@@ -71,3 +83,22 @@ def run(arguments: Namespace) -> None:
             estimate[name] for name in estimate.columns if name in (*_SHOWN, *arguments.by)
         )
     _writing.write(estimate, arguments.output, arguments.raw_labels)
+
+
+def _table_paths(given: list[str], columns: list[str]) -> dict[tuple[str, ...], Path]:
+    """By their labels, of which a single table has none."""
+    if not columns:
+        if len(given) > 1:
+            warn("only the last --table is used; for a table for each sex or class, give --table-by")
+        return {(): Path(given[-1])} if given else {}
+    paths = {}
+    for text in given:
+        words, _, path = text.partition("=")
+        labels = tuple(words.split(",")) if len(columns) > 1 else (words,)
+        if not path or len(labels) != len(columns):
+            form = ",".join(["LABEL"] * len(columns))
+            raise ValueError(f"with --table-by, each --table must be {form}=FILE, not {text!r}")
+        if labels in paths:
+            raise ValueError(f"there are two tables for {words!r}")
+        paths[labels] = Path(path)
+    return paths

@@ -1,6 +1,6 @@
 """Estimates from exact ages."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._errors import warn
-from actuarium.experience import _expected, _labels
+from actuarium.experience import _expected, _intervals, _labels, _standards
 from actuarium.experience._estimates import Estimates, age, amount, edges_of
 from actuarium.files._frames import as_pandas, as_polars, as_series, is_pandas
 
@@ -27,23 +27,18 @@ def product_limit(
     spans: ArrayLike | None = None,
     table: Any = None,
     confidence: float = 0.95,
+    table_by: str | Sequence[str] | None = None,
 ) -> Any:
     """A row for each group, age and cause, from lives at risk between exact ages.
 
     `group` is a sequence of labels, or a frame or mapping of several. `spans` are edges to use in place
     of whole ages. `table` is a law or table, or a mapping from causes to those, for expected decrements.
+    With `table_by`, which names columns of `group`, it maps their values to such tables.
     """
-    refusal = f"entry and exit must each be one sequence of up to {_MOST_RECORDS:,} ages"
-    if any(
-        isinstance(ages, Sized) and getattr(ages, "ndim", 1) and len(ages) > _MOST_RECORDS
-        for ages in (entry, exit)
-    ):
-        raise ValueError(refusal)
-    entry, exit = (np.atleast_1d(_checks.as_floats(*given)) for given in (("entry", entry), ("exit", exit)))
-    (size, *more) = _checks.common_shape(entry=entry.shape, exit=exit.shape)
-    if more:
-        raise ValueError(refusal)
-    entry, exit = (np.ascontiguousarray(np.broadcast_to(ages, size)) for ages in (entry, exit))
+    entry, exit = _ages(entry, exit)
+    size, table_by = len(entry), _standards.names_of(table_by)
+    if table is not None or table_by:
+        _standards.check(table, table_by)
     edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
     weights = None if weight is None else _sized("weight", amount("weight", weight), size)
     causes, codes, survey = _survey(entry, exit, _sized("cause", as_series("cause", cause), size))
@@ -68,9 +63,65 @@ def product_limit(
     found, expected = estimate(edges), None
     if table is not None:
         fine = estimate(_expected.yearly_edges(edges)) if len(edges) else found
-        expected = _expected.expected(table, causes, found, fine, np.arange(max(keys.height, 1)), None, "age")
+        stretches = _expected.Stretches.of(fine, keys, np.arange(max(keys.height, 1)), found)
+        expected = _expected.expected(
+            found,
+            _standards.standards(table, table_by, keys, causes),
+            lambda standard: _expected.at_own_ages(standard.table, stretches.served_by(standard)),
+        )
     frame = found.frame(keys, causes, "age", weights is not None, confidence, expected)
     return as_pandas(frame) if is_pandas(group) else frame
+
+
+def seal_intervals(
+    entry: ArrayLike, exit: ArrayLike, cause: Any, age: float, span: float = 1
+) -> _intervals.SealIntervals:
+    """Seal's intervals of one year of age, from lives at risk between exact ages.
+
+    Parameters
+    ----------
+    entry, exit, cause : array_like
+        As in `product_limit`. For dated records, see `Counts.seal_intervals`.
+    age, span : float
+        The start and the length, in years.
+
+    Returns
+    -------
+    SealIntervals
+
+    Examples
+    --------
+    >>> seal_intervals([60, 60, 60, 60.5], [60.25, 61, 62, 62], [1, 0, 0, 0], 60).exposed
+    array([3., 3.])
+    """
+    entry, exit = _ages(entry, exit)
+    causes, codes, _ = _survey(entry, exit, _sized("cause", as_series("cause", cause), len(entry)))
+    live = exit > entry
+    ends = np.searchsorted(np.union1d(0, codes[live]), codes[live])
+    return _intervals.of_events(
+        np.r_[entry[live], exit[live]],
+        np.r_[np.zeros_like(ends), ends],
+        np.r_[np.ones(len(ends)), np.where(ends > 0, 1, -1)],
+        causes,
+        age,
+        span,
+    )
+
+
+def _ages(entry: ArrayLike, exit: ArrayLike) -> tuple[Floats, Floats]:
+    refusal = f"entry and exit must each be one sequence of up to {_MOST_RECORDS:,} ages"
+    if any(
+        isinstance(ages, Sized) and getattr(ages, "ndim", 1) and len(ages) > _MOST_RECORDS
+        for ages in (entry, exit)
+    ):
+        raise ValueError(refusal)
+    entry, exit = (np.atleast_1d(_checks.as_floats(*given)) for given in (("entry", entry), ("exit", exit)))
+    (size, *more) = _checks.common_shape(entry=entry.shape, exit=exit.shape)
+    if more:
+        raise ValueError(refusal)
+    return np.ascontiguousarray(np.broadcast_to(entry, size)), np.ascontiguousarray(
+        np.broadcast_to(exit, size)
+    )
 
 
 def _sized(name: str, values: Any, size: int) -> Any:

@@ -1,5 +1,6 @@
 """Counts of dated records: a value that adds."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,22 +9,31 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium.experience import _expected, _labels
+from actuarium.experience import _expected, _intervals, _labels, _standards
 from actuarium.experience._estimates import Estimates, edges_of
+from actuarium.experience._readings import Reader
+from actuarium.experience._strata import ISSUE_AGE, YEAR, Strata
 from actuarium.files._frames import as_pandas
 
-ISSUE_AGE = "#issue_age"
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2
 
 
 @dataclass(frozen=True)
 class Kind:
-    """Counts add only if they are of one kind."""
+    """Counts add only if they are of one kind. Those of format 1 take the defaults."""
 
     by: tuple[str, ...]
     axis: str
     weighted: bool
     issue_ages: bool
+    age_basis: str = "last"
+    calendar_years: bool = False
+    table_by: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> list[str]:
+        """The columns of the records that the counts keep apart."""
+        return list(dict.fromkeys([*self.by, *self.table_by]))
 
 
 class Counts:
@@ -33,10 +43,14 @@ class Counts:
     """
 
     def __init__(self, kind: Kind) -> None:
-        self._kind, self._core, self._is_pandas = kind, _core.EpochCounts(kind.weighted), False
-        self._keys = pl.DataFrame(schema=dict.fromkeys([*kind.by, *[ISSUE_AGE] * kind.issue_ages], pl.Null))
+        columns = [*kind.labels, *[ISSUE_AGE] * kind.issue_ages, *[YEAR] * kind.calendar_years]
+        self._kind, self._strata = kind, Strata.empty(columns, kind.weighted)
         self._causes = pl.DataFrame(schema={"cause": pl.Null})
         self._records = np.zeros(3, np.int64)
+        self._is_pandas = self._from_births = False
+        # For tables: the time at risk by age, in each of the parts of each policy year.
+        self._by_age: Strata | None = None
+        self._parts: tuple[float, ...] = ()
 
     @property
     def read(self) -> int:
@@ -79,87 +93,112 @@ class Counts:
         """So that `sum` works."""
         return self if other == 0 else NotImplemented
 
-    def estimate(self, *, table: Any = None, spans: ArrayLike | None = None, confidence: float = 0.95) -> Any:
-        """The table that `study` gives."""
+    def estimate(
+        self,
+        *,
+        table: Any = None,
+        spans: ArrayLike | None = None,
+        confidence: float = 0.95,
+        table_by: str | Sequence[str] | None = None,
+    ) -> Any:
+        """The table that `study` gives, whose arguments these are.
+
+        `table_by` is by default that of `count_records`. It may name any column that the counts are by.
+        """
         edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
-        if table is not None and self._kind.axis == "policy_year" and not self._kind.issue_ages:
-            raise ValueError("expected decrements by policy year need counts made with issue_ages=True")
-        own_keys = self._keys.drop(ISSUE_AGE, strict=False)
-        keys, causes, groups = (
-            _labels.distinct_rows(own_keys),
-            self._causes["cause"],
-            np.arange(max(self._keys.height, 1)),
-        )
-        merged, numbers = self._core, _labels.numbers_in(keys, own_keys, len(groups))
-        if self._kind.issue_ages:
-            merged, groups = _core.EpochCounts(self._kind.weighted), numbers
-            merged.add_counts(self._core, numbers, np.arange(len(causes) + 1))
-            numbers = np.arange(max(keys.height, 1))
-        found, expected = Estimates.of(merged.estimate(max(len(causes), 1), edges), len(causes), edges), None
+        kind, strata, causes = self._kind, self._strata, self._causes["cause"]
+        table_by = kind.table_by if table_by is None else _standards.names_of(table_by)
         if table is not None:
-            cuts = _expected.yearly_edges(edges)
-            fine = (
-                Estimates.of(self._core.estimate(max(len(causes), 1), cuts), len(causes), cuts)
-                if len(edges) or self._kind.issue_ages
-                else found
-            )
-            issued = self._keys[ISSUE_AGE].to_numpy() if self._kind.issue_ages else None
-            expected = _expected.expected(table, causes, found, fine, groups, issued, self._kind.axis)
-        found, expected = found.reordered(numbers, np.argsort(causes.rank().to_numpy()), expected)
-        frame = found.frame(keys, causes.sort(), self._kind.axis, self._kind.weighted, confidence, expected)
+            _standards.check(table, table_by)
+            if kind.axis == "policy_year" and not kind.issue_ages:
+                raise ValueError("expected decrements by policy year need counts made with issue_ages=True")
+        groups = _labels.distinct_rows(strata.keys.select(*kind.by, *[YEAR] * kind.calendar_years))
+        merged, numbers = strata.core, strata.numbers_in(groups)
+        if groups.width < strata.keys.width:
+            merged = _core.EpochCounts(kind.weighted)
+            merged.add_counts(strata.core, numbers, np.arange(len(causes) + 1))
+            numbers = np.arange(max(groups.height, 1))
+        found = Estimates.of(merged.estimate(max(len(causes), 1), edges), len(causes), edges)
+        found, causes, expected = (
+            found.reordered(numbers, np.argsort(causes.rank().to_numpy())),
+            causes.sort(),
+            None,
+        )
+        if table is not None:
+            basis = kind.axis, kind.age_basis, self._from_births
+            reader = Reader(strata, self._by_age, self._parts, *basis, groups, found, edges)
+            standards = _standards.standards(table, table_by, strata.keys, causes) if self.used else []
+            expected = _expected.expected(found, standards, reader)
+        frame = found.frame(groups, causes, kind.axis, kind.weighted, confidence, expected)
         return as_pandas(frame) if self._is_pandas else frame
+
+    def seal_intervals(
+        self, age: float, span: float = 1, group: Mapping[str, Any] | None = None
+    ) -> _intervals.SealIntervals:
+        """Seal's intervals of one year of age, by lives.
+
+        Parameters
+        ----------
+        age, span : float
+            The start and the length, in years. By policy year, the start is in years since issue.
+        group : mapping, optional
+            A label for some of the columns of `by`, or for `year`. Other columns are pooled.
+
+        Returns
+        -------
+        SealIntervals
+        """
+        keys = self._strata.keys
+        chosen = np.ones(max(keys.height, 1), bool)
+        for name, label in (group or {}).items():
+            if name not in keys.columns:
+                raise ValueError(f"the counts are not by a column {name!r}")
+            chosen &= np.array([_labels.as_text(own) == _labels.as_text(label) for own in keys[name]], bool)
+        stratum, ages, causes, lives = self._strata.events()
+        kept = chosen[stratum]
+        return _intervals.of_events(
+            ages[kept], causes[kept], lives[kept, 0], self._causes["cause"], age, span
+        )
 
     def _absorb(self, other: "Counts") -> None:
         if other._kind != self._kind:
             raise ValueError(f"unlike counts do not add: {asdict(self._kind)} and {asdict(other._kind)}")
-        self._keys, groups = _extended(self._keys, other._keys)
-        self._causes, causes = _extended(self._causes, other._causes)
+        if not self.used and other._by_age is not None:
+            self._by_age, self._parts = (
+                Strata.empty(other._by_age.keys.columns, self._kind.weighted),
+                other._parts,
+            )
+        if self._by_age is not None and other._by_age is not None and self._parts == other._parts:
+            self._by_age.absorb(other._by_age, np.zeros(1, int))
+        elif other.used:
+            self._by_age, self._parts = None, ()
+        self._causes, causes = _labels.extended(self._causes, other._causes)
         _labels.check_cause_count(self._causes.height)
-        self._core.add_counts(other._core, groups, np.r_[0, causes + 1])
+        self._strata.absorb(other._strata, np.r_[0, causes + 1])
         self._records += other._records
         self._is_pandas |= other._is_pandas
+        self._from_births |= other._from_births
 
     def __getstate__(self) -> dict[str, Any]:
-        """Labels are in Arrow's stream format, which outlives any version of Polars."""
-        places, lives = self._core.tallies()
         return {
             "format": _PICKLE_FORMAT,
             "kind": asdict(self._kind),
             "is_pandas": self._is_pandas,
+            "from_births": self._from_births,
             "records": self._records.tolist(),
-            "keys": self._keys.write_ipc_stream(None).getvalue(),
             "causes": self._causes.write_ipc_stream(None).getvalue(),
-            "places": places,
-            "lives": lives if self._kind.weighted else lives[:, 0].astype(np.int64),
+            **self._strata.state(self._kind.weighted),
+            "parts": self._parts,
+            "by_age": self._by_age and self._by_age.state(self._kind.weighted),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] != _PICKLE_FORMAT:
+        if state["format"] > _PICKLE_FORMAT:
             raise ValueError(f"these counts have format {state['format']}, which needs a later actuarium")
-        self._kind, self._is_pandas, self._records = (
-            Kind(**state["kind"]),
-            state["is_pandas"],
-            np.array(state["records"], np.int64),
-        )
-        self._keys, self._causes = pl.read_ipc_stream(state["keys"]), pl.read_ipc_stream(state["causes"])
-        self._core = _core.EpochCounts(self._kind.weighted)
-        self._core.add_tallies(
-            state["places"],
-            state["lives"] if self._kind.weighted else np.repeat(state["lives"], 3).astype(float),
-        )
-
-
-def _extended(known: pl.DataFrame, more: pl.DataFrame) -> tuple[pl.DataFrame, Any]:
-    """Known rows keep their places."""
-    if not known.width or not more.height:
-        return known, np.zeros(1, np.int32)
-    for name in known.columns:
-        if pl.String in (known[name].dtype, more[name].dtype):
-            known, more = (frame.with_columns(_as_text(frame[name])) for frame in (known, more))
-    both = pl.concat([known, more], how="vertical_relaxed").unique(maintain_order=True)
-    return both, _labels.numbers_in(both, more, more.height)
-
-
-def _as_text(labels: pl.Series) -> pl.Series:
-    """The code 1.0 in one part is the code "1" in another."""
-    return labels.cast(pl.String).str.strip_suffix(".0") if labels.dtype.is_float() else labels
+        if state["format"] == 1:
+            state = state | {"from_births": True, "parts": (), "by_age": None}
+        self._kind, self._records = Kind(**state["kind"]), np.array(state["records"], np.int64)
+        self._is_pandas, self._from_births = state["is_pandas"], state["from_births"]
+        self._causes, self._parts = pl.read_ipc_stream(state["causes"]), state["parts"]
+        self._strata = Strata.from_state(state, self._kind.weighted)
+        self._by_age = state["by_age"] and Strata.from_state(state["by_age"], self._kind.weighted)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
 from pathlib import Path
@@ -14,17 +15,28 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._cluster import Runner
 from actuarium._errors import OptionNeeded, warn
-from actuarium.experience import _findings, _labels
+from actuarium.experience import _findings, _labels, _standards
 from actuarium.experience._counts import Counts, Kind
 from actuarium.experience._estimates import edges_of
+from actuarium.experience._readings import policy_parts
 from actuarium.experience._records import Design, count_piece
+from actuarium.experience._strata import YEAR
 from actuarium.files import _writing
 from actuarium.files._content import is_workbook
 from actuarium.files._dates import check_format
 from actuarium.files._notation import Notation
 from actuarium.files._progress import progress_bar
 from actuarium.files._source import Source, open_source
+from actuarium.files._table import Header
 from actuarium.life import SelectTable, read_table
+
+
+@dataclass(frozen=True)
+class _Needs:
+    """What the counts keep for tables. `study` knows its tables, and passes this for `issue_ages`."""
+
+    issue_ages: bool
+    policy_parts: tuple[float, ...]
 
 
 def study(
@@ -32,7 +44,7 @@ def study(
     birth: str = "birth",
     entry: str = "entry",
     exit: str = "exit",
-    cause: str = "cause",
+    cause: str | None = "cause",
     by: str | Sequence[str] = (),
     start: Any = None,
     end: Any = None,
@@ -44,20 +56,51 @@ def study(
     table_options: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> Any:
-    """A row for each group, age and cause, from a frame or file of dated records.
+    """An experience study: a row for each group, age and cause, from a frame or file of dated records.
 
-    `table` is a law, a table or its path, or a mapping from causes to those, for expected decrements.
-    `spans` are edges to use in place of whole ages. `report` is called with the `Counts`, which say
-    how many records were used, in place of a warning of those set aside.
-    `table_options` are the keywords of `life.read_table` for a path. Where the table leaves its `decimal` or
-    `sheet` open, those of the records serve. The `options` are those of `count_records`.
+    Parameters
+    ----------
+    records, birth, entry, exit, cause, by, start, end, **options
+        As in `count_records`.
+    table : law, table, path or mapping, optional
+        The standard for expected decrements, or a mapping from causes to those. With the option `table_by`,
+        a mapping from that column's values to either.
+    spans : array_like, optional
+        Edges to use in place of whole ages.
+    confidence : float
+        Of the limits.
+    report : callable, optional
+        It is called with the `Counts`, which say how many records were used, in place of a warning of
+        those set aside.
+    table_options : mapping, optional
+        The keywords of `life.read_table` for a path. Where the table leaves its `decimal` or `sheet` open,
+        those of the records serve.
+
+    Returns
+    -------
+    DataFrame
+        Of pandas if the records are, and otherwise of Polars.
+
+    Examples
+    --------
+    >>> policies = {"x": [45], "entry": ["2015-03-01"], "exit": ["2017-02-28"], "cause": ["death"]}
+    >>> study(policies, issue_age="x").select("age", "decrements", "exposure").rows()
+    [(45, 0, 1.0), (46, 1, 1.0)]
     """
-    edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
+    edges, _ = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
     if report is not None and not callable(report):
         raise ValueError(f"report must be a function of the counts, not {report!r}")
-    read = partial(_read, dict(table_options or {}), records, options)
-    table = {label: read(one) for label, one in table.items()} if isinstance(table, Mapping) else read(table)
-    options.setdefault("issue_ages", _needs_issue_ages(options.get("axis", "age"), table))
+    table = _standards.with_paths_read(table, partial(_read, dict(table_options or {}), records, options))
+    _standards.check(table, _standards.names_of(options.get("table_by")))
+    tables, asked = list(_standards.each_table(table)), options.get("issue_ages")
+    if options.get("axis") == "policy_year":
+        has_law = not all(map(_standards.is_by_whole_years, tables))
+        needs = _Needs(bool(tables or asked), policy_parts(edges) if has_law or asked else ())
+    else:
+        select = bool(asked) or any(isinstance(one, SelectTable) for one in tables)
+        needs = _Needs(select, (0.0,) * select)
+    if asked is None or asked:
+        options["issue_ages"] = needs
     counts = count_records(records, birth, entry, exit, cause, by, start, end, **options)
     if report is not None:
         report(counts)
@@ -68,8 +111,6 @@ def study(
 
 def _read(own: dict[str, Any], records: Any, options: dict[str, Any], table: Any) -> Any:
     """A sheet that the records cannot have is the table's alone, and is taken out of their `options`."""
-    if not isinstance(table, str | os.PathLike):
-        return table
     if options.get("sheet") and "sheet" not in own and is_workbook(table) and not is_workbook(records):
         own["sheet"] = options.pop("sheet")
     while True:
@@ -84,19 +125,12 @@ def _read(own: dict[str, Any], records: Any, options: dict[str, Any], table: Any
             own = own | {name: options[name]}
 
 
-def _needs_issue_ages(axis: str, table: Any) -> bool:
-    tables = table.values() if isinstance(table, Mapping) else [table]
-    return table is not None and (
-        axis == "policy_year" or any(isinstance(one, SelectTable) for one in tables)
-    )
-
-
 def count_records(
     records: Any,
     birth: str = "birth",
     entry: str = "entry",
     exit: str = "exit",
-    cause: str = "cause",
+    cause: str | None = "cause",
     by: str | Sequence[str] = (),
     start: Any = None,
     end: Any = None,
@@ -105,6 +139,10 @@ def count_records(
     axis: str = "age",
     issue: str | None = None,
     issue_ages: bool = False,
+    issue_age: str | None = None,
+    age_basis: str = "last",
+    calendar_years: bool = False,
+    table_by: str | Sequence[str] | None = None,
     in_force: Any = (),
     set_aside: str | os.PathLike[str] | None = None,
     sheet: str | None = None,
@@ -117,20 +155,59 @@ def count_records(
 ) -> Counts:
     """The counts of a frame or file of dated records, which is read a part at a time.
 
-    `axis` is "age" or "policy_year". A faulty record stops the run, unless `set_aside` names a file for it.
-    `issue_ages` keeps what a select table, or any table by policy year, needs. `client` is a Dask client.
-    `in_force` is a label of the cause, or a list of them, that means no decrement, such as "Active".
-    `sheet`, `encoding`, `decimal`, `day_first` and `date_format` say how a file is written.
+    Parameters
+    ----------
+    records : frame, mapping or path
+        A row for each member or policy.
+    birth, entry, exit : str
+        The columns of dates. An empty exit means still in force.
+    cause : str or None
+        The column of causes of decrement. With `None`, every exit is a decrement.
+    by : str or sequence of str
+        Columns to group by.
+    start, end : date, optional
+        The first and the last day of the study.
+    weight : str, optional
+        A column of amounts to weigh the records by.
+    axis : {"age", "policy_year"}
+    issue : str, optional
+        The column of issue dates; by default, the entry dates.
+    issue_ages : bool
+        Whether to keep what a select table, or any table by policy year, needs.
+    issue_age : str, optional
+        A column of exact ages at issue, in place of `birth`.
+    age_basis : {"last", "nearest"}
+        The birthday that gives the whole age at issue. With "nearest", the age of a study by age is that
+        whole age plus the time since issue.
+    calendar_years : bool
+        Whether to split the experience by calendar year, in a column `year`.
+    table_by : str or sequence of str, optional
+        Columns whose values choose the table. They need not be among `by`.
+    in_force : label or list of labels
+        Causes that mean no decrement, such as "Active".
+    set_aside : path, optional
+        A file for faulty records. Without it, they stop the run.
+    sheet, encoding, decimal, day_first, date_format
+        How a file is written.
+    client : dask.distributed.Client, optional
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Counts
     """
     _checks.choice("axis", axis, ("age", "policy_year"))
-    kind = Kind(
-        (by,) if isinstance(by, str) else tuple(dict.fromkeys(by or ())),
-        axis,
-        weight is not None,
-        bool(issue_ages),
-    )
+    _checks.choice("age_basis", age_basis, ("last", "nearest"))
+    given: Any = issue_ages
+    needs = given if isinstance(given, _Needs) else _Needs(bool(given), (0.0,) * bool(given))
+    by, table_by = _standards.names_of(by), _standards.names_of(table_by)
+    kind = Kind(by, axis, weight is not None, needs.issue_ages, age_basis, bool(calendar_years), table_by)
+    if calendar_years and YEAR in kind.labels:
+        raise ValueError(f"a grouping column cannot be named {YEAR!r}, which is a column of the result")
+    needs_age = axis == "age" or needs.issue_ages
     roles = {
-        "birth": birth if axis == "age" or issue_ages else None,
+        "birth": birth if needs_age and issue_age is None else None,
         "entry": entry,
         "exit": exit,
         "issue": issue,
@@ -141,6 +218,8 @@ def count_records(
         dates,
         cause,
         weight,
+        issue_age if needs_age else None,
+        needs.policy_parts,
         _day("start", start),
         _day("end", end),
         set_aside is not None,
@@ -158,9 +237,10 @@ def count_records(
         open_source(records, design.columns, Notation(decimal, day_first, date_format), sheet, encoding),
         Runner(client),
     )
+    design = _with_cause_settled(design, source.header)
     source.header.require(design.columns)
     counts, findings = source.settling(
-        partial(_count, design, runner, progress), runner, filter(None, [weight]), dates.values()
+        partial(_count, design, runner, progress), runner, design.numbers, dates.values()
     )
     _findings.notice_assumptions(source.header.origin, findings, design.in_force, weight)
     if counts.set_aside:
@@ -170,6 +250,23 @@ def count_records(
     if set_aside is not None:
         _writing.write(pl.concat((part.faults for part in findings), how="vertical_relaxed"), Path(set_aside))
     return counts
+
+
+def _with_cause_settled(design: Design, header: Header) -> Design:
+    """The default column of causes may be missing if no other column could be it."""
+    if design.cause is None or header.has(design.cause):
+        return design
+    without = replace(design, cause=None)
+    used = header.require(without.columns)
+    advice = "--no-cause (cause=None in Python)"
+    if design.cause == "cause" and not any(own for key, own in header.names.items() if key not in used):
+        warn(f"{header.origin}: there is no column of causes, so every exit is a decrement, as with {advice}")
+        return without
+    try:
+        header.key(design.cause)
+    except ValueError as error:
+        raise ValueError(f"{error} If every exit is a decrement, give {advice}") from None
+    return design
 
 
 def _count(

@@ -1,16 +1,16 @@
 """The table of estimates, from the core's rows."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from actuarium import _checks, claims
+from actuarium import _checks
 from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
+from actuarium.experience._limits import poisson_limits, ratio_columns, wilson_limits
 from actuarium.files._labels import notice_alike_labels
 
 OLDEST = 1000
@@ -70,16 +70,14 @@ class Estimates:
         columns = np.moveaxis(rows[1].reshape(-1, max(causes, 1), len(CAUSE_COLUMNS)), -1, 0)
         return Estimates(by_span, dict(zip(CAUSE_COLUMNS, columns, strict=True)))
 
-    def reordered(
-        self, groups: Any, causes: Any, expected: Floats | None
-    ) -> tuple["Estimates", Floats | None]:
+    def reordered(self, groups: Any, causes: Any) -> "Estimates":
         """With group i renumbered as groups[i] and sorted, and the causes in the given order."""
         numbers = groups[self.by_span["group"].astype(int)]
         rows = np.argsort(numbers, kind="stable")
         cells = np.ix_(rows, causes if len(causes) else np.zeros(1, int))
         by_span = {name: values[rows] for name, values in (self.by_span | {"group": numbers}).items()}
         by_cause = {name: values[cells] for name, values in self.by_cause.items()}
-        return Estimates(by_span, by_cause), None if expected is None else expected[cells]
+        return Estimates(by_span, by_cause)
 
     def frame(
         self,
@@ -94,7 +92,13 @@ class Estimates:
         width, tail = span["end"] - span["start"], (1 - confidence) / 2
         if weighted:
             _check_range(self.by_span["group"], self.by_span["exposure"] / self.by_span["life_years"])
-        trials = np.maximum(span["life_years"] / width, own["count"])
+        # An amount's variance over its mean, among those exposed and among those who left.
+        unit = span["squared_exposure"] / span["exposure"]
+        unit_left = np.divide(
+            own["square"], own["weight"], out=np.ones(own["weight"].shape), where=own["count"] > 0
+        )
+        lives = np.maximum(span["exposure"] / width, own["weight"]) / unit
+        initial_exposure = (span["exposure"] + own["left"]) / width
         columns = {
             axis: span["start"] + (axis == "policy_year"),
             "cause": np.arange(own["count"].shape[1]),
@@ -104,15 +108,16 @@ class Estimates:
         for kind in ("dependent", "independent"):
             columns |= {f"q_{kind}": own[kind], f"se_{kind}": np.sqrt(own[f"{kind}_variance"])}
         for kind in ("dependent", "independent"):
-            columns[f"lower_{kind}"], columns[f"upper_{kind}"] = _wilson_limits(
-                own[kind], own[f"{kind}_variance"], trials, tail
-            )
-        limits = poisson_limits(own["weight"], own["square"], span["exposure"] / span["life_years"], tail)
+            # The binomial trials that would give this variance, had those who left been like those exposed.
+            q, variance = own[kind], own[f"{kind}_variance"] * unit / unit_left
+            trials = np.divide(q * (1 - q), variance, out=lives.copy(), where=(variance > 0) & (q < 1))
+            columns[f"lower_{kind}"], columns[f"upper_{kind}"] = wilson_limits(q, trials, tail)
+        limits = poisson_limits(own["weight"], unit, tail)
         columns |= {
             "rate": own["weight"] / span["exposure"],
             "lower_rate": limits[0] / span["exposure"],
             "upper_rate": limits[1] / span["exposure"],
-            "q_actuarial": own["weight"] * width / (span["exposure"] + own["left"]),
+            "q_actuarial": own["weight"] / initial_exposure,
             "q_total": span["q"],
             "se_total": np.sqrt(span["variance"]),
             "cumulative_force": own["force"],
@@ -130,6 +135,10 @@ class Estimates:
             }
         if expected is not None:
             columns |= {"expected": expected, **ratio_columns(own["weight"], limits, expected)}
+        # Columns that a release did not have come last, so that its own keep their places.
+        columns["initial_exposure"] = initial_exposure
+        if weighted:
+            columns["squared_exposure"] = span["squared_exposure"]
         if clash := set(columns) & set(keys.columns):
             raise ValueError(
                 f"a grouping column cannot be named {clash.pop()!r}, which is a column of the result"
@@ -158,35 +167,3 @@ def _check_range(groups: Floats, mean_weights: Floats) -> None:
         raise ValueError("the weights differ too much in size for their sums to keep any digit")
     if ratio < 1e-6:
         warn("some ages have weights under a millionth of others', and may have lost digits", AccuracyWarning)
-
-
-def ratio_columns(actual: Floats, limits: tuple[Floats, Floats], expected: Floats) -> dict[str, Floats]:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return {
-            "actual_over_expected": actual / expected,
-            "lower_ratio": limits[0] / expected,
-            "upper_ratio": limits[1] / expected,
-        }
-
-
-def _wilson_limits(q: Floats, variance: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
-    """For the number of binomial trials that would give this variance, or else for `trials`."""
-    n = np.divide(q * (1 - q), variance, out=trials.copy(), where=(variance > 0) & (q < 1))
-    z = NormalDist().inv_cdf(tail) ** 2 / n
-
-    def lower(share: Floats) -> Floats:
-        return np.asarray(
-            share**2 / np.maximum(share + z / 2 + np.sqrt(z * share * (1 - share) + z**2 / 4), 1e-300)
-        )
-
-    return lower(q), np.clip((q + z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)) / (1 + z), q, 1)
-
-
-def poisson_limits(
-    total: Floats, squares: Floats, usual_weight: Floats, tail: float
-) -> tuple[Floats, Floats]:
-    """Exact limits for a count. A weighted sum is taken as the multiple of a count with its two moments."""
-    unit = np.divide(squares, total, out=np.broadcast_to(usual_weight, total.shape).copy(), where=total > 0)
-    counts, places = np.unique(total / unit, return_inverse=True)
-    lower = np.where(counts > 0, claims.Gamma(np.where(counts > 0, counts, 1), 1).ppf(tail), 0)
-    return unit * lower[places], unit * claims.Gamma(counts + 1, 1).isf(tail)[places]

@@ -1,6 +1,7 @@
-"""Expected decrements: the exposure in each year of age times the table's central rate there."""
+"""Expected decrements: each stretch of exposure times the rate that its table has there."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,42 @@ import polars as pl
 
 from actuarium._checks import Floats
 from actuarium._errors import warn
-from actuarium.experience._estimates import OLDEST, Estimates
+from actuarium.experience._estimates import Estimates
+from actuarium.experience._standards import Standard
+from actuarium.experience._strata import Strata
 from actuarium.life import SelectTable
-from actuarium.life._mortality import Mortality, as_mortality
+from actuarium.life._mortality import Mortality
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Exposure by stratum, in spans that lie within one year of the axis."""
+
+    keys: pl.DataFrame
+    stratum: Any
+    row: Any  # of the result
+    start: Floats
+    width: Floats
+    exposure: Floats
+
+    @staticmethod
+    def of(fine: Estimates, keys: pl.DataFrame, groups: Any, result: Estimates) -> "Stretches":
+        """`groups` has each stratum's group in the result."""
+        span, stratum = fine.by_span, fine.by_span["group"].astype(int)
+        places = result.by_span["group"] + 1j * result.by_span["start"]
+        rows = np.searchsorted(places, groups[stratum] + 1j * span["start"], side="right") - 1
+        return Stretches(keys, stratum, rows, span["start"], span["end"] - span["start"], span["exposure"])
+
+    def served_by(self, standard: Standard) -> "Stretches":
+        chosen = standard.serves(self.keys)[self.stratum]
+        return replace(self, **{name: own[chosen] for name, own in vars(self).items() if name != "keys"})
+
+    def label(self, name: str) -> Any:
+        return self.keys[name].to_numpy()[self.stratum]
+
+
+# The stretches that a standard serves, the ages at which it is read, and its rates there.
+Reading = tuple[Stretches, Floats, Floats]
 
 
 def yearly_edges(edges: Floats) -> Floats:
@@ -18,60 +52,45 @@ def yearly_edges(edges: Floats) -> Floats:
     return np.union1d(edges, np.arange(np.ceil(edges[0]), edges[-1])) if len(edges) else edges
 
 
-def expected(
-    table: Any, causes: pl.Series, coarse: Estimates, fine: Estimates, groups: Any, issue_ages: Any, axis: str
-) -> Floats:
-    """`fine` has spans within one year of age. `groups` and `issue_ages` are those of its groups."""
-    own = fine.by_span["group"].astype(int)
-    issued: Any = None if issue_ages is None else issue_ages[own]
-    ages = fine.by_span["start"] + (issued if axis == "policy_year" else 0)
-    places = (
-        coarse.by_span["group"] * 2 * OLDEST + coarse.by_span["start"],
-        groups[own] * 2.0 * OLDEST + fine.by_span["start"],
-    )
-    rows = np.searchsorted(*places, side="right") - 1
-    result = np.full(coarse.by_cause["count"].shape, np.nan)
-    for columns, basis in _tables_by_cause(table, causes):
-        rates = _central_rates(basis, ages, fine.by_span["end"] - fine.by_span["start"], issued)
-        if np.isnan(rates).any():
-            missed = ages[np.isnan(rates)]
-            warn(
-                f"the table has no rate for some ages from {missed.min():g} to {missed.max():g}, "
-                "so their rows have no expected decrements"
-            )
-        result[:, columns] = np.bincount(rows, fine.by_span["exposure"] * rates, len(result))[:, None]
-    return result
+def expected(result: Estimates, standards: list[Standard], read: Callable[[Standard], Reading]) -> Floats:
+    """A row that is not served in full has none."""
+    totals = np.zeros(result.by_cause["count"].shape)
+    served, missed = np.zeros(totals.shape), []
+    for standard in standards:
+        stretches, ages, rates = read(standard)
+        totals[:, standard.causes] += np.bincount(stretches.row, stretches.exposure * rates, len(totals))[
+            :, None
+        ]
+        served[:, standard.causes] += np.bincount(stretches.row, stretches.exposure, len(totals))[:, None]
+        missed.append(ages[np.isnan(rates)])
+    if len(ages := np.concatenate([[], *missed])):
+        warn(
+            f"the table has no rate for some ages from {ages.min():g} to {ages.max():g}, "
+            "so their rows have no expected decrements"
+        )
+    # Sums of the same exposure in another order differ by their rounding.
+    return np.where(served > result.by_span["exposure"][:, None] * (1 - 1e-8), totals, np.nan)
 
 
-def _tables_by_cause(table: Any, causes: pl.Series) -> list[tuple[Any, Any]]:
-    if not isinstance(table, Mapping):
-        return [(slice(None), table)]
-    labels, found = causes.to_list(), []
-    for cause, basis in table.items():
-        if columns := [i for i, label in enumerate(labels) if label == cause or str(label) == str(cause)]:
-            found.append((columns, basis))
-        else:
-            warn(f"there is a table for the cause {cause!r}, but the records' causes are {labels}")
-    return found
-
-
-def _central_rates(table: Any, ages: Floats, widths: Floats, issue_ages: Any) -> Floats:
-    if not isinstance(table, SelectTable):
-        return _rates_of(as_mortality("table", table), ages, widths)
-    if issue_ages is None:
+def at_own_ages(table: Any, stretches: Stretches) -> Reading:
+    if isinstance(table, SelectTable):
         raise ValueError(
             "a select table needs ages at issue: use study, or count_records with issue_ages=True"
         )
+    return stretches, stretches.start, central_rates(table, stretches.start, stretches.width)
+
+
+def rates_since_issue(table: Any, issue_ages: Any, ages: Floats, widths: Floats) -> Floats:
+    if not isinstance(table, SelectTable):
+        return central_rates(table, ages, widths)
     rates = np.full(len(ages), np.nan)
     for issue_age in np.intersect1d(issue_ages, table.issue_ages):
         chosen = issue_ages == issue_age
-        rates[chosen] = _rates_of(table.selected_at(issue_age), ages[chosen], widths[chosen])
+        rates[chosen] = central_rates(table.selected_at(issue_age), ages[chosen], widths[chosen])
     return rates
 
 
-def _rates_of(law: Mortality, ages: Floats, widths: Floats) -> Floats:
-    if law.batch_shape:
-        raise ValueError(f"table must be one law or table, not a batch of shape {law.batch_shape}")
+def central_rates(law: Mortality, ages: Floats, widths: Floats) -> Floats:
     first, end = law._kernel.first_age(), law._kernel.end_age()
     spans, places = np.unique(ages + 1j * widths, return_inverse=True)
     known = (spans.real >= first) & (spans.real + spans.imag <= end)
@@ -79,3 +98,24 @@ def _rates_of(law: Mortality, ages: Floats, widths: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         rates[known] = law.q(x, t) / law.expectation(x, term=t)
     return np.where(np.isfinite(rates), rates, np.nan)[places]
+
+
+def mean_forces(law: Mortality, by_age: Strata, cells: Any, count: int) -> tuple[Floats, Any]:
+    """The force over the time at risk in each of `count` cells, and which of them have such time.
+
+    `cells` numbers the strata. An integral over a record is its value at the exit less that at the entry.
+    """
+    stratum, ages, _, lives = by_age.events()
+    distinct, places = np.unique(ages, return_inverse=True)
+    known = (distinct[:-1] >= law._kernel.first_age()) & (distinct[1:] <= law._kernel.end_age())
+    steps = np.full(len(known), np.inf)
+    with np.errstate(divide="ignore"):
+        steps[known] = -np.log1p(-law.q(distinct[:-1][known], np.diff(distinct)[known]))
+
+    def integral(increments: Any, entering: Floats) -> Any:
+        return np.bincount(cells[stratum], -entering * np.r_[0, np.cumsum(increments)][places], count)
+
+    hazard = integral(np.where(np.isfinite(steps), steps, 0), lives[:, 1])
+    years, unknown = integral(np.diff(distinct), lives[:, 1]), integral(np.isinf(steps), lives[:, 0]) > 0
+    observed = integral(np.ones(len(steps)), lives[:, 0]) > 0
+    return np.where(unknown | ~observed, np.nan, hazard / np.where(observed, years, 1)), observed

@@ -10,13 +10,18 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core, claims
 from actuarium._checks import Floats, Values, nonnegative
+from actuarium._scoring import notice_sparse_cells
 from actuarium.experience._estimates import Estimates
 
 
-def from_intervals(exposed: ArrayLike, decrements: Mapping[Any, ArrayLike] | ArrayLike) -> pl.DataFrame:
+def from_intervals(
+    exposed: ArrayLike, decrements: Mapping[Any, ArrayLike] | ArrayLike, lengths: ArrayLike | None = None
+) -> pl.DataFrame:
     """Seal's own input: the lives at the start of each interval of a year, and each cause's decrements in it.
 
-    A row for each cause gives his product, the dependent probability and Sprague's rate.
+    A row for each cause gives his product, the dependent probability and Sprague's rate. In that rate,
+    lives who enter or withdraw between intervals count for their part of the year. That takes the intervals'
+    `lengths`; without them, they are judged from the decrements, as if the force were constant.
     """
     lives = nonnegative.rows("exposed", exposed)
     by_cause = decrements if isinstance(decrements, Mapping) else {1: decrements}
@@ -33,6 +38,7 @@ def from_intervals(exposed: ArrayLike, decrements: Mapping[Any, ArrayLike] | Arr
     _checks.positive("the exposed of the first interval", lives[0])
     found = Estimates.of(_core.estimate_intervals(lives, counts), len(columns), np.empty(0))
     own, totals = {name: values[0] for name, values in found.by_cause.items()}, counts.sum(axis=0)
+    sprague = _lives_for_the_year(lives, counts.sum(axis=1), lengths) - (totals.sum() - totals) / 2
     return pl.DataFrame(
         {
             "cause": pl.Series(list(by_cause), strict=False),
@@ -41,9 +47,19 @@ def from_intervals(exposed: ArrayLike, decrements: Mapping[Any, ArrayLike] | Arr
             "se_product": np.sqrt(own["independent_variance"]),
             "q_dependent": own["dependent"],
             "se_dependent": np.sqrt(own["dependent_variance"]),
-            "q_sprague": totals / (lives[0] - (totals.sum() - totals) / 2),
-        }
+            "q_sprague": totals / np.where(sprague > 0, sprague, np.nan),
+        },
+        nan_to_null=True,
     )
+
+
+def _lives_for_the_year(lives: Floats, decrements: Floats, lengths: ArrayLike | None) -> float:
+    """The mean over the year of those who would be there, but for the decrements."""
+    if lengths is None:
+        shares = decrements / np.maximum(lives, 1e-300) if decrements.any() else np.ones(len(lives))
+    elif (shares := _checks.positive.vector("lengths", lengths)).shape != lives.shape:
+        raise ValueError(f"lengths must have an entry for each of the {len(lives)} intervals")
+    return float(shares @ (lives + np.cumsum(decrements) - decrements) / shares.sum())
 
 
 def from_census(start: ArrayLike, end: ArrayLike, decrements: ArrayLike) -> Floats:
@@ -86,6 +102,7 @@ def lexis_test(decrements: ArrayLike, exposed: ArrayLike) -> LexisTest:
     _checks.require(
         "the pooled probability", q[..., 0], (q[..., 0] > 0) & (q[..., 0] < 1), "above 0 and below 1"
     )
+    notice_sparse_cells(lives * np.minimum(q, 1 - q), "; pool the smallest experiences")
     statistic = ((counts - lives * q) ** 2 / (lives * q * (1 - q))).sum(axis=-1)
     return LexisTest(
         statistic,

@@ -46,6 +46,11 @@ def in_force_labels(given: Any) -> tuple[str, ...]:
     return tuple(map(str, labels))
 
 
+def as_text(label: Any) -> str:
+    """For matching a user's label: a file gives as text what a frame gives as a number."""
+    return "" if label is None else re.sub(r"^(-?\d+)\.0$", r"\1", str(label))
+
+
 def _plain(label: object) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", str(label).strip()).casefold()
 
@@ -97,3 +102,19 @@ def numbers_in(known: pl.DataFrame, keys: pl.DataFrame, count: int) -> Any:
         .join(numbered, known.columns, "left", nulls_equal=True, maintain_order="left")[_NUMBER]
         .to_numpy()
     )
+
+
+def extended(known: pl.DataFrame, more: pl.DataFrame) -> tuple[pl.DataFrame, Any]:
+    """Known rows keep their places."""
+    if not known.width or not more.height:
+        return known, np.zeros(1, np.int32)
+    for name in known.columns:
+        if pl.String in (known[name].dtype, more[name].dtype):
+            known, more = (frame.with_columns(_as_strings(frame[name])) for frame in (known, more))
+    both = pl.concat([known, more], how="vertical_relaxed").unique(maintain_order=True)
+    return both, numbers_in(both, more, more.height)
+
+
+def _as_strings(labels: pl.Series) -> pl.Series:
+    """The code 1.0 in one part is the code "1" in another."""
+    return labels.cast(pl.String).str.strip_suffix(".0") if labels.dtype.is_float() else labels

@@ -2,42 +2,58 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
+import numpy as np
 import polars as pl
 
 from actuarium import _core
 from actuarium.experience import _labels
-from actuarium.experience._counts import ISSUE_AGE, Counts, Kind
+from actuarium.experience._counts import Counts, Kind
 from actuarium.experience._estimates import MOST_CAUSES, amount
 from actuarium.experience._findings import Findings
+from actuarium.experience._strata import ISSUE_AGE, Strata
 from actuarium.files import _faults
 from actuarium.files._source import Piece
 from actuarium.files._table import Table
 
 _LONGEST_LIFE = 200
+# The cause of every exit, where the records have no column of causes.
+_ONLY_CAUSE = "exit"
 
 
 @dataclass(frozen=True)
 class Design:
     kind: Kind
     dates: dict[str, str]  # the column of each of birth, entry, exit and issue that is used
-    cause: str
+    cause: str | None
     weight: str | None
+    issue_age: str | None
+    policy_parts: tuple[float, ...]  # where to cut the counts by age; empty if no table needs those
     start: date | None
     end: date | None
     keeps_faults: bool
     in_force: tuple[str, ...]
 
     @property
+    def numbers(self) -> list[str]:
+        return [name for name in (self.weight, self.issue_age) if name]
+
+    @property
     def columns(self) -> list[str]:
-        return [*self.dates.values(), self.cause, *self.kind.by, *filter(None, [self.weight])]
+        return [*self.dates.values(), *filter(None, [self.cause]), *self.kind.labels, *self.numbers]
 
 
 def count_piece(design: Design, piece: Piece) -> tuple[Counts, Findings]:
     table = piece.table()
     dates = {role: table.dates_or_null(name) for role, name in design.dates.items()}
-    causes, in_force = _labels.without(_labels.causes_or_null(table.column(design.cause)), design.in_force)
-    records = _parsed(design, table, {role: days for role, (days, _) in dates.items()} | {"cause": causes})
+    records = _parsed(design, table, {role: days for role, (days, _) in dates.items()})
+    if design.cause is None:
+        causes = records.select(pl.when(pl.col("exit").is_not_null()).then(pl.lit(_ONLY_CAUSE))).to_series()
+    else:
+        causes = _labels.causes_or_null(table.column(design.cause))
+    causes, in_force = _labels.without(causes, design.in_force)
+    records = records.with_columns(cause=causes)
     reasons = records.select(_reason(design, table, records)).to_series()
     faulty = reasons.is_not_null()
     read = records
@@ -80,13 +96,13 @@ def _tallies(
         causes.drop_nulls("cause").group_by("cause").agg(pl.len(), pl.sum("faulty", "open")).sort("cause")
     )
     causes = causes.cast({"cause": pl.String}).head(MOST_CAUSES + 1)
-    tallies = [_faults.tally(design.cause, *causes.select("cause", "len", "faulty"))]
-    for number, name in enumerate(design.kind.by):
+    tallies = [_faults.tally(design.cause or "cause", *causes.select("cause", "len", "faulty"))]
+    for number, name in enumerate(design.kind.labels):
         # Without faults, it is enough to know which groups there are.
         rows = (
             pl.DataFrame({"label": records[f"by_{number}"], "faulty": faulty})
             if faulty.any()
-            else pl.DataFrame({"label": counts._keys[name]}).with_columns(faulty=False)
+            else pl.DataFrame({"label": counts._strata.keys[name]}).with_columns(faulty=False)
         )
         tallies.append(
             _faults.tally(name, *rows.drop_nulls().group_by("label").agg(pl.len(), pl.sum("faulty")))
@@ -97,7 +113,9 @@ def _tallies(
 def _parsed(design: Design, table: Table, columns: dict[str, pl.Series]) -> pl.DataFrame:
     if design.weight:
         columns["weight"] = table.numbers_or_null(design.weight)
-    for number, name in enumerate(design.kind.by):
+    if design.issue_age:
+        columns["issue_age"] = table.numbers_or_null(design.issue_age)
+    for number, name in enumerate(design.kind.labels):
         columns[f"by_{number}"] = table.labels(name) if table.is_text else table.column(name)
     # An exit that is not a date must not pass for an empty one.
     unread = columns["exit"].is_null()
@@ -121,7 +139,7 @@ def _reason(design: Design, table: Table, records: pl.DataFrame) -> pl.Expr:
     column, rules = pl.col, []
 
     def unreadable(name: str, what: str) -> pl.Expr:
-        missing = pl.lit(table.is_missing(name, of_dates=name != design.weight))
+        missing = pl.lit(table.is_missing(name, of_dates=name not in design.numbers))
         return (
             pl.when(missing)
             .then(pl.lit(f"{name} is missing"))
@@ -139,6 +157,10 @@ def _reason(design: Design, table: Table, records: pl.DataFrame) -> pl.Expr:
                 unreadable(design.weight, "a positive number"),
             )
         )
+    if design.issue_age:
+        faulty = ~records["issue_age"].is_between(0, _LONGEST_LIFE).fill_null(False)
+        if faulty.any():
+            rules.append((pl.lit(faulty), unreadable(design.issue_age, f"an age from 0 to {_LONGEST_LIFE}")))
     for later, earlier in (("entry", "birth"), ("exit", "entry"), ("entry", "issue"), ("issue", "birth")):
         if later in design.dates and earlier in design.dates:
             rules.append((column(later) < column(earlier), pl.lit(f"the {later} is before the {earlier}")))
@@ -172,19 +194,35 @@ def _counted(design: Design, records: pl.DataFrame) -> Counts:
         name: records[name].to_physical().to_numpy()
         for name in (*design.dates.keys() - {"exit"}, "first", "last")
     }
-    issue = days.get("issue", days["entry"])
-    keys = pl.DataFrame([records[f"by_{number}"].alias(name) for number, name in enumerate(kind.by)])
-    if kind.issue_ages:
-        keys = pl.DataFrame([*keys, pl.Series(ISSUE_AGE, _core.whole_years(days["birth"], issue))])
-    counts._keys = _labels.distinct_rows(keys)
+    issue, nearest = days.get("issue", days["entry"]), kind.age_basis == "nearest"
+    # An age is a whole number on some day, plus the time since.
+    exact: dict[str, Any] = {"origin": days.get("birth"), "origin_age": None}
+    issue_ages = None
+    if design.issue_age:
+        share, whole = np.modf(records["issue_age"].to_numpy())
+        exact = {"origin": issue - np.minimum(np.rint(share * 365.25), 364), "origin_age": whole}
+        issue_ages = (whole + (nearest & (share >= 0.5))).astype(np.int32)
+    elif "birth" in days and (kind.issue_ages or nearest):
+        issue_ages = _core.whole_years(days["birth"], issue, nearest)
+    by_age = {"origin": issue, "origin_age": issue_ages} if nearest and kind.axis == "age" else exact
+
+    labels = [records[f"by_{number}"].alias(name) for number, name in enumerate(kind.labels)]
+    issued = [pl.Series(ISSUE_AGE, issue_ages)] if kind.issue_ages else []
     causes, codes = _labels.numbered_causes(records["cause"])
-    counts._causes = causes.to_frame()
-    counts._core.add_records(
-        days["birth"] if kind.axis == "age" else issue,
-        days["first"],
-        days["last"],
-        codes,
-        _labels.numbers_in(counts._keys, keys, records.height),
-        records["weight"].to_numpy() if kind.weighted else None,
+    lives = {
+        "issue": issue,
+        "first_day": days["first"],
+        "last_day": days["last"],
+        "weight": records["weight"].to_numpy() if kind.weighted else None,
+    }
+    axis = by_age if kind.axis == "age" else {"origin": issue, "origin_age": None}
+    counts._causes, counts._from_births = causes.to_frame(), "birth" in days
+    counts._strata = Strata.of_records(
+        pl.DataFrame(labels + issued), kind.calendar_years, (), cause=codes, **lives, **axis
     )
+    if design.policy_parts:
+        keys, counts._parts = pl.DataFrame(labels + issued * (kind.axis == "age")), design.policy_parts
+        counts._by_age = Strata.of_records(
+            keys, kind.calendar_years, design.policy_parts, cause=np.zeros_like(codes), **lives, **by_age
+        )
     return counts

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from actuarium import _checks
-from actuarium._errors import import_extra
+from actuarium._errors import import_extra, warn
 from actuarium.distribution._plot import as_label, as_text
-from actuarium.experience._estimates import poisson_limits, ratio_columns
+from actuarium.experience._limits import poisson_limits, ratio_columns
 from actuarium.files._frames import as_pandas, as_polars, is_pandas
 from actuarium.life import LifeTable
 from actuarium.life._mortality import as_mortality
@@ -34,30 +34,37 @@ def actual_over_expected(
     if missing := set(keys) - set(frame.columns):
         raise ValueError(f"the estimate has no column {missing.pop()!r}")
     keys = list(dict.fromkeys([*keys, "cause"]))
-    weighted = "life_years" in frame.columns
-    squares, years = ("squared_decrements", "life_years") if weighted else ("decrements", "exposure")
-    totals = (
-        frame.filter(pl.col("expected").fill_nan(None).is_not_null())
-        .group_by(keys, maintain_order=True)
-        .agg(
-            pl.col("decrements", "exposure", "expected").sum(),
-            pl.col(squares).sum().alias("#squares"),
-            pl.col(years).sum().alias("#years"),
+    frame = frame.filter(pl.col("expected").fill_nan(None).is_not_null())
+    unit = pl.lit(1.0)
+    if "squared_exposure" in frame.columns:
+        # The variance of the expected amount, over that amount; where none is expected, by exposure.
+        share = pl.when(pl.sum("expected") > 0).then("expected").otherwise("exposure")
+        unit = (share * pl.col("squared_exposure") / pl.col("exposure")).sum() / share.sum()
+    elif "life_years" in frame.columns:
+        warn("the estimate lacks the column squared_exposure, so the limits by amount are too narrow")
+        unit = pl.max_horizontal(
+            pl.sum("exposure") / pl.sum("life_years"),
+            (pl.sum("squared_decrements") / pl.sum("decrements")).fill_nan(0),
         )
+    totals = frame.group_by(keys, maintain_order=True).agg(
+        pl.col("decrements", "exposure", "expected").sum(), unit.alias("#unit")
     )
-    actual, square, unit = (
-        values.to_numpy().astype(float)
-        for values in (totals["decrements"], totals["#squares"], totals["exposure"] / totals["#years"])
+    actual, units, expected = (
+        totals[name].to_numpy().astype(float) for name in ("decrements", "#unit", "expected")
     )
-    ratios = ratio_columns(actual, poisson_limits(actual, square, unit, tail), totals["expected"].to_numpy())
-    totals = totals.drop("#squares", "#years").with_columns(**ratios)
+    totals = totals.drop("#unit").with_columns(
+        **ratio_columns(actual, poisson_limits(actual, units, tail), expected)
+    )
     return as_pandas(totals) if is_pandas(estimate) else totals
 
 
 def to_life_table(
     estimate: Any, cause: Any = None, kind: str = "independent", fractional: str = "uniform"
 ) -> LifeTable:
-    """The crude table of one group and cause. `kind` is "independent", "dependent" or "total"."""
+    """The crude table of one group and cause. `kind` is "independent", "dependent" or "total".
+
+    A year that was observed only in part is extended to the whole at a constant force, with a warning.
+    """
     _checks.choice("kind", kind, (*_KINDS, "total"))
     frame = as_polars(estimate)
     rows = _one_curve(
@@ -68,7 +75,27 @@ def to_life_table(
         raise ValueError("a life table needs an estimate by single years")
     if len(gaps := np.flatnonzero(abs(np.diff(ages) - 1) > 1e-9)):
         raise ValueError(f"nobody was at risk at age {ages[gaps[0]] + 1:g}; take the rows on one side of it")
-    return LifeTable(rows[f"q_{kind}"], ages[0], fractional, name=f"Crude {kind} probabilities")
+    return LifeTable(_for_whole_years(rows, kind), ages[0], fractional, name=f"Crude {kind} probabilities")
+
+
+def _for_whole_years(rows: pl.DataFrame, kind: str) -> Any:
+    q, total, observed = (
+        rows[f"q_{kind}"].to_numpy(),
+        rows["q_total"].to_numpy(),
+        1 - rows["unobserved"].to_numpy(),
+    )
+    # Where everybody left, the rest of the year could change nothing.
+    left = q if kind == "independent" else total
+    partial = (observed < 1 - 1e-9) & (left < 1)
+    if not partial.any():
+        return q
+    ages = ", ".join(f"{age:g}" for age in rows[_axis(rows)].to_numpy()[partial][:6])
+    warn(
+        f"nobody was at risk for part of the {_axis(rows).replace('_', ' ')} {ages}, with as little as "
+        f"{observed[partial].min():.0%} observed; each is extended to a whole year at a constant force"
+    )
+    whole = -np.expm1(np.log1p(-np.where(partial, left, 0)) / np.maximum(observed, 1e-300))
+    return np.where(partial, whole * np.divide(q, left, out=np.zeros(len(q)), where=left > 0), q)
 
 
 def plot(

@@ -1,0 +1,56 @@
+"""Confidence limits for probabilities and for counts, by lives or by amount."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from actuarium import claims
+from actuarium._checks import Floats
+
+# Up to this many events, Wilson's lower limit is too high (Brown, Cai and DasGupta 2001).
+_FEW_EVENTS = 3.5
+
+
+def wilson_limits(q: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
+    """A limit that rests on a few events is widened to Poisson's one-sided one."""
+    z = NormalDist().inv_cdf(tail) ** 2 / trials
+
+    def lower(share: Floats) -> Floats:
+        events = share * trials
+        limit = share**2 / np.maximum(share + z / 2 + np.sqrt(z * share * (1 - share) + z**2 / 4), 1e-300)
+        few = (events > 0) & (events < _FEW_EVENTS)
+        limit[few] = np.minimum(limit[few], _gamma_quantile(events[few], 2 * tail) / trials[few])
+        return np.asarray(limit)
+
+    upper = (q + z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)) / (1 + z)
+    high = (1 - q) * trials < _FEW_EVENTS
+    if high.any():
+        upper[high] = np.maximum(upper, 1 - lower(np.where(high, 1 - q, 0)))[high]
+    return lower(q), np.clip(upper, q, 1)
+
+
+def poisson_limits(total: Floats, unit: Floats, tail: float) -> tuple[Floats, Floats]:
+    """Exact limits for a count. A sum of amounts is taken as `unit` times a count.
+
+    The unit is the variance over the mean. It comes from those exposed: the few who left mostly miss the
+    large amounts.
+    """
+    counts, places = np.unique(total / unit, return_inverse=True)
+    lower = np.where(counts > 0, _gamma_quantile(np.where(counts > 0, counts, 1), tail), 0)
+    return unit * lower[places], unit * claims.Gamma(counts + 1, 1).isf(tail)[places]
+
+
+def ratio_columns(actual: Floats, limits: tuple[Floats, Floats], expected: Floats) -> dict[str, Floats]:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {
+            "actual_over_expected": actual / expected,
+            "lower_ratio": limits[0] / expected,
+            "upper_ratio": limits[1] / expected,
+        }
+
+
+def _gamma_quantile(shapes: Floats, p: float) -> Floats:
+    """Where it would underflow, it is 0."""
+    found, sizeable = np.zeros(shapes.shape), shapes > -np.log(p) / 600
+    found[sizeable] = claims.Gamma(shapes[sizeable], 1).ppf(p)
+    return found
