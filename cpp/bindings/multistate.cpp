@@ -21,26 +21,52 @@ Numbers with_axes(Shape whole, size_t rows, size_t columns) {
   return empty_rows(std::move(whole), columns);
 }
 
+void bind_select_force(py::module_& module) {
+  using Panel = std::tuple<double, double, bool, std::array<std::shared_ptr<Curve>, SelectForce::nodes>>;
+  py::class_<SelectForce, std::shared_ptr<SelectForce>>(module, "SelectForce")
+      .def(py::init(
+          [](const std::vector<Panel>& given, std::vector<double> durations, std::vector<double> times) {
+            std::vector<SelectForce::Panel> panels;
+            for (const auto& [start, end, jumps_in_time, curves] : given) {
+              panels.push_back({start, end, jumps_in_time, {}});
+              std::ranges::copy(curves, panels.back().curves.begin());
+            }
+            return std::make_shared<SelectForce>(std::move(panels), std::move(durations), std::move(times));
+          }))
+      .def_static("node_places", &SelectForce::node_places)
+      .def("hazards", [](const SelectForce& self, double entry, const Numbers& stays) {
+        Numbers found(stays.size());
+        std::ranges::transform(span_of(stays), found.mutable_data(),
+                               [&](double stay) { return self.hazard(entry, stay); });
+        return found;
+      });
+}
+
 void bind_inflow(py::module_& module) {
+  bind_select_force(module);
+
   module.def("inflow_staying", [](const BoundMortality& inflow, const BoundMortality& outflow,
-                                  bool by_duration, const Numbers& times) {
+                                  bool by_duration, const std::shared_ptr<SelectForce>& select,
+                                  const Numbers& times) {
     const Array t = view(times);
     const Shape whole = broadcast({inflow.batch.shape(), outflow.batch.shape(), t.shape});
     return by_rows(whole, 1, [&](size_t i, std::span<double> out) {
-      out[0] = Inflow{inflow.batch.at(i, whole), outflow.batch.at(i, whole), by_duration}.staying(
-          t.value(i, whole));
+      out[0] =
+          Inflow{inflow.batch.at(i, whole), outflow.batch.at(i, whole), by_duration, select.get()}.staying(
+              t.value(i, whole));
     });
   });
 
   module.def("inflow_value", [](const py::object& inflow, const py::object& outflow, bool by_duration,
-                                const Numbers& terms, const Numbers& deltas, double tolerance) {
+                                const std::shared_ptr<SelectForce>& select, const Numbers& terms,
+                                const Numbers& deltas, double tolerance) {
     const MortalityBatch &entrants = inflow.cast<const BoundMortality&>().batch,
                          &leaving = outflow.cast<const BoundMortality&>().batch;
     const Array term = view(terms), delta = view(deltas);
     const Shape whole = broadcast({entrants.shape(), leaving.shape(), term.shape, delta.shape});
     const auto make = [=, &entrants, &leaving,
                        owners = py::make_tuple(inflow, outflow, terms, deltas)](size_t i) {
-      return Inflow{entrants.at(i, whole), leaving.at(i, whole), by_duration}.present_value(
+      return Inflow{entrants.at(i, whole), leaving.at(i, whole), by_duration, select.get()}.present_value(
           term.value(i, whole), delta.value(i, whole), tolerance);
     };
     return std::make_shared<Model>(whole, make, Model::Weight::heavy);

@@ -12,7 +12,19 @@ namespace {
 // The hazard of leaving within `stay`, for an entrant at time `entry`. Nobody stays past a closed table's
 // end.
 double leaving_hazard(const Inflow& flow, double entry, double stay) {
+  if (flow.select != nullptr) return flow.select->hazard(entry, stay);
   return flow.leaving.hazard(flow.by_duration ? 0 : entry, stay);
+}
+
+double leaving_force(const Inflow& flow, double entry, double stay) {
+  if (flow.select != nullptr) return flow.select->force(entry, stay);
+  return flow.leaving.force(flow.by_duration ? stay : entry + stay);
+}
+
+// The first time after t at which the outflow may jump for every entrant alike.
+double next_jump_in_time(const Inflow& flow, double t) {
+  if (flow.select != nullptr) return flow.select->next_jump(t);
+  return flow.by_duration ? inf : flow.leaving.next_kink(0, t);
 }
 
 void check(const Inflow& flow, double term) {
@@ -46,8 +58,7 @@ class Pension final : public PointwiseLaw {
     while (hazard(0, first) > 1 && first > 1e-15 * longest) first /= 4;
     const auto kink = [&](double stay) {
       const double to_whole_year = term_ - std::ceil(term_ - stay - age_snap) + 1;
-      const bool by_year =
-          flow_.entrants.curve != nullptr || (flow_.leaving.curve != nullptr && !flow_.by_duration);
+      const bool by_year = flow_.entrants.curve != nullptr || std::isfinite(next_jump_in_time(flow_, 0));
       return std::min(
           {std::max(2 * stay, first), flow_.leaving.next_kink(0, stay), by_year ? to_whole_year : inf});
     };
@@ -88,8 +99,9 @@ class Pension final : public PointwiseLaw {
   template <class Kink, class Weight>
   [[nodiscard]] double over_entries(double last, const Kink& also, const Weight& weight) const {
     const auto kink = [&](double t) {
-      return std::min(
-          {flow_.entrants.next_kink(0, t), flow_.by_duration ? inf : flow_.leaving.next_kink(0, t), also(t)});
+      return std::min({flow_.entrants.next_kink(0, t),
+                       flow_.select != nullptr ? flow_.select->next_kink(t) : next_jump_in_time(flow_, t),
+                       also(t)});
     };
     return integrate_panels(0, last, kink, [&](const Panels::Samples& entries, Panels::Samples& values) {
       flow_.entrants.forces(0, entries.data(), values.data(), values.size());
@@ -99,12 +111,11 @@ class Pension final : public PointwiseLaw {
 
   // The entrants who stay this long within the term, discounted from their entry.
   [[nodiscard]] double staying_for(double stay, double discount) const {
-    const auto kink = [&](double t) {
-      return flow_.by_duration ? inf : flow_.leaving.next_kink(0, t + stay + 1e-9) - stay;
-    };
-    const double shared = flow_.by_duration ? hazard(0, stay) : 0;
+    const auto kink = [&](double t) { return next_jump_in_time(flow_, t + stay + 1e-9) - stay; };
+    const bool alike = flow_.by_duration && flow_.select == nullptr;
+    const double shared = alike ? hazard(0, stay) : 0;
     return over_entries(term_ - stay, kink, [&](double entry) {
-      return std::exp(-discount * entry - (flow_.by_duration ? shared : hazard(entry, stay)));
+      return std::exp(-discount * entry - (alike ? shared : hazard(entry, stay)));
     });
   }
 
@@ -116,19 +127,18 @@ class Pension final : public PointwiseLaw {
   // The next entry at which the stay that is worth w ends on a jump of the outflow.
   [[nodiscard]] double next_jump(double w, double t) const {
     const Mortality& law = flow_.leaving;
-    if (law.curve == nullptr || (flow_.by_duration && delta_ == 0)) return inf;
-    const double stay = stay_for(w, t + 1e-9);
-    double entry = inf;
-    if (!flow_.by_duration) {
-      const double exit = law.next_kink(0, t + 1e-9 + stay);
-      entry = delta_ == 0 ? exit - w : exit - std::log1p(w * delta_ * std::exp(delta_ * exit)) / delta_;
-    } else if (delta_ > 0) {
-      entry = entry_for(w, law.next_kink(0, stay));
-    } else if (stay > 1) {
+    if (law.curve == nullptr) return inf;
+    const double stay = stay_for(w, t + 1e-9), exit = next_jump_in_time(flow_, t + 1e-9 + stay);
+    double by_time = inf, by_stay = inf;
+    if (std::isfinite(exit))
+      by_time = delta_ == 0 ? exit - w : exit - std::log1p(w * delta_ * std::exp(delta_ * exit)) / delta_;
+    if (flow_.by_duration && delta_ > 0) {
+      by_stay = entry_for(w, law.next_kink(0, stay));
+    } else if (flow_.by_duration && delta_ < 0 && stay > 1) {
       // Here the stay shortens, and a table's jumps are a year apart.
-      entry = entry_for(w, law.next_kink(0, stay - 1));
+      by_stay = entry_for(w, law.next_kink(0, stay - 1));
     }
-    return entry > t ? entry : inf;
+    return std::min(by_time > t ? by_time : inf, by_stay > t ? by_stay : inf);
   }
 
   template <class Weight>
@@ -146,7 +156,7 @@ class Pension final : public PointwiseLaw {
       found += flow_.entrants.force(entry) * std::exp(-hazard(entry, longest_)) / std::abs(delta_ * w);
     return found + over_stays_worth(w, [&](double entry, double stay) {
              if (stay >= longest_) return 0.0;
-             const double force = flow_.leaving.force(flow_.by_duration ? stay : entry + stay);
+             const double force = leaving_force(flow_, entry, stay);
              return weighted(std::exp(delta_ * (entry + stay) - hazard(entry, stay)), force);
            });
   }

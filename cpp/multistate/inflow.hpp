@@ -3,6 +3,7 @@
 
 #include "law/law.hpp"
 #include "life/mortality.hpp"
+#include "multistate/select_force.hpp"
 
 namespace actuarium {
 
@@ -10,6 +11,8 @@ namespace actuarium {
 struct Inflow {
   Mortality entrants, leaving;
   bool by_duration;
+  // If set, this is the outflow; `leaving` is then that of one entrant, by duration, for its kinks.
+  const SelectForce* select = nullptr;
 
   // The expected number of entrants who are still there at time t.
   [[nodiscard]] double staying(double t) const;

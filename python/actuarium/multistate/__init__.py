@@ -1,6 +1,7 @@
 """Transitions between groups: probabilities, head counts and present values."""
 
 from actuarium._public import publish as _publish
+from actuarium.multistate._duration import by_duration
 from actuarium.multistate._estimation import TwoStateEstimate, estimate_forces, two_state_forces
 from actuarium.multistate._head_counts import HeadCounts
 from actuarium.multistate._inflow import InflowModel, InflowValue
@@ -15,6 +16,7 @@ __all__ = [
     "Model",
     "PresentValue",
     "TwoStateEstimate",
+    "by_duration",
     "estimate_forces",
     "fan_chart",
     "two_state_forces",

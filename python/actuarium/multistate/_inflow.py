@@ -11,6 +11,7 @@ from actuarium._immutable import Immutable
 from actuarium.claims import Binomial, Poisson, Sum
 from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._law import ClaimLaw
+from actuarium.multistate._duration import DurationForce
 from actuarium.multistate._process import checked_force, kernel_between
 from actuarium.multistate._values import normal_interval
 
@@ -19,12 +20,14 @@ class InflowModel(Immutable):
     """Lives who enter as a Poisson process, `inflow` a year, and leave by the force `outflow`.
 
     Each is a number, a law or table from `life`, or a function of an array of times.
-    With `by_duration`, the outflow is read at the time since entry.
+    With `by_duration`, the outflow is read at the time since entry. An outflow made by the function
+    `by_duration` depends on both times.
     """
 
     def __init__(self, inflow: Any, outflow: Any, by_duration: bool = False) -> None:
-        self._inflow, self._outflow = checked_force("inflow", inflow), checked_force("outflow", outflow)
-        self._by_duration = bool(by_duration)
+        self._inflow, by_both = checked_force("inflow", inflow), isinstance(outflow, DurationForce)
+        self._outflow: Any = outflow if by_both else checked_force("outflow", outflow)
+        self._by_duration = bool(by_duration) or by_both
         self._keep(inflow=self._inflow, outflow=self._outflow, by_duration=self._by_duration)
 
     def head_count(
@@ -40,19 +43,24 @@ class InflowModel(Immutable):
         _checks.require(
             "initial_duration", since, (since == 0) | self._by_duration, "0 unless the outflow is by duration"
         )
-        inflow, outflow = self._kernels(t, since)
-        entrants = Poisson(_core.inflow_staying(inflow, outflow, self._by_duration, t)[..., 0])
-        return _HeadCount([entrants, Binomial(stock, outflow.survival(since, t))], 1e-9)
+        inflow, outflow, by_duration, select = self._kernels(t, since)
+        entrants = Poisson(_core.inflow_staying(inflow, outflow, by_duration, select, t)[..., 0])
+        staying = outflow.survival(since, t) if select is None else self._outflow._survival(since, t)
+        return _HeadCount([entrants, Binomial(stock, staying)], 1e-9)
 
     def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> "InflowValue":
         """The law of the value of 1 a year, paid continuously to every entrant until exit or the term."""
         return InflowValue(self, term, interest, rtol)
 
-    def _kernels(self, t: Floats, since: Values = 0) -> tuple[_core.Mortality, _core.Mortality]:
-        return (
-            kernel_between("inflow", self._inflow, 0, t.max(initial=0), "time"),
-            kernel_between("outflow", self._outflow, 0, np.max(t + since, initial=0), "time"),
-        )
+    def _kernels(
+        self, t: Floats, since: Values = 0
+    ) -> tuple[_core.Mortality, _core.Mortality, bool, _core.SelectForce | None]:
+        inflow, select = kernel_between("inflow", self._inflow, 0, t.max(initial=0), "time"), None
+        if isinstance(self._outflow, DurationForce):
+            outflow, select = self._outflow._sampled(float(t.max(initial=0)))
+        else:
+            outflow = kernel_between("outflow", self._outflow, 0, np.max(t + since, initial=0), "time")
+        return inflow, outflow, self._by_duration, select
 
 
 def _HeadCount(parts: list[ClaimLaw], rtol: float) -> Sum:
@@ -74,7 +82,7 @@ class InflowValue(ClaimLaw):
         delta = _checks.force_of_interest(rates)
         _checks.common_shape(term=term.shape, interest=delta.shape)
         _checks.require("term", term, abs(delta) * term < 500, "shorter at this interest")
-        self._model = _core.inflow_value(*model._kernels(term), model._by_duration, term, delta, rtol)
+        self._model = _core.inflow_value(*model._kernels(term), term, delta, rtol)
         self._model.validate()  # A table that ends too soon is refused here, not at the first question.
         self._keep(model=model, term=term, interest=rates, rtol=rtol)
 

@@ -12,6 +12,7 @@ from actuarium._errors import ItemError
 from actuarium.life import ConstantForce, Mortality
 from actuarium.life._mortality import Basis, as_mortality
 from actuarium.life._sampling import Sampler
+from actuarium.multistate._duration import DurationForce
 
 MOST_STATES = 100
 Force = Mortality | Callable[[Floats], Any]
@@ -19,6 +20,8 @@ Arrows = list[tuple[int, int, _core.Mortality, str]]
 
 
 def checked_force(name: str, force: Any) -> Force:
+    if isinstance(force, DurationForce):
+        raise ValueError(f"{name} cannot depend on the duration; only the outflow of an InflowModel can")
     if callable(force):
         return force  # type: ignore[no-any-return]
     if isinstance(force, Mortality) or hasattr(force, "selected_at"):
