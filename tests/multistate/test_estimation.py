@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, linalg, optimize, stats
+from scipy import linalg, optimize, stats
 
 from actuarium.multistate import estimate_forces, two_state_forces
 
@@ -64,10 +64,8 @@ def test_the_estimates_are_the_optima():
 
 
 def test_a_shrinking_group():
-    def slope(t, share):
-        return 0.2 * (1 - 0.05 * t - share) - 0.7 * share
-
-    ab, bb = integrate.solve_ivp(slope, (0, 1), [0, 1], rtol=1e-12, atol=1e-14).y[:, -1]
+    leaving = -np.log(0.95)
+    ab, bb = linalg.expm([[-0.2 - leaving, 0.2], [0.7, -0.7 - leaving]])[:, 1]
     found = estimate_forces(1e4, 1e3, a_to_b=1e4 * ab, b_to_b=1e3 * bb, shrinkage=0.05)
     assert_allclose([found.mu_ab, found.mu_ba], [0.2, 0.7], 1e-9)
 

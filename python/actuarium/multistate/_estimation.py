@@ -56,7 +56,7 @@ def estimate_forces(
     """From the numbers in A and in B at the start of each year, and those in B at its end.
 
     Give the last split by origin (`a_to_b`, `b_to_b`), or as totals (`end_b`). `method` is "likelihood" or
-    "chi_square". `shrinkage` is the share by which the whole group shrinks in a year.
+    "chi_square". `shrinkage` is the share of the lives who leave in a year, from A and B alike.
     """
     chi_square = bool(_checks.choice("method", method, METHODS))
     alpha = _checks.Domain("at least 0 and below 1", lambda x: (x >= 0) & (x < 1)).scalar(
@@ -75,12 +75,15 @@ def estimate_forces(
             f"no forces give these counts: a life in B is in B a year later with the probability {p[1]:.4g}, "
             f"which must be above that of a life in A, {p[0]:.4g}"
         )
-    mu, step = _forces(p, alpha), 1e-5 * (p[1] - p[0])
-    if mu[1] < 0:
+    if p[1] > (1 - alpha) * (1 + 1e-12):
         raise ValueError(f"fewer lives left B than a shrinkage of {alpha:g} would take out of it")
-    slopes = np.stack([_forces(p + h, alpha) - _forces(p - h, alpha) for h in step * np.eye(2)], axis=1) / (
-        2 * step
+    # Leaving the group is independent of the moves within it, so it only scales both chances.
+    among_stayers = np.minimum(p / (1 - alpha), 1)
+    mu, step = _forces(among_stayers), 1e-5 * (p[1] - p[0])
+    slopes = np.stack(
+        [_forces(among_stayers + h) - _forces(among_stayers - h) for h in step * np.eye(2)], axis=1
     )
+    slopes /= 2 * step * (1 - alpha)
     joint = slopes @ spread @ slopes.T
     se = np.sqrt(np.diag(joint))
     figures = np.r_[mu, se, -np.expm1(-mu), np.exp(-mu) * se, p, np.sqrt(np.diag(spread))].tolist()
@@ -92,13 +95,9 @@ def _total_force(p_ab: Values, p_bb: Values) -> Values:
     return np.where(moved < 0.5, -np.log1p(-np.minimum(moved, 0.5)), -np.log(p_bb - p_ab))
 
 
-def _forces(p: Floats, alpha: float) -> Floats:
-    """A shrinking group lowers both chances by alpha mu_ab (exp(-k) + k - 1) / k**2, for a total force k."""
+def _forces(p: Floats) -> Floats:
     k = float(_total_force(*p))
-    staying = -np.expm1(-k) / k if k else 1
-    lag = (1 - staying) / k if abs(k) > 1e-4 else 1 / 2 - k / 6 + k * k / 24
-    mu_ab = p[0] / (staying - alpha * lag)
-    return np.array([mu_ab, (1 - p[1] - alpha * lag * mu_ab) / staying])
+    return np.asarray(np.array([p[0], 1 - p[1]]) * (k / -np.expm1(-k) if k else 1))
 
 
 def _years(**columns: ArrayLike) -> Floats:
