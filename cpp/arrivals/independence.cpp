@@ -4,7 +4,6 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "support/iteration.hpp"
 #include "support/numeric.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -28,6 +27,14 @@ double draw_first_wait(const Erlang& law, Random& random) {
 
 bool fitted(const std::array<Erlang, 2>& fits) {
   return std::isfinite(fits[0].shape) && std::isfinite(fits[1].shape);
+}
+
+// A few intervals look more regular than their law is: the median of their shape is n / (n - 5/3) times too
+// high.
+Erlang unbiased(const Erlang& fit, size_t intervals) {
+  const auto n = static_cast<double>(intervals);
+  const double shape = std::max(std::round(fit.shape * (n - 5.0 / 3) / n), 1.0);
+  return {shape, fit.rate * shape / fit.shape};
 }
 
 // The distance is NaN if a train has no fit.
@@ -64,45 +71,19 @@ std::vector<double> intervals_of(const std::vector<double>& times) {
   return intervals;
 }
 
-// Events in one cell are spread over it at random, which leaves no ties.
-Independence measure_times(Trains trains, double resolution, Random& random) {
-  if (std::min(trains[0].size(), trains[1].size()) < 3) return {{}, {}, undefined};
-  for (std::vector<double>& train : trains) {
-    for (size_t i = 0; i < train.size() && resolution > 0; ++i) train[i] += resolution * open_uniform(random);
-    if (!std::ranges::is_sorted(train)) std::ranges::sort(train);
-  }
+Independence measure_times(const Trains& trains) {
   std::vector<double> merged(trains[0].size() + trains[1].size());
   std::ranges::merge(trains[0], trains[1], merged.begin());
   return measure(intervals_of(trains[0]), intervals_of(trains[1]), intervals_of(merged));
 }
 
-// Rounding makes a train look less regular than it is. This is the law that looks like `fit` once rounded.
-Erlang before_rounding(const Erlang& fit, const std::vector<double>& train, double resolution,
-                       Random& random) {
-  const double mean = fit.shape / fit.rate;
-  if (resolution * std::sqrt(fit.shape) < 0.1 * mean) return fit;
-  const auto irregularity = [&](std::vector<double> times) {
-    for (double& time : times) time += resolution * open_uniform(random);
-    std::ranges::sort(times);
-    double sum = 0;
-    for (const double interval : intervals_of(times)) sum -= std::log(interval / mean + 1e-12);
-    return sum / static_cast<double>(times.size() - 1);
-  };
-  const size_t repeats = 1 + 4000 / train.size();
-  double seen = 0, best_miss = inf;
-  for (size_t i = 0; i < repeats; ++i) seen += irregularity(train) / static_cast<double>(repeats);
-  Erlang best = fit;
-  std::vector<double> times(8000);
-  for (double shape = fit.shape; shape <= 16 * fit.shape; shape = std::ceil(1.15 * shape)) {
-    double now = 0;
-    for (double& time : times)
-      time = std::floor((now += draw_interval({shape, shape / mean}, random)) / resolution) * resolution;
-    const double miss = irregularity(times) + std::log(now / mean / static_cast<double>(times.size())) - seen;
-    if (std::abs(miss) < best_miss) best = {shape, shape / mean};
-    best_miss = std::min(best_miss, std::abs(miss));
-    if (miss < 0) break;
-  }
-  return best;
+// The train on a circle, as seen from a random point of it.
+std::vector<double> rotated(const std::vector<double>& times, double circle, Random& random) {
+  const double origin = circle * open_uniform(random);
+  std::vector<double> turned(times.size());
+  std::ranges::rotate_copy(times, std::ranges::lower_bound(times, origin), turned.begin());
+  for (double& time : turned) time = time < origin ? time + (circle - origin) : time - origin;
+  return turned;
 }
 
 // A simulation that could not be fitted is drawn again, as the data could be.
@@ -131,7 +112,7 @@ Independence calibrated(Independence found, size_t simulations, std::uint64_t se
 Independence test_samples(std::span<const double> x, std::span<const double> y, std::span<const double> z,
                           size_t simulations, std::uint64_t seed) {
   const Independence found = measure(x, y, {z.begin(), z.end()});
-  const std::array<Erlang, 2>& laws = found.fits;
+  const std::array laws{unbiased(found.fits[0], x.size()), unbiased(found.fits[1], y.size())};
   return calibrated(found, simulations, seed, [&](Random& random) {
     Trains samples{std::vector<double>(x.size()), std::vector<double>(y.size())};
     for (size_t k = 0; k < 2; ++k)
@@ -152,36 +133,28 @@ Independence test_samples(std::span<const double> x, std::span<const double> y, 
   });
 }
 
+// The trains are bent into a circle and turned against each other, which keeps each one's own intervals.
+// The gap that closes the circle is two mean spacings, one for each end of the period.
 Independence test_times(std::span<const double> first, std::span<const double> second, double resolution,
                         size_t simulations, std::uint64_t seed) {
   const double start = std::min(std::ranges::min(first), std::ranges::min(second));
-  const double span = std::max(std::ranges::max(first), std::ranges::max(second)) - start + resolution;
   Trains observed{std::vector(first.begin(), first.end()), std::vector(second.begin(), second.end())};
-  for (std::vector<double>& train : observed) {
-    for (double& time : train) time -= start;
-  }
-  const auto events = static_cast<double>(first.size() + second.size());
   Random jitter = random_stream(seed, 0);
-  Independence found = measure_times(observed, resolution, jitter);
-  std::array<Erlang, 2> laws = found.fits;
-  for (size_t k = 0; k < 2 && !std::isnan(found.distance); ++k)
-    laws[k] = before_rounding(laws[k], observed[k], resolution, jitter);
-  for (const Erlang& law : found.fits) {
-    if (span * law.rate / law.shape > 4 * events)
-      throw std::invalid_argument(
-          "one train covers a small part of the other's time; pass the period when both were observed");
+  for (std::vector<double>& train : observed) {
+    // Events in one cell are spread over it at random, which leaves no ties.
+    for (double& time : train) time = time - start + resolution * open_uniform(jitter);
+    std::ranges::sort(train);
   }
-  return calibrated(std::move(found), simulations, seed, [&](Random& random) {
-    Trains trains;
-    for (size_t k = 0; k < 2; ++k) {
-      // A train is expected to have at most four times the events of both.
-      IterationLimit limit("a simulated train", 1000 * static_cast<size_t>(events));
-      for (double time = draw_first_wait(laws[k], random); time < span * (events + 1) / (events - 1);
-           time += draw_interval(laws[k], random), limit.count()) {
-        trains[k].push_back(resolution > 0 ? std::floor(time / resolution) * resolution : time);
-      }
-    }
-    return measure_times(std::move(trains), resolution, random).distance;
+  const double earliest = std::min(observed[0].front(), observed[1].front());
+  for (std::vector<double>& train : observed) {
+    for (double& time : train) time -= earliest;
+  }
+  const double span = std::max(observed[0].back(), observed[1].back());
+  const auto events = static_cast<double>(first.size() + second.size());
+  const double circle = span * (events + 1) / (events - 1);
+  return calibrated(measure_times(observed), simulations, seed, [&](Random& random) {
+    return measure_times({rotated(observed[0], circle, random), rotated(observed[1], circle, random)})
+        .distance;
   });
 }
 

@@ -1,5 +1,5 @@
 // Kolmogorov's distance between a merged train's intervals and their law under independence. Merged intervals
-// are dependent and the laws are fitted, so the distance is calibrated by simulating the same design.
+// are dependent and the laws are fitted, so the distance is calibrated by simulation.
 #pragma once
 
 #include <array>

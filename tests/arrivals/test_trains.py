@@ -78,7 +78,8 @@ def test_kovbassas_example_corrected():
 def test_sparse_bins_are_pooled():
     test = Erlang.fit(X).chi_square_test(X, np.arange(5, 200, 5))
     assert test.expected.min() >= 5
-    assert_allclose([test.statistic, test.pvalue], stats.chisquare(test.observed, test.expected, ddof=2))
+    assert_allclose([test.statistic, test.classical_pvalue], stats.chisquare(test.observed, test.expected, 2))
+    assert test.classical_pvalue < test.pvalue < stats.chisquare(test.observed, test.expected).pvalue
     assert np.ptp(Erlang.fit(X).chi_square_test(X).expected) < 0.2
     with pytest.raises(ValueError, match="no degree of freedom"):
         Erlang(2, 0.06).chi_square_test(X[:12])

@@ -23,7 +23,11 @@ def erlang_integrals(t: ArrayLike, shape: ArrayLike, rate: ArrayLike) -> tuple[V
 
 @dataclass(frozen=True)
 class ChiSquareTest:
-    """`edges` bound the bins after pooling; each bin holds its left edge."""
+    """`edges` bound the bins after pooling; each bin holds its left edge.
+
+    `classical_pvalue` is that of the chi-square law with `degrees_of_freedom`, which is too small for a law
+    that was fitted to the intervals themselves. `pvalue` allows for that.
+    """
 
     statistic: float
     pvalue: float
@@ -31,6 +35,7 @@ class ChiSquareTest:
     edges: Floats
     observed: Floats
     expected: Floats
+    classical_pvalue: float | None = None
 
 
 class Erlang(Gamma):
@@ -84,5 +89,32 @@ class Erlang(Gamma):
             raise ValueError(f"the intervals fill only {len(kept)} bins, which leaves no degree of freedom")
         observed, expected = np.histogram(sample, bounds)[0], -len(sample) * np.diff(self.sf(bounds))
         statistic = float(((observed - expected) ** 2 / expected).sum())
-        pvalue = float(Gamma(freedom / 2, 0.5).sf(statistic))
-        return ChiSquareTest(statistic, pvalue, freedom, bounds, observed.astype(float), expected)
+        # Satterthwaite's scaled chi-square law has the two moments of the weighted sum.
+        weights = np.r_[np.ones(freedom), self._unexplained(bounds, len(sample), fitted)]
+        scale = weights @ weights / weights.sum()
+        pvalue, classical = (
+            Gamma([weights.sum() / scale / 2, freedom / 2], [0.5 / scale, 0.5]).sf(statistic).tolist()
+        )
+        return ChiSquareTest(statistic, pvalue, freedom, bounds, observed.astype(float), expected, classical)
+
+    def _unexplained(self, bounds: Floats, size: int, fitted: int) -> Floats:
+        """The share of each fitted degree of freedom that stays in the statistic.
+
+        A fit to single intervals does not minimise a statistic of their bins (Chernoff and Lehmann 1954), and
+        a shape that is rounded to a whole number often fits nothing at all.
+        """
+        from scipy import special
+
+        shape, rate = self.params["shape"], self.params["rate"]
+        information = float(special.polygamma(1, shape)) - 1 / shape if shape < 1e4 else 0.5 / shape**2
+        # Steps in the mean and in the shape, which are orthogonal, of this share of one interval's error.
+        step = 1e-3
+        shapes = shape + step / np.sqrt(information) * np.array([0, 0, 1, -1])
+        rates = rate * shapes / shape * (1 + step / np.sqrt(shape) * np.array([1, -1, 0, 0]))
+        chances = -np.diff(Gamma(shapes[:, None], rates[:, None]).sf(bounds))
+        slopes = (chances[::2] - chances[1::2]) / (2 * step * np.sqrt(chances.mean(axis=0)))
+        error = 1 / np.sqrt(size * information)
+        estimates = shape + error * special.ndtri((np.arange(1000) + 0.5) / 1000)
+        rounding = np.mean((estimates - np.maximum(estimates.round(), 1)) ** 2) / error**2
+        slopes = (slopes * np.sqrt([[1], [max(1 - rounding, 0)]]))[:fitted]
+        return np.asarray(1 - np.linalg.eigvalsh(slopes @ slopes.T)).clip(0, 1)

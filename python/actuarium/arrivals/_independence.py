@@ -1,4 +1,4 @@
-"""Kovbassa's test, with a p-value that is calibrated by simulating the same design."""
+"""Kovbassa's test, with a p-value that is calibrated by simulation."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import Floats
-from actuarium._errors import import_extra
+from actuarium._errors import import_extra, warn
 from actuarium.arrivals._erlang import Erlang
 from actuarium.arrivals._superposition import superposition
 from actuarium.arrivals._times import on_one_clock, resolution_of
 
 _MOST_SIMULATIONS = 10**8
 _LEAST_INTERVALS = 2
+# With fewer, the laws that are simulated are too far from the true ones.
+_FEW_INTERVALS = 5
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,10 @@ def independence_test(
         if len(sample) < _LEAST_INTERVALS:
             raise ValueError(f"{name} must hold at least {_LEAST_INTERVALS} intervals")
     count = _checks.integer("simulations", simulations, 1, _MOST_SIMULATIONS)
-    return _result(*_core.test_samples(*samples, count, _checks.seed(rng)), count)
+    result = _result(*_core.test_samples(*samples, count, _checks.seed(rng)), count)
+    if min(map(len, samples[:2])) < _FEW_INTERVALS:
+        warn(f"a train has fewer than {_FEW_INTERVALS} intervals to fit its law to, so the p-value is rough")
+    return result
 
 
 def independence_test_from_times(
@@ -73,7 +78,8 @@ def independence_test_from_times(
     """The test on the event times or dates of two trains that were observed together, in any order.
 
     Dates count in days. `resolution` is the unit that the times were rounded to, 0 if they are exact;
-    by default it is read off the times. Events are spread at random over that unit.
+    by default it is read off the times. Events are spread at random over that unit. The p-value comes from
+    moving the trains against each other at random, so it does not rest on their being Erlang.
     """
     a, b = on_one_clock(first, second, by_calendar=resolution is None)
     unit = (
