@@ -147,6 +147,11 @@ CALLS = {
     "life.independent_from_dependent": lambda q=(0.1, 0.2): life.independent_from_dependent(
         q, "uniform_single"
     ),
+    "life.Perks": lambda a=1e-4, b=1e-5, c=1.1, d=1e-5: values(life.Perks(a, b, c, d)),
+    "life.Kannisto": lambda b=1e-5, c=1.1: values(life.Kannisto(b, c)),
+    "life.HeligmanPollard": lambda a=1e-3, b=0.01, c=0.1, d=1e-3, e=9, f=20, g=1e-4, h=1.1: values(
+        life.HeligmanPollard(a, b, c, d, e, f, g, h)
+    ),
     "life.dependent_probabilities": lambda x=40, t=2: life.dependent_probabilities([LAW, TABLE], x, t),
     "experience.product_limit": lambda entry=(1, 1), exit=(2, 2.5), w=(1, 2), spans=(1, 3), level=0.9: (
         experience.product_limit(entry, exit, [1, 0], weight=w, spans=spans, confidence=level)["q_dependent"]
@@ -167,7 +172,12 @@ CALLS = {
         experience.PearsonCurve(mean, variance, skewness, excess)
     ),
     "experience.from_census": lambda start=90, end=80, d=(3, 4): experience.from_census(start, end, d),
-    "experience.from_intervals": lambda n=N, d=X: experience.from_intervals(n, d)["q_product"],
+    "experience.from_intervals": lambda n=N, d=X, lengths=Y: experience.from_intervals(n, d, lengths)[
+        "q_product"
+    ],
+    "experience.seal_intervals": lambda entry=(1, 1), exit=(1.5, 2.5), age=1, span=1: fields(
+        experience.seal_intervals(entry, exit, [1, 0], age, span).moments(), "mean", "variance"
+    ),
     "experience.lexis_test": lambda d=X, n=N: fields(experience.lexis_test(d, n)),
     "multistate.Model": lambda mu=0.1, age=40, t=5, n=9: (
         (model := multistate.Model({("a", "b"): mu, ("b", "a"): LAW})).probabilities(age, t),
@@ -198,6 +208,9 @@ CALLS = {
     "multistate.InflowModel": lambda inflow=9, outflow=0.3, t=5, initial=3: figures(
         multistate.InflowModel(inflow, outflow).head_count(t, initial)
     ),
+    "multistate.by_duration": lambda breaks=(0.5,), t=1: figures(
+        multistate.InflowModel(9, multistate.by_duration(np.add, breaks)).head_count(t)
+    ),
     "multistate.InflowValue": lambda inflow=9, outflow=0.3, term=5, interest=0.03: moments(
         multistate.InflowModel(inflow, outflow).present_value(term, interest=interest)
     ),
@@ -215,15 +228,36 @@ CALLS = {
     "rates.trend_test": lambda d=N, w=X: [
         fields(rates.trend_test(d, w, exact=exact)) for exact in (False, True)
     ],
-    "rates.poisson_regression": lambda d=N, w=X, x=Y, start=(0.1,): [
-        fields(rates.poisson_regression(d, w, x, link, start=start), "params", "se", "deviance")
+    "rates.poisson_regression": lambda d=N, w=X, x=Y, start=(0.1,), dispersion=2: [
+        fields(
+            rates.poisson_regression(d, w, x, link, start=start, dispersion=dispersion),
+            "params",
+            "se",
+            "deviance",
+        )
         for link in ("log", "identity")
     ],
     "rates.graduate": lambda age=(40, 50, 60, 70), d=N, w=900, span=1: values(
         rates.graduate(age, d, w, span=span).law
     ),
+    "rates.whittaker_henderson": lambda age=(40, 41, 42, 43), d=N, w=900, smoothing=9, dispersion=2: fields(
+        rates.whittaker_henderson(age, d, w, smoothing, dispersion=dispersion), "rates", "se"
+    ),
+    "rates.graduation_tests": lambda d=N, expected=(15, 20, 25, 30), dispersion=2: rates.graduation_tests(
+        d, expected, dispersion=dispersion, simulations=9
+    )["pvalue"],
+    "rates.Tariff": lambda paid=Y, v=2: (
+        rates.factor_analysis(
+            {"f": list("aabb"), "d": N, "w": X, "paid": paid}, "f", "d", "w", amounts="paid", v=v
+        ).regression.se
+    ),
+    "rates.Prognosis": lambda paid=Y, v=2: (
+        rates.yearly_variation(N, X, amounts=paid, v=v).prognosis(5, 1).upper_rate
+    ),
     "rates.factor_analysis": lambda d=N, w=X: (
-        rates.factor_analysis({"f": list("aabb"), "d": d, "w": w}, "f", "d", "w").fitted_rates
+        rates.factor_analysis(
+            {"f": list("aabb"), "d": d, "w": w}, "f", "d", "w", dispersion="estimate"
+        ).fitted_rates
     ),
     "rates.claims_needed": lambda v=5, error=0.1: rates.claims_needed(v, error),
     "rates.modified_variation": lambda x=X: rates.modified_variation(x),
@@ -250,7 +284,7 @@ CALLS = {
         arrivals.Erlang(2, rate), arrivals.Erlang(3, 1)
     ).cdf(t),
     "arrivals.first_interval": lambda t=1, rate=2: arrivals.first_interval(arrivals.Erlang(2, rate)).cdf(t),
-    "arrivals.independence_test": lambda x=X, y=Y, z=X, n=9: fields(
+    "arrivals.independence_test": lambda x=(*X, 3), y=(*Y, 3), z=X, n=9: fields(
         arrivals.independence_test(x, y, z, 0, simulations=n)
     ),
     "arrivals.independence_test_from_times": lambda a=X, b=Y, unit=0.1: fields(

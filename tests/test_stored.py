@@ -25,6 +25,9 @@ from stored.record import NAMES, SOURCES
 FORMAT_1 = Path(__file__).parent / "stored" / "format_1.json"
 STORED = {source: base64.b64decode(text) for source, text in json.loads(FORMAT_1.read_text()).items()}
 
+# A stored result keeps what it said, which is not what the same call gives today.
+CORRECTED = {"IndependenceTest": ["pvalue"], "Prognosis": ["lower", "upper"]}
+
 
 class PublicOnly(pickle.Unpickler):
     def find_class(self, module, name):
@@ -51,8 +54,6 @@ def figures(it):
             found = [it.mean(), it.var(), it.skewness()]
         case multistate.Model():
             found = [it.probabilities(40, 10)]
-        case _ if dataclasses.is_dataclass(it):
-            found = [figures(value) for value in vars(it).values()]
         case float() | int() | np.ndarray():
             found = [it]
         case _:
@@ -61,10 +62,17 @@ def figures(it):
 
 
 def assert_same(opened, model):
-    assert type(opened) is type(model)
-    assert_allclose(figures(opened), figures(model), rtol=1e-6, atol=1e-12)
+    assert type(opened) is type(model) or np.isscalar(opened)
+    if dataclasses.is_dataclass(opened):
+        # Fields that came later take their defaults.
+        for name, value in vars(opened).items():
+            if name not in CORRECTED.get(type(opened).__name__, ()):
+                assert_same(value, getattr(model, name))
+    else:
+        assert_allclose(figures(opened), figures(model), rtol=1e-6, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:a train has fewer than")
 @pytest.mark.parametrize("source", STORED)
 def test_format_1_opens_as_the_model_that_made_it(source):
     old = pickle.loads(STORED[source])

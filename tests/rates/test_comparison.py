@@ -89,3 +89,11 @@ def test_too_many_outcomes_to_list():
 def test_bad_cells(test, counts, exposure, message):
     with pytest.raises(ValueError, match=message):
         test(counts, exposure, exact=True)
+
+
+def test_rough_p_values_warn():
+    counts, exposure = [1, 0, 1, 7], [1, 3, 10, 80]
+    with pytest.warns(UserWarning, match="chi-square p-value is rough; give exact=True"):
+        rates.equal_risk_test(counts, exposure)
+    with pytest.warns(UserWarning, match="normal p-value is rough"):
+        rates.trend_test(counts, exposure, "increasing")

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -86,6 +88,18 @@ def test_probabilities_given_in_advance():
 
 
 def test_one_wild_year():
-    found = rates.yearly_variation([3, 2, 4, 3, 2, 400], 100)
+    with pytest.warns(UserWarning, match="p-value is rough"):
+        found = rates.yearly_variation([3, 2, 4, 3, 2, 400], 100)
     means = found.trend.fitted_counts
     assert_allclose((([3, 2, 4, 3, 2, 400] - means) ** 2 / (means + (found.tau * means) ** 2)).sum(), 4, 1e-6)
+
+
+def test_the_disorder_test_has_the_moments_of_all_orders():
+    values = np.array([1, 1.5, 2, 2, 3, 7, 20])
+    orders = np.array(list(itertools.permutations(values - values.mean())))
+    shares = sum(orders[:, k::3].sum(axis=1) ** 2 / size for k, size in enumerate((3, 2, 2))) / (
+        7 * values.var()
+    )
+    size = shares.mean() * (1 - shares.mean()) / shares.var() - 1
+    true = stats.beta.sf(shares[0], shares.mean() * size, (1 - shares.mean()) * size)
+    assert_allclose(rates.disorder_test(values, 3).pvalue, true, 1e-10)

@@ -67,7 +67,7 @@ SOURCES = [
     "arrivals.superposition(arrivals.Erlang(2, 1), arrivals.Erlang(3, 2))",
     "arrivals.first_interval(arrivals.Erlang(2, 1))",
     "arrivals.Erlang(2, 1).chi_square_test(np.arange(1, 61) / 15, [1, 2, 3], fitted=0)",
-    "arrivals.independence_test([1, 2.5, 0.7], [2, 0.3, 1.1], [0.4, 1, 0.2], 0, simulations=9)",
+    "arrivals.independence_test([1, 2.5, 0.7, 3, 1], [2, 0.3, 1.1, 4, 2], [0.4, 1, 0.2], 0, simulations=9)",
     "life.ConstantForce(0.03).scaled([1, 2])",
     "life.DeMoivre(90).shifted(2)",
     "life.Makeham(1e-3, 2e-5, 1.1).lifetime(50)",
@@ -90,6 +90,12 @@ SOURCES = [
     "rates.graduate([50, 60, 70], [4, 11, 30], [900, 900, 900])",
     "rates.yearly_variation([12, 19, 31, 24], [1, 2, 2.5, 3], [1, 2, 3, 4])",
     "rates.yearly_variation([12, 19, 31, 24], [1, 2, 2.5, 3], [1, 2, 3, 4]).prognosis(5, 3)",
+    "life.Perks(1e-4, 1e-5, 1.1, [0, 1e-5])",
+    "life.Kannisto(1e-5, 1.1)",
+    "life.HeligmanPollard(1e-3, 0.01, 0.1, 1e-3, 9, 20, 1e-4, 1.1)",
+    "multistate.InflowModel(3, multistate.by_duration(np.add, [0.5]))",
+    "experience.seal_intervals(60, [60.5, 61], [1, 0], 60)",
+    "rates.whittaker_henderson([50, 51, 52], [4, 11, 30], 900, 10)",
     # The pickle of a Polars frame is not this package's to keep.
     "replace(rates.factor_analysis({'f': [*'aab'], 'd': [3, 4, 9], 'w': [1, 2, 3]}, 'f', 'd', 'w'),"
     " factors=None)",

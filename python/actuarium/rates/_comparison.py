@@ -7,9 +7,13 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, claims
 from actuarium._checks import Floats, Values, nonnegative
+from actuarium._errors import warn
+from actuarium._scoring import notice_sparse_cells
 from actuarium.rates._exact import chi_square_tail
 
 _ALTERNATIVES = ("two-sided", "increasing", "decreasing", "greater", "less")
+# Of the trend statistic, for two sides and for one. Past it, a 5% test is off by a third of its level.
+_MOST_SKEWNESS = (1.2, 0.45)
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ def equal_risk_test(counts: ArrayLike, exposure: ArrayLike, *, exact: bool = Fal
     statistic = ((counts - expected) ** 2 / np.where(shares > 0, expected, 1)).sum(axis=-1)
     freedom = np.count_nonzero(shares, axis=-1) - 1
     if not exact:
+        notice_sparse_cells(expected, "; give exact=True")
         return chi_square_result(statistic, freedom)
     tails = [chi_square_tail(expected[i][shares[i] > 0], statistic[i]) for i in np.ndindex(total.shape)]
     return TestResult(statistic, np.reshape(tails, total.shape)[()], freedom)
@@ -67,6 +72,9 @@ def trend_test(
     excess = (counts * deviations).sum(axis=-1)
     statistic = excess / np.sqrt(total * (shares * deviations**2).sum(axis=-1))
     if not exact:
+        skewness = (shares * deviations**3).sum(axis=-1) / (shares * deviations**2).sum(axis=-1) ** 1.5
+        if (abs(skewness) > _MOST_SKEWNESS[bool(side)] * np.sqrt(total)).any():
+            warn("with so few events on uneven exposure, the normal p-value is rough; give exact=True")
         return TestResult(
             statistic, special.ndtr(-side * statistic) if side else 2 * special.ndtr(-abs(statistic))
         )

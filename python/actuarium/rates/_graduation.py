@@ -1,21 +1,44 @@
+"""Graduation by a law of mortality."""
+
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, life
 from actuarium._checks import Floats
-from actuarium._scoring import METHODS
-from actuarium.rates._regression import Regression, checked_row, poisson_regression, regress
+from actuarium._errors import warn
+from actuarium._scoring import METHODS, neyman_variances
+from actuarium.rates._curves import Cells, Curve, Logistic, WholeLife
+from actuarium.rates._dispersion import Dispersion
+from actuarium.rates._graduated import Graduated, checked_ages, kept_data
+from actuarium.rates._regression import NoFit, Regression, dispersed, fit_design, regress
+
+_LAWS = ("gompertz", "makeham", "kannisto", "perks", "heligman_pollard")
 
 
 @dataclass(frozen=True)
-class Graduation:
-    """The fitted `law`, its parameters' standard errors by name, and the `regression` in them."""
+class Graduation(Graduated):
+    """A law fitted by `graduate`.
 
-    law: life.Gompertz | life.Makeham
+    Attributes
+    ----------
+    law : life.Mortality
+    se : dict
+        The standard errors of its parameters, by name; `nan` for one that is held at a bound.
+    regression : Regression
+        The fit, in those parameters.
+    """
+
+    law: life.Mortality
     se: dict[str, float]
     regression: Regression
+
+    @property
+    def rates(self) -> Floats:
+        """The graduated central rates, in the order of the ages given."""
+        return self.regression.fitted_rates
 
 
 def graduate(
@@ -26,45 +49,147 @@ def graduate(
     *,
     span: ArrayLike = 1,
     method: str = "likelihood",
+    dispersion: ArrayLike | None = None,
 ) -> Graduation:
-    """Fits "gompertz" or "makeham" to the decrements and central exposure from each age to age + span."""
+    """Fit a law of mortality to decrements and central exposure.
+
+    Parameters
+    ----------
+    age, decrements, exposure : array_like
+        Each central rate is taken as the mean force from its age to age + `span`.
+    law : {"gompertz", "makeham", "kannisto", "perks", "heligman_pollard"}
+    span : array_like
+        In years, for all ages or for each.
+    method : {"likelihood", "chi_square"}
+    dispersion : array_like or "estimate", optional
+        The variance of the decrements over their mean, for all ages or for each. For a study by amount it
+        is `squared_exposure / exposure`. Without it, gross overdispersion draws a warning.
+
+    Returns
+    -------
+    Graduation
+
+    Examples
+    --------
+    >>> round(graduate([50, 60, 70, 80], [5, 14, 30, 77], 1000).law.params["c"], 3)
+    1.093
+    """
     _checks.choice("method", method, METHODS)
-    with_constant = bool(_checks.choice("law", law, ("gompertz", "makeham")))
-    counts, exposure = checked_row(decrements, exposure)
-    ages, spans = _checks.nonnegative.vector("age", age), _checks.positive("span", span)
-    if ages.shape != counts.shape or spans.shape not in ((), counts.shape):
-        raise ValueError(
-            f"age and span must have an entry for each of the {len(counts)} counts of decrements"
+    name = _LAWS[_checks.choice("law", law.lower().replace("-", "_") if isinstance(law, str) else law, _LAWS)]
+    ages, counts, exposure = checked_ages(age, decrements, exposure)
+    spans, spread = _checks.positive("span", span), Dispersion.checked(dispersion, len(counts))
+    if spans.shape not in ((), counts.shape):
+        raise ValueError(f"span must have an entry for each of the {len(counts)} counts of decrements")
+    cells = Cells(ages, np.broadcast_to(spans, ages.shape), counts / spread.given, exposure / spread.given)
+    curve: Curve = WholeLife(cells) if name == "heligman_pollard" else Logistic(name, cells)
+    if len(np.unique(ages[exposure > 0])) < len(curve.names):
+        raise ValueError(f"this law needs exposure at {len(curve.names)} ages or more")
+
+    params, free, fit = _fitted(curve, cells, method)
+    fit = dispersed(fit, spread.given, spread.further(cells.counts, fit.fitted_counts, free.sum()))
+    values, change = curve.named(params)
+    covariance = change[:, free] @ fit.covariance @ change[:, free].T
+    se = np.where(free, np.sqrt(np.diag(covariance)), np.nan)
+    named: dict[str, Any] = dict(zip(curve.names, values, strict=True))
+    if not free.all():
+        held = ", ".join(f"{key} = {named[key]:.3g}" for key in np.array(list(curve.names))[~free])
+        warn(f"the best {curve.law.__name__} law lies at a bound, so it holds {held}, with no standard error")
+    slopes = curve.rates(params)[1][:, free]
+    return Graduation(
+        curve.law(**named),
+        dict(zip(curve.names, se.tolist(), strict=True)),
+        replace(fit, params=values, se=se, covariance=covariance),
+        _data=kept_data(ages, counts, exposure, fit.dispersion, fit.fitted_rates, slopes, fit.covariance),
+    )
+
+
+def _fitted(curve: Curve, cells: Cells, method: str) -> tuple[Floats, Any, Regression]:
+    """The parameters, which of them are not held, and the regression in those."""
+    failure, seen = f"no {curve.law.__name__} law fits", cells.middles[cells.exposure > 0]
+    leaving = np.unique(cells.middles[cells.counts > 0])
+    if len(leaving) == 1 and leaving[0] in (seen.min(), seen.max()):
+        end = "oldest" if leaving[0] == seen.max() else "youngest"
+        raise ValueError(f"{failure}: every decrement is at the {end} age, so the slope would be infinite")
+    line = fit_design(
+        cells.counts, cells.exposure, np.c_[np.ones(len(cells.ages)), cells.middles - cells.centre]
+    )
+    params = _within_bounds(curve, cells, curve.starts(line), method)
+    free = np.ones(len(params), bool)
+    while True:
+        near = np.where(
+            params < curve.lower + 1e-6,
+            curve.lower,
+            np.where(params > curve.upper - 1e-6, curve.upper, np.nan),
         )
-    if len(np.unique(ages[exposure > 0])) < 2 + with_constant:
-        raise ValueError(f"this law needs exposure at {2 + with_constant} ages or more")
-    middles, halves = ages + spans / 2, np.broadcast_to(spans / 2, ages.shape)
-    centre = counts @ middles / counts.sum()
+        free &= np.isnan(near)
+        free[curve.idle(params)] = False
+        params = np.where(np.isnan(near), params, near)
+        try:
+            fit = _regress_free(curve, cells, params, free, method)
+        except NoFit as error:
+            params[free] = error.params
+            raise ValueError(f"{failure}: {_cause(curve, cells, params, error, line)}") from None
+        params[free] = fit.params
+        if ((params >= curve.lower) & (params <= curve.upper)).all():
+            break
+    if flaw := curve.flaw(params, True):
+        raise ValueError(f"{failure}: {flaw}")
+    return params, free, fit
 
-    def rates(params: Floats) -> tuple[Floats, Floats]:
-        """The mean force over each span. The level is that at the centre, which keeps the search straight."""
-        *constant, level, growth = params
-        u = np.where(abs(growth * halves) > 1e-7, growth * halves, 1e-7)
-        growing = np.exp(level + growth * (middles - centre)) * np.sinh(u) / u
-        slopes = [growing, growing * (middles - centre + halves * (1 / np.tanh(u) - 1 / u))]
-        return sum(constant) + growing, np.stack([np.ones(len(ages))] * with_constant + slopes, axis=1)
 
-    line = poisson_regression(counts, exposure, np.c_[np.ones(len(ages)), middles - centre])
-    try:
-        fit = regress(counts, exposure, rates, np.r_[[0] * with_constant, line.params], method)
-    except ValueError as error:
-        raise ValueError(
-            f"{error}; few decrements cannot fix Makeham's constant, so fit Gompertz"
-            if with_constant
-            else error
-        ) from None
-    *constant, level, growth = fit.params
-    b, c = np.exp(level - growth * centre), np.exp(growth)
-    if constant and constant[0] < 0 and c <= 1:
-        raise ValueError("the best Makeham force turns negative at high ages; fit Gompertz, or fewer ages")
-    change = np.array([[1, 0, 0], [0, b, -b * centre], [0, 0, c]])[-len(fit.params) :, -len(fit.params) :]
-    spread = change @ fit.covariance @ change.T
-    fitted = life.Makeham(constant[0], b, c) if constant else life.Gompertz(b, c)
-    se = np.sqrt(np.diag(spread))
-    regression = replace(fit, params=np.r_[constant, b, c], se=se, covariance=spread)
-    return Graduation(fitted, dict(zip(fitted.params, se.tolist(), strict=True)), regression)
+def _regress_free(curve: Curve, cells: Cells, params: Floats, free: Any, method: str) -> Regression:
+    def rates(own: Floats) -> tuple[Floats, Floats]:
+        every = params.copy()
+        every[free] = own
+        values, slopes = curve.rates(every)
+        return values, slopes[:, free]
+
+    return regress(cells.counts, cells.exposure, rates, params[free], method)
+
+
+def _within_bounds(curve: Curve, cells: Cells, starts: list[Floats], method: str) -> Floats:
+    """The best of SciPy's searches from several starts, on residuals whose squares add up to the misfit."""
+    if len(starts) == 1:
+        return starts[0]
+    from scipy import optimize, special
+
+    seen = cells.exposure > 0
+    counts, exposure = cells.counts[seen], cells.exposure[seen]
+
+    def residuals(params: Floats) -> tuple[Floats, Floats]:
+        rates, slopes = curve.rates(params)
+        means, weights = exposure * rates[seen], 1 / np.sqrt(neyman_variances(counts))
+        found = (means - counts) * weights
+        if method == "likelihood":
+            found = np.sign(found) * np.sqrt(2 * abs(special.kl_div(counts, means)))
+            weights = np.where(abs(found) > 1e-4, (1 - counts / means) / found, 1 / np.sqrt(means))
+        return found, slopes[seen] * (exposure * weights)[:, None]
+
+    def values(params: Floats) -> Floats:
+        return residuals(params)[0]
+
+    def jacobian(params: Floats) -> Floats:
+        return residuals(params)[1]
+
+    with np.errstate(all="ignore"):
+        searches = [
+            optimize.least_squares(
+                values, start, jacobian, (curve.lower, curve.upper), x_scale="jac", ftol=1e-12, max_nfev=300
+            )
+            for start in starts
+        ]
+    return np.array(min(searches, key=lambda search: search.cost).x)
+
+
+def _cause(curve: Curve, cells: Cells, params: Floats, error: NoFit, line: Regression) -> str:
+    if "a" in curve.names and isinstance(curve, Logistic) and abs(line.params[1]) < 2 * line.se[1]:
+        return (
+            f"the {cells.counts.sum():,.6g} decrements show no clear change with age, so the constant "
+            "cannot be told from the rest; fit Gompertz"
+        )
+    if flaw := curve.flaw(params, False):
+        return flaw
+    if error.position is not None:
+        age = cells.ages[error.position]
+        return f"the best force falls to 0 at age {age:g}, where nobody left; fit Gompertz"
+    return f"{error}, from {cells.counts.sum():,.6g} decrements; fit a law with fewer parameters"

@@ -7,8 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Values, nonnegative, positive
+from actuarium._checks import Floats, Values, nonnegative, positive
 from actuarium.claims._law import as_law
+
+variation = _checks.Domain("finite and at least 1", lambda x: (x > 1 - 1e-12) & (x < np.inf))
+
+
+def checked_amounts(amounts: ArrayLike, counts: Floats) -> Floats:
+    """The total of each cell's claims."""
+    totals = nonnegative.vector("amounts", amounts)
+    if totals.shape != counts.shape:
+        raise ValueError(f"there are {len(counts)} counts, but {len(totals)} amounts")
+    _checks.require("amounts", totals, (counts > 0) | (totals == 0), "0 where there is no claim")
+    positive("the sum of amounts", totals.sum())
+    return totals
 
 
 def modified_variation(amounts: Any) -> Values:
@@ -24,7 +36,7 @@ def modified_variation(amounts: Any) -> Values:
 
 def claims_needed(v: ArrayLike, relative_error: ArrayLike) -> Values:
     """The claims at which a risk premium has this relative standard error. For a frequency, v is 1."""
-    v = _checks.Domain("finite and at least 1", lambda x: (x > 1 - 1e-12) & (x < np.inf))("v", v)
+    v = variation("v", v)
     error = positive("relative_error", relative_error)
     _checks.common_shape(v=v.shape, relative_error=error.shape)
     with np.errstate(over="ignore"):

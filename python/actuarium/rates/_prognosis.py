@@ -8,13 +8,18 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import Floats, Values
+from actuarium._scoring import notice_sparse_cells
 from actuarium.rates._comparison import TestResult, chi_square_result
-from actuarium.rates._regression import Regression, checked_row, poisson_regression
+from actuarium.rates._precision import checked_amounts, variation
+from actuarium.rates._regression import Regression, checked_row, fit_design
 
 
 @dataclass(frozen=True)
 class Prognosis:
-    """A future count with its interval, and the three parts of its variance."""
+    """A future count or amount with its interval, and the three parts of its variance.
+
+    `rate`, `lower_rate` and `upper_rate` are those over the exposure: a frequency, or a risk premium.
+    """
 
     mean: Values
     lower: Values
@@ -22,13 +27,17 @@ class Prognosis:
     chance_variance: Values
     real_variance: Values
     trend_variance: Values
+    rate: Values = None
+    lower_rate: Values = None
+    upper_rate: Values = None
 
 
 @dataclass(frozen=True)
 class YearlyVariation:
     """`tau` is the relative standard deviation of the real changes about the trend, and `chance_share` the
     part of the variance that chance explains. `test` is Pearson's, of chance alone. In `trend`, the
-    parameters are the log rate in the `mean_year` and its yearly growth.
+    parameters are the log rate in the `mean_year` and its yearly growth. For amounts, `chance_trend` has
+    the same two for the log of v**2 times the mean claim.
     """
 
     tau: float
@@ -36,9 +45,10 @@ class YearlyVariation:
     test: TestResult
     mean_year: float
     trend: Regression = field(repr=False)
+    chance_trend: Floats | None = field(default=None, repr=False)
 
     def prognosis(self, year: ArrayLike, exposure: ArrayLike, confidence: ArrayLike = 0.95) -> Prognosis:
-        """The count in a year with this exposure. The interval is Student's, on the count's square root."""
+        """The count or amount in a year with this exposure. The interval is Student's, on its square root."""
         from scipy import special
 
         years, exposure = _checks.finite("year", year), _checks.positive("exposure", exposure)
@@ -47,19 +57,51 @@ class YearlyVariation:
         x = _design(years - self.mean_year, len(self.trend.params))
         with np.errstate(over="ignore"):
             mean = _checks.positive("the trend in that year", exposure * np.exp(x @ self.trend.params))[()]
-        parts = mean, (self.tau * mean) ** 2, mean**2 * (x @ self.trend.covariance * x).sum(axis=-1)
-        reach = -special.stdtrit(self.trend.degrees_of_freedom, tail) * np.sqrt(sum(parts) / mean) / 2
-        return Prognosis(
-            mean, np.maximum(np.sqrt(mean) - reach, 0) ** 2, (np.sqrt(mean) + reach) ** 2, *parts
-        )
+        chance = mean if self.chance_trend is None else mean * np.exp(x @ self.chance_trend)
+        parts = chance, (self.tau * mean) ** 2, mean**2 * (x @ self.trend.covariance * x).sum(axis=-1)
+        # Years that varied less than chance allows narrow Student's interval, as far as the normal one.
+        freedom = self.trend.degrees_of_freedom
+        student = -special.stdtrit(freedom, tail) * np.sqrt(min(self.test.statistic / freedom, 1))
+        reach = np.maximum(student, -special.ndtri(tail)) * np.sqrt(sum(parts) / mean) / 2
+        figures = mean, np.maximum(np.sqrt(mean) - reach, 0) ** 2, (np.sqrt(mean) + reach) ** 2
+        return Prognosis(*figures, *parts, *(figure / exposure for figure in figures))
 
 
 def yearly_variation(
-    counts: ArrayLike, exposure: ArrayLike, years: ArrayLike | None = None, *, trend: bool = True
+    counts: ArrayLike,
+    exposure: ArrayLike,
+    years: ArrayLike | None = None,
+    *,
+    trend: bool = True,
+    amounts: ArrayLike | None = None,
+    v: float | None = None,
 ) -> YearlyVariation:
-    """Splits the variation of yearly counts about an exponential trend into chance and real change.
+    """Split the variation of yearly claims about an exponential trend into chance and real change.
 
-    `years` are 0, 1, 2, ... by default. tau makes Pearson's statistic equal its degrees of freedom.
+    Parameters
+    ----------
+    counts, exposure : array_like
+        Of each year.
+    years : array_like, optional
+        By default 0, 1, 2, ...
+    trend : bool
+        Whether the rate may grow.
+    amounts : array_like, optional
+        Each year's total claims. The result is then of these, and of the risk premium.
+    v : float, optional
+        The claims' `modified_variation`, which `amounts` need: by chance alone, an amount from n claims has
+        the relative error v / sqrt(n).
+
+    Returns
+    -------
+    YearlyVariation
+        Its tau makes Pearson's statistic equal its degrees of freedom.
+
+    Examples
+    --------
+    >>> history = yearly_variation([100, 100, 100], 1000, amounts=[1e5, 1.1e5, 1.21e5], v=3)
+    >>> float(history.prognosis(3, exposure=1000).rate.round(1))
+    133.1
     """
     from scipy import optimize
 
@@ -70,7 +112,17 @@ def yearly_variation(
     if np.count_nonzero(exposure) < 2 + bool(trend):
         raise ValueError(f"this needs exposure in {2 + bool(trend)} years or more")
     x = _design(times - times.mean(), 1 + bool(trend))
-    by_chance = poisson_regression(counts, exposure, x)
+    if (amounts is None) != (v is None):
+        raise ValueError("amounts and v go together; modified_variation gives v from single claims or a law")
+    chance_trend, units = None, np.ones(len(counts))
+    if amounts is not None and v is not None:
+        # In units of v**2 mean claims, an amount has the variance of a Poisson count.
+        totals = checked_amounts(amounts, counts)
+        chance_trend = fit_design(totals, exposure, x).params - fit_design(counts, exposure, x).params
+        chance_trend[0] += 2 * np.log(variation.scalar("v", v))
+        units = np.exp(x @ chance_trend)
+        counts, exposure = totals / units, exposure / units
+    by_chance = fit_design(counts, exposure, x)
 
     @cache
     def refitted(spread: float) -> Regression:
@@ -78,7 +130,7 @@ def yearly_variation(
         params = by_chance.params
         for step in range(500):
             weights = 1 / (1 + spread * np.exp(x @ params) * exposure)
-            fit = poisson_regression(counts * weights, exposure * weights, x, start=params)
+            fit = fit_design(counts * weights, exposure * weights, x, start=params)
             if abs(x @ (fit.params - params)).max() < 1e-9:
                 return fit
             # Shorter steps calm an iteration that swings.
@@ -96,8 +148,11 @@ def yearly_variation(
     fit = refitted(spread)
     means = fit.fitted_rates * exposure
     share = float(means.sum() / (means + spread * means**2).sum())
+    notice_sparse_cells(by_chance.fitted_counts, "")
     test = chi_square_result(by_chance.chi_square, freedom)
-    return YearlyVariation(spread**0.5, share, test, float(times.mean()), replace(fit, fitted_counts=means))
+    return YearlyVariation(
+        spread**0.5, share, test, float(times.mean()), replace(fit, fitted_counts=means * units), chance_trend
+    )
 
 
 def _design(years: Floats, columns: int) -> Floats:

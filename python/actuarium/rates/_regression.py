@@ -8,15 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
+from actuarium._checks import Floats, Values
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, Means, Optimum, covariance, deviance, fit_means
 from actuarium.rates._comparison import checked_cells
+from actuarium.rates._dispersion import Dispersion
 
 
 @dataclass(frozen=True)
 class Regression:
-    """`se` and `covariance` come from the expected information. `chi_square` is Pearson's."""
+    """`se` and `covariance` come from the expected information. `chi_square` is Pearson's.
+
+    They allow for the `dispersion`. So do `deviance` and `chi_square`, unless it was estimated from them.
+    """
 
     params: Floats
     se: Floats
@@ -26,6 +30,15 @@ class Regression:
     covariance: Floats = field(repr=False)
     fitted_rates: Floats = field(repr=False)
     fitted_counts: Floats = field(repr=False)
+    dispersion: Values = field(default=1.0, repr=False)
+
+
+class NoFit(ValueError):
+    """With the parameters that the search reached, and the first cell whose rate falls to 0."""
+
+    def __init__(self, message: str, params: Any = None, position: int | None = None) -> None:
+        super().__init__(message)
+        self.params, self.position = params, position
 
 
 def poisson_regression(
@@ -36,14 +49,41 @@ def poisson_regression(
     *,
     method: str = "likelihood",
     start: ArrayLike | None = None,
+    dispersion: ArrayLike | None = None,
 ) -> Regression:
     """Fits counts[i] as Poisson with the mean exposure[i] times a rate that depends on row i of `design`.
 
     The rate is exp(design @ params) for the "log" link, and design @ params for "identity"; no constant
     column is added. A function `link(params, design)` gives the rates itself, and needs a `start`.
-    `method` is "likelihood" or "chi_square".
+    `method` is "likelihood" or "chi_square". `dispersion` is a count's variance over its mean: a number,
+    one for each count, or "estimate".
     """
     counts, exposure = checked_row(counts, exposure)
+    spread = Dispersion.checked(dispersion, len(counts))
+    counts = counts / spread.given
+    fit = fit_design(counts, exposure / spread.given, design, link, method, start)
+    return dispersed(fit, spread.given, spread.further(counts, fit.fitted_counts, len(fit.params)))
+
+
+def dispersed(fit: Regression, given: Values, further: float) -> Regression:
+    """From a fit to counts that were divided by the `given` dispersion."""
+    return replace(
+        fit,
+        se=fit.se * np.sqrt(further),
+        covariance=fit.covariance * further,
+        fitted_counts=fit.fitted_counts * given,
+        dispersion=given * further,
+    )
+
+
+def fit_design(
+    counts: Floats,
+    exposure: Floats,
+    design: ArrayLike,
+    link: str | Callable[[Floats, Floats], Any] = "log",
+    method: str = "likelihood",
+    start: ArrayLike | None = None,
+) -> Regression:
     x = _checks.finite("design", design)
     if x.ndim not in (1, 2) or len(x) != len(counts) or not x.size:
         raise ValueError(
@@ -101,13 +141,15 @@ def regress(
     vanishing = np.flatnonzero(used)[found.vanishing]
     if not found.converged or (len(vanishing) and not linear):
         reason = f": the rate at position {vanishing[0]} falls to 0" if len(vanishing) else ""
-        raise ValueError(f"the fit does not converge{reason}")
+        raise NoFit(f"the fit does not converge{reason}", found.params, next(iter(vanishing), None))
     if len(vanishing):
         warn(f"the fitted rate at position {vanishing[0]} is 0, so the standard errors do not hold")
     floor = 1e-12 * found.means.max() * bool(len(vanishing))
     spread = covariance(found.jacobian / np.sqrt(found.means + floor)[:, None])
     if spread is None:
-        raise ValueError("the fit does not converge to one point: the parameters cannot be told apart")
+        raise NoFit(
+            "the fit does not converge to one point: the parameters cannot be told apart", found.params
+        )
     fitted = rates(found.params)[0] * np.ones(len(counts))
     return Regression(
         found.params,

@@ -12,12 +12,27 @@ from actuarium.rates._comparison import TestResult, chi_square_result
 
 
 def disorder_test(values: ArrayLike, k: int) -> TestResult:
-    """The chi-square test that k arithmetic series of a sequence, such as claims by date, are alike."""
+    """The test that k arithmetic series of a sequence, such as claims by date, are alike.
+
+    The statistic is chi-square for long sequences. The p-value is from the beta law that has its exact mean
+    and variance over all orders of the values, which allows for short and skewed ones.
+    """
+    from scipy import special, stats
+
     sequence = _checks.finite.vector("values", values)
     if not np.ptp(sequence):
         raise ValueError("values must not all be equal")
     deviations = (sequence - sequence.mean()) / np.ptp(sequence)
-    return chi_square_result(_between_series(deviations, k) / deviations.var(ddof=1), k - 1)
+    statistic, n = _between_series(deviations, k) / deviations.var(ddof=1), len(sequence)
+    normal = 2 * (k - 1) * (n - k) / (n + 1)
+    unevenness = (1 / np.bincount(np.arange(n) % k)).sum() - k**2 / n
+    variance = normal + stats.kurtosis(deviations, bias=False) * (unevenness - normal / n)
+    if variance < 1e-9 * normal:
+        return TestResult(statistic, 1.0, k - 1)  # One value stands alone, so every order is alike.
+    size = max((k - 1) * (n - k) / variance - 1, 1e-3) / (n - 1)
+    return TestResult(
+        statistic, special.betaincc((k - 1) * size, (n - k) * size, min(statistic / (n - 1), 1)), k - 1
+    )
 
 
 def variation_from_series(amounts: ArrayLike, k: int) -> float:

@@ -1,19 +1,25 @@
 """Almer's composite factor analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from actuarium._checks import Floats
+from actuarium._checks import Floats, Values
 from actuarium._errors import warn
-from actuarium.rates._regression import Regression, checked_row, poisson_regression
+from actuarium._scoring import deviance
+from actuarium.rates._dispersion import Dispersion
+from actuarium.rates._precision import checked_amounts, variation
+from actuarium.rates._regression import Regression, checked_row, dispersed, fit_design
 
 if TYPE_CHECKING:
     import polars as pl
 
 _MOST_ENTRIES = 2**27
+# With fewer degrees of freedom, the normal 95% limits miss more than 6.5% of the time.
+_FEW_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -22,13 +28,15 @@ class Tariff:
 
     `factors` has a row for each level: `factor`, `level`, `exposure`, `claims`, `relativity` and
     `se_log`, the standard error of its log. `fitted_rates` are those of the rows given.
-    `regression` is on the tariff cells.
+    `regression` is on the tariff cells. A tariff of risk premiums also has the column `amount`, and the `v`
+    of its claims.
     """
 
     base: float
     factors: Any
     fitted_rates: Floats = field(repr=False)
     regression: Regression = field(repr=False)
+    v: float | None = None
 
     def rates(self, frame: Any) -> Floats:
         """The rate of each row of a frame that has the factors' columns."""
@@ -44,9 +52,45 @@ class Tariff:
 
 
 def factor_analysis(
-    frame: Any, factors: str | Sequence[str], counts: str, exposure: str, *, method: str = "likelihood"
+    frame: Any,
+    factors: str | Sequence[str],
+    counts: str,
+    exposure: str,
+    *,
+    method: str = "likelihood",
+    amounts: str | None = None,
+    v: float | None = None,
+    dispersion: ArrayLike | None = None,
 ) -> Tariff:
-    """The multiplicative tariff for the columns `factors`. A base level is that with most exposure."""
+    """A multiplicative tariff of claim frequencies or of risk premiums.
+
+    Parameters
+    ----------
+    frame : DataFrame or mapping
+    factors : str or sequence of str
+        The columns of rating factors. A factor's base level is that with the most exposure.
+    counts, exposure : str
+        The columns of the numbers of claims and of exposure.
+    method : {"likelihood", "chi_square"}
+    amounts : str, optional
+        The column of each row's total claims. The tariff is then of risk premiums, and reproduces the amount
+        of every level.
+    v : float, optional
+        With `amounts`, the claims' `modified_variation`. By default it is estimated from the rows.
+    dispersion : array_like or "estimate", optional
+        Without `amounts`, the variance of a count over its mean, for all rows or for each. Without it, gross
+        overdispersion draws a warning.
+
+    Returns
+    -------
+    Tariff
+
+    Examples
+    --------
+    >>> rows = {"zone": ["a", "b"], "n": [40, 30], "years": [1000, 500], "paid": [8e4, 1.2e5]}
+    >>> factor_analysis(rows, "zone", "n", "years", amounts="paid", v=3).fitted_rates.round()
+    array([ 80., 240.])
+    """
     import polars as pl
 
     from actuarium.files._frames import as_pandas, column_of, is_pandas
@@ -55,23 +99,32 @@ def factor_analysis(
     if not names or len(set(names)) < len(names):
         raise ValueError(f"factors must name one or more different columns, not {factors!r}")
     claims, years = checked_row(column_of(frame, counts).to_numpy(), column_of(frame, exposure).to_numpy())
+    spread, target = Dispersion.checked(dispersion, len(claims)), claims
+    if amounts is not None:
+        if dispersion is not None or method != "likelihood":
+            raise ValueError("a tariff of risk premiums takes v, and no dispersion or method")
+        target = checked_amounts(column_of(frame, amounts).to_numpy(), claims)
+    elif v is not None:
+        raise ValueError("v goes with amounts")
     tables, codes = [], []
     for name in names:
         labels = _labels(frame, name)
         levels = labels.unique(maintain_order=True)
         codes.append(labels.replace_strict(levels, np.arange(len(levels))).to_numpy())
         totals = {"exposure": np.bincount(codes[-1], years), "claims": np.bincount(codes[-1], claims)}
+        if amounts is not None:
+            totals["amount"] = np.bincount(codes[-1], target)
         if not totals["exposure"].all():
             raise ValueError(
                 f"the level {levels[int(totals['exposure'].argmin())]!r} of {name!r} has no exposure"
             )
         tables.append(pl.DataFrame({"factor": name, "level": levels, **totals}))
     table, offsets = pl.concat(tables), np.cumsum([0, *map(len, tables)])[:-1]
-    claimed, rows = table["claims"].to_numpy() > 0, np.stack(codes, axis=1) + offsets
+    claimed, rows = table[:, -1].to_numpy() > 0, np.stack(codes, axis=1) + offsets
     for name, level in table.filter(~claimed).select("factor", "level").head(1).iter_rows():
         warn(f"levels without claims get the relativity 0; the first is {level!r} of {name!r}")
     free = claimed.copy()
-    free[offsets + [(own["exposure"] * (own["claims"] > 0)).to_numpy().argmax() for own in tables]] = False
+    free[offsets + [(own["exposure"] * (own[:, -1] > 0)).to_numpy().argmax() for own in tables]] = False
 
     kept = claimed[rows].all(axis=1)
     cells, places = np.unique(rows[kept], axis=0, return_inverse=True)
@@ -81,17 +134,64 @@ def factor_analysis(
         )
     design = np.zeros((len(cells), len(table)))
     np.put_along_axis(design, cells, 1, axis=1)
-    fit = poisson_regression(
-        np.bincount(places, claims[kept]),
-        np.bincount(places, years[kept]),
-        np.c_[np.ones(len(cells)), design[:, free]],
-        method=method,
-    )
+    design = np.c_[np.ones(len(cells)), design[:, free]]
+
+    def fitted(values: Floats) -> Regression:
+        totals, lives = (
+            np.bincount(places, (own / spread.given)[kept]).astype(float) for own in (values, years)
+        )
+        return fit_design(totals, lives, design, method=method)
+
+    fit = fitted(target)
+    if amounts is None:
+        means = fit.fitted_rates[places] * (years / spread.given)[kept]
+        further = spread.further((claims / spread.given)[kept], means, design.shape[1])
+        fit = replace(
+            dispersed(fit, 1, further),
+            dispersion=spread.given * further,
+            fitted_counts=fit.fitted_rates * np.bincount(places, years[kept]),
+        )
+    else:
+        frequency = fitted(claims)
+        mean_claims = fit.fitted_rates / frequency.fitted_rates
+        v = (
+            _variation_of_rows(claims[kept], target[kept] / mean_claims[places], design.shape[1])
+            if v is None
+            else variation.scalar("v", v)
+        )
+        fit = _with_almers_errors(fit, design, v**2 * mean_claims, np.bincount(places, target[kept]))
     relativity, se = claimed.astype(float), np.where(claimed, 0, np.inf)
     relativity[free], se[free] = np.exp(fit.params[1:]), fit.se[1:]
     base, table = float(np.exp(fit.params[0])), table.with_columns(relativity=relativity, se_log=se)
     return Tariff(
-        base, as_pandas(table) if is_pandas(frame) else table, base * relativity[rows].prod(axis=1), fit
+        base, as_pandas(table) if is_pandas(frame) else table, base * relativity[rows].prod(axis=1), fit, v
+    )
+
+
+def _variation_of_rows(claims: Floats, in_mean_claims: Floats, parameters: int) -> float:
+    """Given its n claims, a row's amount has the variance n (v**2 - 1), in mean claims."""
+    seen = claims > 0
+    if (freedom := np.count_nonzero(seen) - parameters) < 1:
+        raise ValueError("the rows are too few to estimate v; give v=modified_variation(the single claims)")
+    if freedom < _FEW_ROWS:
+        warn(
+            f"v is estimated on {freedom} degrees of freedom, so the standard errors are rough; give "
+            "v=modified_variation(the single claims)"
+        )
+    return float(np.sqrt(1 + ((in_mean_claims - claims)[seen] ** 2 / claims[seen]).sum() / freedom))
+
+
+def _with_almers_errors(fit: Regression, design: Floats, units: Floats, amounts: Values) -> Regression:
+    """A cell's amount has the relative error v / sqrt(n): its variance is its mean times its unit."""
+    variances = units * fit.fitted_counts
+    covariance = fit.covariance @ (design.T * variances) @ design @ fit.covariance
+    return replace(
+        fit,
+        se=np.sqrt(np.diag(covariance)),
+        covariance=covariance,
+        deviance=deviance(amounts / units, fit.fitted_counts / units),
+        chi_square=float(((amounts - fit.fitted_counts) ** 2 / variances).sum()),
+        dispersion=units,
     )
 
 

@@ -1,0 +1,83 @@
+"""What every graduation keeps of its data, and does with it."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actuarium import _checks
+from actuarium._checks import Floats, Values
+from actuarium._errors import import_extra
+from actuarium.distribution._plot import as_label
+from actuarium.rates._deviations import tests_of
+from actuarium.rates._regression import checked_row
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def checked_ages(age: ArrayLike, decrements: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    counts, exposure = checked_row(decrements, exposure)
+    ages = _checks.nonnegative.vector("age", age)
+    if ages.shape != counts.shape:
+        raise ValueError(f"age must have an entry for each of the {len(counts)} counts of decrements")
+    return ages, counts, exposure
+
+
+def kept_data(
+    ages: Floats,
+    counts: Floats,
+    exposure: Floats,
+    dispersion: Values,
+    rates: Floats,
+    slopes: Floats,
+    covariance: Floats,
+) -> dict[str, Values]:
+    """`slopes` are those of the rates in some parameters, and `covariance` is that of their estimates."""
+    return {
+        "ages": ages,
+        "counts": counts / dispersion,
+        "exposure": exposure / dispersion,
+        "rates": rates,
+        "slopes": slopes,
+        "covariance": covariance,
+    }
+
+
+@dataclass(frozen=True)
+class Graduated:
+    # Plain arrays, so that a pickle names no private class. Those of format 1 have none.
+    _data: dict[str, Values] | None = field(default=None, kw_only=True, repr=False, compare=False)
+
+    def tests(self, simulations: int = 9999, rng: Any = 0) -> "pl.DataFrame":
+        """The table of `graduation_tests`, which allows for how these rates were fitted."""
+        data = self._kept()
+        used = data["exposure"] > 0
+        ages, places = np.unique(data["ages"][used], return_inverse=True)
+        columns = np.c_[data["counts"], data["exposure"][:, None] * np.c_[data["rates"], data["slopes"]]]
+        pooled = np.zeros((len(ages), columns.shape[1]))
+        np.add.at(pooled, places, columns[used])
+        return tests_of(pooled[:, 0], pooled[:, 1], pooled[:, 2:], data["covariance"], simulations, rng)
+
+    def plot(self, axes: Any = None, label: str | None = None) -> Any:
+        """Draw the crude and the graduated rates, with two standard errors. Returns the Matplotlib axes."""
+        data = self._kept()
+        axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+        order, seen = np.argsort(data["ages"]), data["counts"] > 0
+        ages, rates, slopes = (data[name][order] for name in ("ages", "rates", "slopes"))
+        reach = np.exp(
+            np.minimum(2 * np.sqrt((slopes @ data["covariance"] * slopes).sum(axis=1)) / rates, 10)
+        )
+        (line,) = axes.semilogy(ages, rates, label=as_label(label) or "graduated")
+        axes.fill_between(ages, rates / reach, rates * reach, color=line.get_color(), alpha=0.2, linewidth=0)
+        crude = data["counts"][seen] / data["exposure"][seen]
+        axes.plot(data["ages"][seen], crude, "o", markersize=3, color=line.get_color())
+        axes.set(xlabel="age", ylabel="central rate")
+        axes.legend()
+        return axes
+
+    def _kept(self) -> dict[str, Values]:
+        if self._data is None:
+            raise ValueError("this graduation was stored without its data; graduate them again")
+        return self._data
