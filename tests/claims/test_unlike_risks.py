@@ -273,3 +273,9 @@ def test_no_mixture_on_a_fine_grid_is_likelier(curve):
     for _ in range(30_000):
         weights *= classes @ (counts / (weights @ classes)) / counts.sum()
     assert claims.MixedPoisson.fit(curve).log_likelihood > counts @ np.log(weights @ classes) - 1e-3
+
+
+def test_joining_like_groups_multiplies_the_reduced_number():
+    p = np.repeat([0.1, 0.25, 2 / 3], [75, 24, 1])
+    found = [claims.RiskElements(np.tile(p, k)).reduced_number for k in (1, 10, 100)]
+    assert found == [int(k * p.sum() ** 2 / (p @ p)) for k in (1, 10, 100)]
