@@ -68,22 +68,30 @@ void EpochCounts::put(const Tally& tally) {
   if (year.entries.size() >= 2 * year.merged + 1024) year.merge();
 }
 
-// Each year belongs to one thread, which takes its entries in the order of the records.
+// Each year belongs to one thread, which takes its tallies in an order that the blocks fix.
 void EpochCounts::put(std::span<const std::vector<RecordPiece>> blocks) {
   const auto owners =
       static_cast<unsigned>(blocks.size() > 1 ? std::bit_floor(std::min<size_t>(threads(), 8)) : 1);
   parallel_for(owners, [&](size_t owner) {
-    const auto owns = [&](std::int32_t epoch) {
-      return (static_cast<unsigned>(epoch / epochs_per_year) & (owners - 1)) == owner;
+    std::vector<std::uint32_t> picked;
+    // Ownership is as good as random, so it is settled without a branch.
+    const auto own = [&](const std::vector<RecordPiece>& pieces, std::int32_t RecordPiece::* epoch) {
+      picked.resize(pieces.size() + 1);
+      size_t count = 0;
+      for (size_t i = 0; i < pieces.size(); ++i) {
+        picked[count] = static_cast<std::uint32_t>(i);
+        count += static_cast<size_t>(
+            (static_cast<unsigned>(pieces[i].*epoch / epochs_per_year) & (owners - 1)) == owner);
+      }
+      return std::span(picked).first(count);
     };
     for (const std::vector<RecordPiece>& pieces : blocks) {
-      for (const RecordPiece& piece : pieces) {
-        const std::int32_t group = piece.stratum.group;
-        const Lives life = Lives::one(piece.weight);
-        if (owns(piece.entry)) put({group, piece.entry, 0, life});
-        if (owns(piece.exit))
-          put({group, piece.exit, piece.cause,
-               piece.cause != 0 ? life : Lives{-1, -life.weight, -life.square}});
+      for (const std::uint32_t i : own(pieces, &RecordPiece::entry))
+        put({pieces[i].stratum.group, pieces[i].entry, 0, Lives::one(pieces[i].weight)});
+      for (const std::uint32_t i : own(pieces, &RecordPiece::exit)) {
+        Lives change;
+        change.add(Lives::one(pieces[i].weight), pieces[i].cause != 0 ? 1 : -1);
+        put({pieces[i].stratum.group, pieces[i].exit, pieces[i].cause, change});
       }
     }
   });

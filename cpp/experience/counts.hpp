@@ -32,8 +32,9 @@ class EpochCounts {
 
  private:
   // New entries are appended, and like ones are merged whenever their number has doubled. So a sparse
-  // year costs 8 bytes an entry, and a full one at most twice its epochs times its causes.
-  struct Year {
+  // year costs 8 bytes an entry, and a full one at most twice its epochs times its causes. Neighbouring
+  // years belong to different threads, so each has its own cache line.
+  struct alignas(64) Year {
     struct Entry {
       std::uint32_t key;
       std::int32_t count;
