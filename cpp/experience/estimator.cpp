@@ -31,6 +31,7 @@ void Estimator::observe(Lives at_risk, std::span<const Decrement> decrements, do
     const double own = hazard_of(lives), variance = std::max(covariance(lives, lives), 0.0);
     cause.lives.add(lives);
     cause.left += lives.weight * left;
+    cause.square_left += lives.square * left;
     cause.force += own;
     cause.force_variance += variance;
     cause.independent.times(own, variance);
@@ -55,7 +56,7 @@ void Estimator::finish(size_t group, size_t span, const Coverage& coverage, Esti
       const bool certain = cause.dependent > 1 - 1e-14 && total_.p == 0;
       out.causes.insert(out.causes.end(),
                         {cause.lives.count, cause.lives.weight, cause.lives.square, cause.left,
-                         certain ? 1 : std::min(cause.dependent, 1.0),
+                         cause.square_left, certain ? 1 : std::min(cause.dependent, 1.0),
                          certain ? 0 : std::max(cause.dependent_variance, 0.0), cause.independent.q,
                          cause.independent.variance, cause.force, cause.force_variance});
     }

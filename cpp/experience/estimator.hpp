@@ -34,10 +34,11 @@ struct Coverage {
 
 // A row for each group and span with exposure, and then `causes` rows of results for it.
 struct Estimates {
-  static constexpr size_t span_columns = 10, cause_columns = 10;
+  static constexpr size_t span_columns = 10, cause_columns = 11;
   std::vector<double> spans;  // group, span, the fields of Coverage, total q and its variance
-  std::vector<double>
-      causes;  // the fields of Lives, time left in the span, then three pairs of estimate and variance
+  // The fields of Lives; the time left in the span, by weight and by squared weight; and then three pairs of
+  // estimate and variance.
+  std::vector<double> causes;
 };
 
 class Estimator {
@@ -58,7 +59,7 @@ class Estimator {
 
   struct Cause {
     Lives lives;
-    double left = 0, dependent = 0, dependent_variance = 0, force = 0, force_variance = 0;
+    double left = 0, square_left = 0, dependent = 0, dependent_variance = 0, force = 0, force_variance = 0;
     double covariance = 0;  // of `dependent` and the survival, over the survival
     Product independent;
   };

@@ -195,7 +195,8 @@ def test_tables_by_several_columns_and_by_cause():
     tables = {labels: {"death": life.ConstantForce(force)} for labels, force in forces.items()}
     options = {"axis": "policy_year", "table_by": ["sex", "smokes"], "by": "sex"}
     assert_allclose(experience.study(records, table=tables, **options)["expected"], [0.04, 0.03], 1e-12)
-    assert experience.study(records, table=tables | {("M", 1): None}, **options)["expected"][1] is None
+    with pytest.warns(UserWarning, match=r"pooled with others.*66.7% of the exposure"):
+        assert experience.study(records, table=tables | {("M", 1): None}, **options)["expected"][1] is None
     with pytest.raises(ValueError, match="no table for sex 'F'"):
         experience.study(records, table={"M": LAW}, table_by="sex")
     with pytest.raises(ValueError, match="must map each value of sex"):
@@ -236,3 +237,37 @@ def test_counts_that_were_not_cut_at_these_spans_say_so():
     with pytest.warns(AccuracyWarning, match="exact ages in these spans"):
         found = counts.estimate(table=LAW, spans=[0, 0.5, 1])
     assert_allclose(found["expected"], -np.log(LAW.p([44.5, 45], 0.5)), 1e-4)
+
+
+def test_a_cause_with_a_table_and_no_decrements_has_expected_ones():
+    tables, causes = {"LAPSE": life.ConstantForce(0.1), "death": life.ConstantForce(0.02)}, ["lapse", None]
+    with pytest.warns(UserWarning, match="a table for the cause 'death'"):
+        found = experience.actual_over_expected(
+            experience.product_limit(60, [60.5, 62], causes, table=tables)
+        )
+    assert found["cause"].to_list() == ["lapse", "death"]
+    assert_allclose(found["expected"], [0.25, 0.05], 1e-12)
+    assert_allclose(found["upper_ratio"][1], -np.log(0.025) / 0.05, 1e-10)
+    with pytest.warns(UserWarning, match="a table for the cause 'death'"):
+        found = experience.study(
+            ONE | {"cause": [None]}, axis="policy_year", table={"death": tables["death"]}
+        )
+    assert_allclose(found.select("decrements", "expected").row(0), [0, 0.02], 1e-12)
+
+
+def test_a_large_policy_that_dies_early_widens_the_limits_as_one_that_dies_late():
+    sums = [1e6] + [1e4] * 999
+    for end in (60.01, 60.99):
+        found = experience.product_limit(60, [end] + [61] * 999, [1] + [0] * 999, weight=sums)
+        assert_allclose(found["dispersion"], np.square(sums).sum() / sum(sums), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [({"x": [45.7]}, "give --age-basis nearest"), ({"x": [45], "issue": ["2014-01-01"]}, "--issue issue")],
+)
+def test_doubts_about_the_age_at_issue(more, message):
+    with pytest.warns(UserWarning, match=message):
+        experience.study(
+            ONE | more, issue_age="x", axis="policy_year", table=life.LifeTable([0.01] * 9, 40, name="ANB")
+        )

@@ -63,6 +63,8 @@ def product_limit(
     found, expected = estimate(edges), None
     if table is not None:
         fine = estimate(_expected.yearly_edges(edges)) if len(edges) else found
+        causes = _standards.with_causes_of(table, table_by, causes)
+        found = found.with_causes(len(causes))
         stretches = _expected.Stretches.of(fine, keys, np.arange(max(keys.height, 1)), found)
         expected = _expected.expected(
             found,

@@ -47,7 +47,8 @@ class Counts:
         self._kind, self._strata = kind, Strata.empty(columns, kind.weighted)
         self._causes = pl.DataFrame(schema={"cause": pl.Null})
         self._records = np.zeros(3, np.int64)
-        self._is_pandas = self._from_births = False
+        self._is_pandas = False
+        self._rounds_ages = False  # whether the whole ages at issue depend on the age basis
         # For tables: the time at risk by age, in each of the parts of each policy year.
         self._by_age: Strata | None = None
         self._parts: tuple[float, ...] = ()
@@ -125,7 +126,9 @@ class Counts:
             None,
         )
         if table is not None:
-            basis = kind.axis, kind.age_basis, self._from_births
+            causes = _standards.with_causes_of(table, table_by, causes)
+            found = found.with_causes(len(causes))
+            basis = kind.axis, kind.age_basis, self._rounds_ages
             reader = Reader(strata, self._by_age, self._parts, *basis, groups, found, edges)
             standards = _standards.standards(table, table_by, strata.keys, causes) if self.used else []
             expected = _expected.expected(found, standards, reader)
@@ -149,11 +152,14 @@ class Counts:
         SealIntervals
         """
         keys = self._strata.keys
-        chosen = np.ones(max(keys.height, 1), bool)
+        chosen = np.ones(keys.height if keys.width else 1, bool)
         for name, label in (group or {}).items():
             if name not in keys.columns:
                 raise ValueError(f"the counts are not by a column {name!r}")
-            chosen &= np.array([_labels.as_text(own) == _labels.as_text(label) for own in keys[name]], bool)
+            matches = np.array([_labels.as_text(own) == _labels.as_text(label) for own in keys[name]], bool)
+            if not matches.any():
+                raise ValueError(f"no record in the window has the {name} {label!r}")
+            chosen &= matches
         stratum, ages, causes, lives = self._strata.events()
         kept = chosen[stratum]
         return _intervals.of_events(
@@ -177,14 +183,14 @@ class Counts:
         self._strata.absorb(other._strata, np.r_[0, causes + 1])
         self._records += other._records
         self._is_pandas |= other._is_pandas
-        self._from_births |= other._from_births
+        self._rounds_ages |= other._rounds_ages
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             "format": _PICKLE_FORMAT,
             "kind": asdict(self._kind),
             "is_pandas": self._is_pandas,
-            "from_births": self._from_births,
+            "rounds_ages": self._rounds_ages,
             "records": self._records.tolist(),
             "causes": self._causes.write_ipc_stream(None).getvalue(),
             **self._strata.state(self._kind.weighted),
@@ -196,9 +202,9 @@ class Counts:
         if state["format"] > _PICKLE_FORMAT:
             raise ValueError(f"these counts have format {state['format']}, which needs a later actuarium")
         if state["format"] == 1:
-            state = state | {"from_births": True, "parts": (), "by_age": None}
+            state = state | {"rounds_ages": True, "parts": (), "by_age": None}
         self._kind, self._records = Kind(**state["kind"]), np.array(state["records"], np.int64)
-        self._is_pandas, self._from_births = state["is_pandas"], state["from_births"]
+        self._is_pandas, self._rounds_ages = state["is_pandas"], state["rounds_ages"]
         self._causes, self._parts = pl.read_ipc_stream(state["causes"]), state["parts"]
         self._strata = Strata.from_state(state, self._kind.weighted)
         self._by_age = state["by_age"] and Strata.from_state(state["by_age"], self._kind.weighted)

@@ -239,6 +239,12 @@ def count_records(
     )
     design = _with_cause_settled(design, source.header)
     source.header.require(design.columns)
+    since_issue = axis == "policy_year" or needs.issue_ages or issue_age or age_basis == "nearest"
+    if since_issue and issue is None and "issue" not in design.columns and source.header.has("issue"):
+        warn(
+            f"{source.header.origin}: the entry dates serve as issue dates; to use the column 'issue', "
+            "give --issue issue (issue= in Python)"
+        )
     counts, findings = source.settling(
         partial(_count, design, runner, progress), runner, design.numbers, dates.values()
     )

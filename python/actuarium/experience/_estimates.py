@@ -33,6 +33,7 @@ CAUSE_COLUMNS = (
     "weight",
     "square",
     "left",
+    "square_left",
     "dependent",
     "dependent_variance",
     "independent",
@@ -79,6 +80,11 @@ class Estimates:
         by_cause = {name: values[cells] for name, values in self.by_cause.items()}
         return Estimates(by_span, by_cause)
 
+    def with_causes(self, count: int) -> "Estimates":
+        """The causes that this adds have no decrements."""
+        more = (0, 0), (0, max(count - self.by_cause["count"].shape[1], 0))
+        return Estimates(self.by_span, {name: np.pad(values, more) for name, values in self.by_cause.items()})
+
     def frame(
         self,
         keys: pl.DataFrame,
@@ -92,8 +98,13 @@ class Estimates:
         width, tail = span["end"] - span["start"], (1 - confidence) / 2
         if weighted:
             _check_range(self.by_span["group"], self.by_span["exposure"] / self.by_span["life_years"])
-        # An amount's variance over its mean, among those exposed and among those who left.
-        unit = span["squared_exposure"] / span["exposure"]
+        # An amount's variance over its mean, among those exposed and among those who left. The first must not
+        # depend on who left, so it takes the initial exposure.
+        unit = (
+            (span["squared_exposure"] + own["square_left"]) / (span["exposure"] + own["left"])
+            if weighted
+            else np.ones(1)
+        )
         unit_left = np.divide(
             own["square"], own["weight"], out=np.ones(own["weight"].shape), where=own["count"] > 0
         )
@@ -138,7 +149,7 @@ class Estimates:
         # Columns that a release did not have come last, so that its own keep their places.
         columns["initial_exposure"] = initial_exposure
         if weighted:
-            columns["squared_exposure"] = span["squared_exposure"]
+            columns["dispersion"] = unit
         if clash := set(columns) & set(keys.columns):
             raise ValueError(
                 f"a grouping column cannot be named {clash.pop()!r}, which is a column of the result"

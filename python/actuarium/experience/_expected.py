@@ -63,13 +63,22 @@ def expected(result: Estimates, standards: list[Standard], read: Callable[[Stand
         ]
         served[:, standard.causes] += np.bincount(stretches.row, stretches.exposure, len(totals))[:, None]
         missed.append(ages[np.isnan(rates)])
-    if len(ages := np.concatenate([[], *missed])):
-        warn(
-            f"the table has no rate for some ages from {ages.min():g} to {ages.max():g}, "
-            "so their rows have no expected decrements"
-        )
     # Sums of the same exposure in another order differ by their rounding.
-    return np.where(served > result.by_span["exposure"][:, None] * (1 - 1e-8), totals, np.nan)
+    exposure = result.by_span["exposure"][:, None]
+    totals[served < exposure * (1 - 1e-8)] = np.nan
+    lost = (exposure * (np.isnan(totals) & (served > 0))).sum(axis=0).max(initial=0)
+    if lost:
+        ages = np.concatenate([[], *missed])
+        cause = (
+            f"the table has no rate for some ages from {ages.min():g} to {ages.max():g}"
+            if len(ages)
+            else "lives without a table are pooled with others, unless table_by is among the groups"
+        )
+        warn(
+            f"{cause}. Their rows, with {100 * lost / exposure.sum():.3g}% of the exposure, have no expected "
+            "decrements, and are left out of actual over expected"
+        )
+    return totals
 
 
 def at_own_ages(table: Any, stretches: Stretches) -> Reading:
@@ -84,6 +93,8 @@ def rates_since_issue(table: Any, issue_ages: Any, ages: Floats, widths: Floats)
     if not isinstance(table, SelectTable):
         return central_rates(table, ages, widths)
     rates = np.full(len(ages), np.nan)
+    if len(missing := np.setdiff1d(issue_ages, table.issue_ages)):
+        warn(f"the select table has no row for the ages at issue {', '.join(map(str, missing[:10]))}")
     for issue_age in np.intersect1d(issue_ages, table.issue_ages):
         chosen = issue_ages == issue_age
         rates[chosen] = central_rates(table.selected_at(issue_age), ages[chosen], widths[chosen])

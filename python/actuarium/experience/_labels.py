@@ -47,8 +47,9 @@ def in_force_labels(given: Any) -> tuple[str, ...]:
 
 
 def as_text(label: Any) -> str:
-    """For matching a user's label: a file gives as text what a frame gives as a number."""
-    return "" if label is None else re.sub(r"^(-?\d+)\.0$", r"\1", str(label))
+    """For matching a user's label: a file gives as text what a frame gives as a number or a truth value."""
+    text = "" if label is None else re.sub(r"^(-?\d+)\.0$", r"\1", str(label))
+    return text.lower() if text.lower() in ("true", "false") else text
 
 
 def _plain(label: object) -> str:

@@ -41,7 +41,7 @@ class Reader:
     parts: tuple[float, ...]
     axis: str
     age_basis: str
-    from_births: bool
+    rounds_ages: bool
     groups: pl.DataFrame
     result: Estimates
     edges: Floats
@@ -50,7 +50,7 @@ class Reader:
     def __call__(self, standard: Standard) -> Reading:
         table, has_issue_ages = standard.table, ISSUE_AGE in self.strata.keys.columns
         by_issue_age = self.axis == "policy_year" or (isinstance(table, SelectTable) and has_issue_ages)
-        if self.from_births and id(table) not in self._noticed and _standards.is_by_whole_years(table):
+        if self.rounds_ages and id(table) not in self._noticed and _standards.is_by_whole_years(table):
             self._noticed.add(id(table))
             if by_issue_age or self.age_basis == "nearest":
                 _standards.notice_age_basis(table, self.age_basis)
@@ -97,7 +97,7 @@ class Reader:
 
     def _law_by_policy_year(self, law: Any, own: Stretches, issued: Any) -> Reading:
         """The mean age at issue serves for what exact ages miss: the hours from an edge to midnight."""
-        ages = issued + own.start + (self.age_basis == "last" and self.from_births) / 2
+        ages = issued + own.start + (self.age_basis == "last" and self.rounds_ages) / 2
         rates = _expected.central_rates(law, ages, own.width)
         if self.by_age is None or not set(_shares(self.edges)) <= set(self.parts):
             _warn_of_lost_detail("exact ages in these spans, so the law is read at the mean age at issue")

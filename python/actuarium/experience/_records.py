@@ -197,10 +197,11 @@ def _counted(design: Design, records: pl.DataFrame) -> Counts:
     issue, nearest = days.get("issue", days["entry"]), kind.age_basis == "nearest"
     # An age is a whole number on some day, plus the time since.
     exact: dict[str, Any] = {"origin": days.get("birth"), "origin_age": None}
-    issue_ages = None
+    issue_ages, counts._rounds_ages = None, "birth" in days
     if design.issue_age:
         share, whole = np.modf(records["issue_age"].to_numpy())
         exact = {"origin": issue - np.minimum(np.rint(share * 365.25), 364), "origin_age": whole}
+        counts._rounds_ages = bool(share.any())
         issue_ages = (whole + (nearest & (share >= 0.5))).astype(np.int32)
     elif "birth" in days and (kind.issue_ages or nearest):
         issue_ages = _core.whole_years(days["birth"], issue, nearest)
@@ -216,7 +217,7 @@ def _counted(design: Design, records: pl.DataFrame) -> Counts:
         "weight": records["weight"].to_numpy() if kind.weighted else None,
     }
     axis = by_age if kind.axis == "age" else {"origin": issue, "origin_age": None}
-    counts._causes, counts._from_births = causes.to_frame(), "birth" in days
+    counts._causes = causes.to_frame()
     counts._strata = Strata.of_records(
         pl.DataFrame(labels + issued), kind.calendar_years, (), cause=codes, **lives, **axis
     )

@@ -36,12 +36,12 @@ def actual_over_expected(
     keys = list(dict.fromkeys([*keys, "cause"]))
     frame = frame.filter(pl.col("expected").fill_nan(None).is_not_null())
     unit = pl.lit(1.0)
-    if "squared_exposure" in frame.columns:
+    if "dispersion" in frame.columns and "life_years" in frame.columns:
         # The variance of the expected amount, over that amount; where none is expected, by exposure.
         share = pl.when(pl.sum("expected") > 0).then("expected").otherwise("exposure")
-        unit = (share * pl.col("squared_exposure") / pl.col("exposure")).sum() / share.sum()
+        unit = (share * pl.col("dispersion")).sum() / share.sum()
     elif "life_years" in frame.columns:
-        warn("the estimate lacks the column squared_exposure, so the limits by amount are too narrow")
+        warn("the estimate lacks the column dispersion, so the limits by amount are too narrow")
         unit = pl.max_horizontal(
             pl.sum("exposure") / pl.sum("life_years"),
             (pl.sum("squared_decrements") / pl.sum("decrements")).fill_nan(0),
@@ -71,7 +71,7 @@ def to_life_table(
         frame, frame["cause"][0] if kind == "total" and cause is None and frame.height else cause
     )
     ages = _starts(rows)
-    if (rows["span"] != 1).any():
+    if ((rows["span"] - 1).abs() > 1e-9).any():
         raise ValueError("a life table needs an estimate by single years")
     if len(gaps := np.flatnonzero(abs(np.diff(ages) - 1) > 1e-9)):
         raise ValueError(f"nobody was at risk at age {ages[gaps[0]] + 1:g}; take the rows on one side of it")

@@ -73,7 +73,8 @@ def standards(table: Any, table_by: tuple[str, ...], keys: pl.DataFrame, causes:
     if not table_by:
         return _by_cause(table, causes, {})
     if missing := [name for name in table_by if name not in keys.columns]:
-        raise ValueError(f"table_by must name columns that the records were grouped by, not {missing[0]!r}")
+        named = [name for name in keys.columns if not name.startswith("#")]
+        raise ValueError(f"table_by must be among the columns of groups, {named}, not {missing[0]!r}")
     by_text = {
         tuple(map(as_text, label if isinstance(label, tuple) else [label])): own
         for label, own in table.items()
@@ -88,16 +89,37 @@ def standards(table: Any, table_by: tuple[str, ...], keys: pl.DataFrame, causes:
 
 
 def _by_cause(table: Any, causes: pl.Series, labels: dict[str, Any]) -> list[Standard]:
-    if not isinstance(table, Mapping):
-        return [] if table is None else [Standard(table, slice(None), labels)]
-    present, found = causes.to_list(), []
-    for cause, own in table.items():
-        columns = [i for i, label in enumerate(present) if label == cause or as_text(label) == as_text(cause)]
-        if not columns:
-            warn(f"there is a table for the cause {cause!r}, but the records' causes are {present}")
-        elif own is not None:
-            found.append(Standard(own, columns, labels))
-    return found
+    by_cause = table.items() if isinstance(table, Mapping) else [(None, table)]
+    return [
+        Standard(own, _places_of(cause, causes) if isinstance(table, Mapping) else slice(None), labels)
+        for cause, own in by_cause
+        if own is not None
+    ]
+
+
+def _places_of(cause: Any, causes: pl.Series) -> list[int]:
+    """Letter case counts only where it tells causes apart."""
+    exact = [i for i, label in enumerate(causes) if label == cause or as_text(label) == as_text(cause)]
+    return exact or [
+        i for i, label in enumerate(causes) if as_text(label).casefold() == as_text(cause).casefold()
+    ]
+
+
+def with_causes_of(table: Any, table_by: tuple[str, ...], causes: pl.Series) -> pl.Series:
+    """A cause that has a table has expected decrements, even if it has no actual ones."""
+    present = causes.to_list()
+    for own in table.values() if table_by else [table]:
+        for cause in own if isinstance(own, Mapping) else ():
+            if not _places_of(cause, causes):
+                warn(f"there is a table for the cause {cause!r}, but the records' causes are {present}")
+                more = pl.Series(causes.name, [cause])
+                if not len(causes):
+                    causes = more
+                elif (label := more.cast(causes.dtype, strict=False))[0] is not None and as_text(
+                    label[0]
+                ) == as_text(cause):
+                    causes = pl.concat([causes, label])
+    return causes
 
 
 def notice_age_basis(table: Any, age_basis: str | None) -> None:
