@@ -267,7 +267,7 @@ CALLS = {
     "rates.yearly_variation": lambda d=N, w=X, years=(1, 2, 3, 4), year=5, ahead=2: fields(
         rates.yearly_variation(d, w, years).prognosis(year, ahead), "lower", "upper"
     ),
-    "rates.disorder_test": lambda x=X, k=2: fields(rates.disorder_test(x, k)),
+    "rates.disorder_test": lambda x=(*X, *Y, *N), k=2: fields(rates.disorder_test(x, k)),
     "rates.variation_from_series": lambda x=X, k=2: rates.variation_from_series(x, k),
     "rates.probability_test": lambda outcomes=(1, 0, 0, 1, 1), p=0.5, k=1: fields(
         rates.probability_test(outcomes, p, k)

@@ -1,8 +1,11 @@
+import doctest
 import re
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+
+import actuarium
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -20,3 +23,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         exec(code, names)
     plt.close("all")
     assert len(names) > 1
+
+
+@pytest.mark.parametrize("subject", actuarium._SUBJECTS)
+def test_the_docstrings_examples_show_their_output(subject):
+    assert not doctest.testmod(getattr(actuarium, subject)).failed

@@ -209,3 +209,12 @@ def test_a_merged_train_warns_where_its_parts_are_inexact(verb):
 def test_the_first_wait_of_a_train_of_totals():
     t, train = np.array([0.01, 1, 8]), claims.Sum([claims.Exponential(1)] * 2)
     assert_allclose(arrivals.first_interval(train).sf(t), (1 + t / 2) * np.exp(-t), 1e-6)
+
+
+def test_a_weekly_pattern_in_both_trains_is_noticed():
+    rng = np.random.default_rng(0)
+    first, second = (np.busday_offset("2020-01-06", rng.integers(0, 500, 200)) for _ in range(2))
+    with pytest.warns(UserWarning, match="pattern of the week"):
+        arrivals.independence_test_from_times(
+            np.r_[first, np.datetime64("2020-06-06")], second, simulations=9
+        )

@@ -102,4 +102,5 @@ def test_the_disorder_test_has_the_moments_of_all_orders():
     )
     size = shares.mean() * (1 - shares.mean()) / shares.var() - 1
     true = stats.beta.sf(shares[0], shares.mean() * size, (1 - shares.mean()) * size)
-    assert_allclose(rates.disorder_test(values, 3).pvalue, true, 1e-10)
+    with pytest.warns(UserWarning, match="fewer than 9 values"):
+        assert_allclose(rates.disorder_test(values, 3).pvalue, true, 1e-10)

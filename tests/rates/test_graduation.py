@@ -107,7 +107,8 @@ def by_newton(deaths, exposure, smoothing, order):
 def test_whittaker_henderson_with_gaps_and_in_any_order(order):
     given = np.random.default_rng(0).permutation(np.flatnonzero((AGES < 70) | (AGES > 72)))
     seen = np.isin(np.arange(len(AGES)), given)
-    fit = rates.whittaker_henderson(AGES[given], DEATHS[given], EXPOSURE[given], 500, order)
+    with pytest.warns(UserWarning, match="3 ages between them are interpolated"):
+        fit = rates.whittaker_henderson(AGES[given], DEATHS[given], EXPOSURE[given], 500, order)
     logs, inverse, _ = by_newton(DEATHS * seen, EXPOSURE * seen, 500, order)
     assert_allclose(
         [fit.rates, fit.se / fit.rates], [np.exp(logs)[given], np.sqrt(np.diag(inverse))[given]], 2e-6
@@ -187,3 +188,21 @@ def test_graduations_share_a_plot():
         [line.get_ydata() for line in axes.lines[:3]], [smooth.rates, DEATHS / EXPOSURE, law.rates]
     )
     plt.close("all")
+
+
+def test_sparse_rows_by_amount():
+    rng = np.random.default_rng(1)
+    sums, dies = rng.lognormal(3, 1, 20_000), rng.poisson(0.02, 20_000)
+    rows = {"zone": np.arange(20_000) % 2, "paid": sums * dies, "insured": sums}
+    with pytest.warns(UserWarning, match="times the variance of Poisson counts"):
+        rates.factor_analysis(rows, "zone", "paid", "insured")
+    found = rates.factor_analysis(rows, "zone", "paid", "insured", dispersion="estimate").regression.se[1]
+    assert_allclose(found, np.sqrt(2 * np.e / 200), 0.25)
+
+
+def test_input_that_would_mislead():
+    with pytest.warns(UserWarning, match="as for several causes"):
+        rates.graduate(*np.repeat([AGES, DEATHS, EXPOSURE], 2, axis=1), dispersion=1)
+    with pytest.warns(UserWarning, match="graduate from age 1"):
+        rates.whittaker_henderson(range(9), [1600, 100, 60, 45, 40, 35, 33, 30, 30], 4e5, 100, dispersion=1)
+    assert rates.graduate(AGES, DEATHS, EXPOSURE, dispersion="estimate").tests(9)["pvalue"].null_count() == 1

@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import Floats
+from actuarium._errors import warn
 
 _MONTH = 365.25 / 12
 # So many dates do not all miss the weekend by chance.
 _MANY_DATES = 25
+_BEYOND_CHANCE = 1e-4
 
 
 def on_one_clock(first: ArrayLike, second: ArrayLike, by_calendar: bool) -> tuple[Floats, Floats]:
@@ -26,12 +28,26 @@ def on_one_clock(first: ArrayLike, second: ArrayLike, by_calendar: bool) -> tupl
     ]
     moments = np.r_[a, b]
     days, months = moments.astype("datetime64[D]"), moments.astype("datetime64[M]")
+    by_days = numbers
     if by_calendar and not np.ptp(moments - days):
         if not np.ptp(days - months) or not np.ptp(days - (months + np.timedelta64(1, "M"))):
             numbers = np.split(months.astype(float) * _MONTH, [len(a)])
         elif len(np.unique(days)) >= _MANY_DATES and np.is_busday(days).all():
             numbers = np.split(np.busday_count(days.min(), days).astype(float), [len(a)])
+    if by_calendar and numbers is by_days:
+        unit = resolution_of(np.concatenate(numbers))
+        for cycle, length in (("week", 7), ("day", 1)):
+            if unit < 0.99 * length and all(_follows(train / length) for train in numbers):
+                warn(f"both trains follow the pattern of the {cycle}, which the test takes for dependence")
     return numbers[0], numbers[1]
+
+
+def _follows(cycles: Floats) -> bool:
+    """Whether the sevenths of a cycle have unlike numbers of events."""
+    from scipy import stats
+
+    counts = np.bincount((cycles % 1 * 7 + 1e-6).astype(int) % 7, minlength=7)
+    return len(cycles) >= _MANY_DATES and bool(stats.chisquare(counts).pvalue < _BEYOND_CHANCE)
 
 
 def _dates(name: str, values: Any) -> Any:

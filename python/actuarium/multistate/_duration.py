@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from actuarium.life._sampling import Sampler
 _TOLERANCE = 1e-9
 # As shares of a panel: where interpolation errs most, at its ends, and between its middle nodes.
 _PROBES = (1e-6, 0.43, 1 - 1e-6)
-_MOST_HALVINGS = 1000
+_MOST_PANELS = 1000
+_MARGIN = 4e-13
 _LONGEST_TERM = 150
 
 
@@ -44,9 +45,16 @@ def by_duration(
     >>> from actuarium.multistate import InflowModel
     >>> recovery = by_duration(lambda time, duration: (1 + 0.02 * (time - duration)) / (1 + duration))
     >>> float(InflowModel(50, recovery).head_count(5).mean().round(2))
-    86.52
+    85.81
     """
     return DurationForce(force, breaks, age_breaks)
+
+
+def _inside(values: Floats, durations: Floats, jumps: Floats, entry: float = 0) -> Floats:
+    """Neither rounding nor a table's snap to whole ages may carry a value across a jump."""
+    after = np.searchsorted(jumps - entry, durations, "right").clip(1, len(jumps) - 1)
+    low = jumps[after - 1]
+    return np.asarray(values.clip(low + _MARGIN * (low > 0), jumps[after] - _MARGIN))
 
 
 class DurationForce(Immutable):
@@ -72,10 +80,9 @@ class DurationForce(Immutable):
         stays, moments = self._jumps(last + max(entry, 0))
 
         def along(durations: Floats) -> Any:
-            # Rounding must not carry a time across a jump.
-            after = np.searchsorted(moments - entry, durations, "right").clip(1, len(moments) - 1)
-            ends = np.nextafter(moments[after - 1], np.inf), np.nextafter(moments[after], 0)
-            return self._force((entry + durations).clip(*ends), durations)
+            return self._force(
+                _inside(entry + durations, durations, moments, entry), _inside(durations, durations, stays)
+            )
 
         edges = np.r_[first, last, stays, moments - entry]
         try:
@@ -107,22 +114,26 @@ class DurationForce(Immutable):
         # The order of an entrant's jumps changes where one in duration meets one in time.
         stays, moments = self._jumps(term)
         edges = np.unique(np.subtract.outer(moments, stays).round(12).clip(0, term))
-        panels = [self._panel(start, end, term) for start, end in pairwise(edges)]
-        for halvings in count():
-            if sum(miss for miss, _ in panels) <= _TOLERANCE * term:
-                break
-            worst = max(range(len(panels)), key=lambda k: panels[k][0])
-            miss, (start, end, *_) = panels[worst]
-            halves = [self._panel(*half, term) for half in pairwise([start, (start + end) / 2, end])]
-            # A jump at one time of entry spoils one half. One at a fixed time spoils both, however narrow.
-            if halvings > _MOST_HALVINGS or (end - start < 0.3 and min(own for own, _ in halves) > miss / 32):
-                raise ValueError(
-                    f"the outflow is too rough for the entrants about time {start:.3g}; if it jumps or "
-                    "bends at times or durations that are not whole, list them in age_breaks or breaks"
-                )
-            panels[worst : worst + 1] = halves
+        panels: list[Any] = []
+        for start, end in pairwise(edges):
+            waiting = [self._panel(start, end, term)]
+            while waiting:
+                miss, panel = waiting.pop()
+                if miss <= _TOLERANCE:
+                    panels.append(panel)
+                    continue
+                low, high = panel[:2]
+                halves = [self._panel(*half, term) for half in pairwise([low, (low + high) / 2, high])]
+                # A jump at one time of entry spoils one half. One at a fixed time always spoils both.
+                both = high - low < 0.3 and min(own for own, _ in halves) > miss / 32
+                if both or len(panels) > _MOST_PANELS + len(edges):
+                    raise ValueError(
+                        f"the outflow is too rough for the entrants about time {low:.3g}; if it jumps or "
+                        "bends at times or durations that are not whole, list them in age_breaks or breaks"
+                    )
+                waiting += reversed(halves)
         first = Basis(curves=(self._curve(0, 0, term),)).kernel()
-        return first, _core.SelectForce([panel for _, panel in panels], stays.tolist(), moments.tolist())
+        return first, _core.SelectForce(panels, stays.tolist(), moments.tolist())
 
     def _panel(self, start: float, end: float, term: float) -> tuple[float, Any]:
         """The error in survival, integrated over these entrants; and the panel, as the core takes it."""

@@ -102,7 +102,7 @@ class Logistic:
         cells, levels_off = self._cells, self.law in (life.Kannisto, life.Perks)
         seen = cells.exposure > 0
         crude, pooled = cells.counts[seen] / cells.exposure[seen], cells.counts.sum() / cells.exposure.sum()
-        if self.law is life.Kannisto and not converged and crude.max() >= 1:
+        if self.law is life.Kannisto and not converged and cells.counts[seen][crude >= 1].sum() >= 10:
             return f"its force stays below 1, but the rates reach {crude.max():.3g}; fit Perks or Gompertz"
         if levels_off and growth <= 0:
             return "the rates do not rise with age; fit Gompertz"

@@ -36,23 +36,33 @@ class Dispersion:
             raise ValueError(f"dispersion must be one number, or one for each of the {cells} cells")
         return Dispersion(given if given.ndim else float(given), is_stated=True)
 
-    def further(self, counts: Floats, means: Floats, parameters: float) -> float:
-        """What the scaled counts still have: Pearson's estimate, if that was asked for, and otherwise 1."""
+    def further(self, counts: Floats, means: Floats, parameters: float, pooled: bool = False) -> float:
+        """What the scaled counts still have: an estimate, if that was asked for, and otherwise 1.
+
+        The estimate is Pearson's. Rows that are `pooled` into cells count by their means, as they do there.
+        """
         counts, means = counts[means > 0], means[means > 0]
-        freedom, pearson = len(counts) - parameters, float(((counts - means) ** 2 / means).sum())
-        if self.is_estimated:
-            if freedom < 0.5 or not pearson > 0:
+        freedom, squares = len(counts) - parameters, (counts - means) ** 2
+        if freedom < 0.5 or not squares.any():
+            if self.is_estimated:
                 raise ValueError(
                     "the fit leaves no deviations to estimate the dispersion from; give a number"
                 )
-            return pearson / freedom
-        # One count in a cell that expects almost none is enough to inflate Pearson's statistic alone.
-        misfit = min(pearson, deviance(counts, means))
-        gross = not self.is_stated and freedom >= 1 and misfit > _GROSS * freedom
-        if gross and claims.Gamma(freedom / 2, 0.5).sf(misfit) < _BEYOND_CHANCE:
+            return 1.0
+        pearson = float((squares / means).sum() / freedom)
+        by_means = float(squares.sum() / means.sum() * len(counts) / freedom)
+        if self.is_stated:
+            return (by_means if pooled else pearson) if self.is_estimated else 1.0
+        # One count in a cell that expects almost none inflates Pearson's statistic, and sparse cells deflate
+        # the deviance. Weighing by the means has neither fault, but may rest on a few large cells.
+        ratios = np.array([min(pearson, deviance(counts, means) / freedom), by_means])
+        freedoms = freedom * np.array([1, 1 / (len(means) * np.square(means / means.sum()).sum())])
+        unlikely = claims.Gamma(freedoms / 2, freedoms / 2).sf(ratios) < _BEYOND_CHANCE
+        if (unlikely & (ratios > _GROSS)).any():
+            ratio = ratios.max()
             warn(
-                f"the deviations have {pearson / freedom:,.3g} times the variance of Poisson counts, so the "
-                f"standard errors are about {np.sqrt(pearson / freedom):,.3g} times too small. Either the "
+                f"the deviations have {ratio:,.3g} times the variance of Poisson counts, so the "
+                f"standard errors are about {np.sqrt(ratio):,.3g} times too small. Either the "
                 "model does not fit, or these are amounts, not counts of independent events; give their "
                 "dispersion, or dispersion='estimate'"
             )

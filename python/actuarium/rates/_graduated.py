@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import Floats, Values
-from actuarium._errors import import_extra
+from actuarium._errors import import_extra, warn
 from actuarium.distribution._plot import as_label
 from actuarium.rates._deviations import tests_of
 from actuarium.rates._regression import checked_row
@@ -22,6 +22,11 @@ def checked_ages(age: ArrayLike, decrements: ArrayLike, exposure: ArrayLike) -> 
     ages = _checks.nonnegative.vector("age", age)
     if ages.shape != counts.shape:
         raise ValueError(f"age must have an entry for each of the {len(counts)} counts of decrements")
+    pairs, repeats = np.unique(ages + 1j * exposure, return_counts=True)
+    if repeats.min() > 1 and len(np.unique(pairs.imag)) > 2:
+        warn(
+            "each age comes several times with the same exposure, as for several causes; take the rows of one"
+        )
     return ages, counts, exposure
 
 
@@ -33,6 +38,7 @@ def kept_data(
     rates: Floats,
     slopes: Floats,
     covariance: Floats,
+    is_estimated: bool,
 ) -> dict[str, Values]:
     """`slopes` are those of the rates in some parameters, and `covariance` is that of their estimates."""
     return {
@@ -42,6 +48,7 @@ def kept_data(
         "rates": rates,
         "slopes": slopes,
         "covariance": covariance,
+        "dispersion_is_estimated": is_estimated,
     }
 
 
@@ -51,14 +58,21 @@ class Graduated:
     _data: dict[str, Values] | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     def tests(self, simulations: int = 9999, rng: Any = 0) -> "pl.DataFrame":
-        """The table of `graduation_tests`, which allows for how these rates were fitted."""
+        """The table of `graduation_tests`, which allows for how these rates were fitted.
+
+        A dispersion that was estimated makes the chi-square statistic fit, so that test has no p-value.
+        """
+        import polars as pl
+
         data = self._kept()
         used = data["exposure"] > 0
         ages, places = np.unique(data["ages"][used], return_inverse=True)
         columns = np.c_[data["counts"], data["exposure"][:, None] * np.c_[data["rates"], data["slopes"]]]
         pooled = np.zeros((len(ages), columns.shape[1]))
         np.add.at(pooled, places, columns[used])
-        return tests_of(pooled[:, 0], pooled[:, 1], pooled[:, 2:], data["covariance"], simulations, rng)
+        table = tests_of(pooled[:, 0], pooled[:, 1], pooled[:, 2:], data["covariance"], simulations, rng)
+        void = (pl.col("test") == "chi_square") & data["dispersion_is_estimated"]
+        return table.with_columns(pl.when(~void).then(pl.col("pvalue", "classical_pvalue")))
 
     def plot(self, axes: Any = None, label: str | None = None) -> Any:
         """Draw the crude and the graduated rates, with two standard errors. Returns the Matplotlib axes."""

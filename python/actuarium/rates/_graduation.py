@@ -63,7 +63,7 @@ def graduate(
     method : {"likelihood", "chi_square"}
     dispersion : array_like or "estimate", optional
         The variance of the decrements over their mean, for all ages or for each. For a study by amount it
-        is `squared_exposure / exposure`. Without it, gross overdispersion draws a warning.
+        is the column `dispersion`. Without it, gross overdispersion draws a warning.
 
     Returns
     -------
@@ -99,7 +99,16 @@ def graduate(
         curve.law(**named),
         dict(zip(curve.names, se.tolist(), strict=True)),
         replace(fit, params=values, se=se, covariance=covariance),
-        _data=kept_data(ages, counts, exposure, fit.dispersion, fit.fitted_rates, slopes, fit.covariance),
+        _data=kept_data(
+            ages,
+            counts,
+            exposure,
+            fit.dispersion,
+            fit.fitted_rates,
+            slopes,
+            fit.covariance,
+            spread.is_estimated,
+        ),
     )
 
 

@@ -10,12 +10,15 @@ from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.rates._comparison import TestResult, chi_square_result
 
+# With fewer, the statistic takes too few values for any smooth law.
+_FEW_VALUES = 9
+
 
 def disorder_test(values: ArrayLike, k: int) -> TestResult:
     """The test that k arithmetic series of a sequence, such as claims by date, are alike.
 
     The statistic is chi-square for long sequences. The p-value is from the beta law that has its exact mean
-    and variance over all orders of the values, which allows for short and skewed ones.
+    and variance over all orders of the values, which allows for skewed ones.
     """
     from scipy import special, stats
 
@@ -24,6 +27,8 @@ def disorder_test(values: ArrayLike, k: int) -> TestResult:
         raise ValueError("values must not all be equal")
     deviations = (sequence - sequence.mean()) / np.ptp(sequence)
     statistic, n = _between_series(deviations, k) / deviations.var(ddof=1), len(sequence)
+    if n - np.unique(sequence, return_counts=True)[1].max() < _FEW_VALUES:
+        warn(f"fewer than {_FEW_VALUES} values differ from the commonest, so the p-value is rough")
     normal = 2 * (k - 1) * (n - k) / (n + 1)
     unevenness = (1 / np.bincount(np.arange(n) % k)).sum() - k**2 / n
     variance = normal + stats.kurtosis(deviations, bias=False) * (unevenness - normal / n)

@@ -145,7 +145,7 @@ def factor_analysis(
     fit = fitted(target)
     if amounts is None:
         means = fit.fitted_rates[places] * (years / spread.given)[kept]
-        further = spread.further((claims / spread.given)[kept], means, design.shape[1])
+        further = spread.further((claims / spread.given)[kept], means, design.shape[1], pooled=True)
         fit = replace(
             dispersed(fit, 1, further),
             dispersion=spread.given * further,

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, life
 from actuarium._checks import Floats, Values
+from actuarium._errors import warn
 from actuarium._scoring import deviance
 from actuarium.rates._dispersion import Dispersion
 from actuarium.rates._graduated import Graduated, checked_ages, kept_data
@@ -18,6 +19,8 @@ from actuarium.rates._graduated import Graduated, checked_ages, kept_data
 MOST_AGES = 1000
 _HIGHEST_ORDER = 6
 _MOST_STEPS = 200
+# In standard deviations, at the age after 0.
+_INFANT_MISFIT = 2.5
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,8 @@ def whittaker_henderson(
     Parameters
     ----------
     age, decrements, exposure : array_like
-        Evenly spaced ages, each once. Those that are missing, or have no exposure, are interpolated.
+        Evenly spaced ages, each once. Those without exposure are interpolated, and so, with a warning,
+        are those that are missing.
     smoothing : float, optional
         By default, that of the greatest marginal likelihood.
     order : int
@@ -80,7 +84,7 @@ def whittaker_henderson(
     Examples
     --------
     >>> whittaker_henderson([60, 61, 62, 63], [10, 15, 12, 20], 1000, smoothing=100).rates.round(4)
-    array([0.0107, 0.0127, 0.0151, 0.0185])
+    array([0.0105, 0.0127, 0.0152, 0.0186])
     """
     ages, counts, exposure = checked_ages(age, decrements, exposure)
     order, spread = (
@@ -106,7 +110,9 @@ def whittaker_henderson(
         smoother.covariance(),
         smoother.parameters(),
     )
-    further = 1.0
+    further, early = 1.0, smoother.counts[:2] / np.maximum(smoother.means[:2], 1e-300)
+    if ages.min() == 0 and early[0] > 1 and (1 - early[1]) * np.sqrt(smoother.means[1]) > _INFANT_MISFIT:
+        warn("the fall after age 0 is too steep to smooth, and lifts the next rates; graduate from age 1")
     if smoothing is None and not spread.is_stated and parameters > order + 2:
         # A smoothing chosen for Poisson counts follows any further noise, and so hides it.
         noisy = _Smoother(smoother.counts, np.bincount(places, exposure), order)
@@ -127,7 +133,16 @@ def whittaker_henderson(
         parameters,
         deviance(smoother.counts, smoother.means) / further,
         spread.given * further,
-        _data=kept_data(ages, counts, exposure, spread.given * further, rates, np.diag(rates), covariance),
+        _data=kept_data(
+            ages,
+            counts,
+            exposure,
+            spread.given * further,
+            rates,
+            np.diag(rates),
+            covariance,
+            spread.is_estimated,
+        ),
     )
 
 
@@ -147,6 +162,11 @@ def _places(ages: Floats) -> tuple[Values, float]:
     )
     if places.max() >= MOST_AGES or np.ptp(ages) > MOST_AGES:
         raise ValueError(f"the ages must span under {MOST_AGES:,} steps and years")
+    if missing := round(places.max()) + 1 - len(ages):
+        warn(
+            f"each rate is taken for {step:g} years, and {missing} ages between them are interpolated. "
+            "If those had no exposure, list them so; for bands of unequal width, use graduate with span"
+        )
     return places.round().astype(int), step
 
 
