@@ -73,8 +73,8 @@ def standards(table: Any, table_by: tuple[str, ...], keys: pl.DataFrame, causes:
     if not table_by:
         return _by_cause(table, causes, {})
     if missing := [name for name in table_by if name not in keys.columns]:
-        named = [name for name in keys.columns if not name.startswith("#")]
-        raise ValueError(f"table_by must be among the columns of groups, {named}, not {missing[0]!r}")
+        present = [name for name in keys.columns if not name.startswith("#")]
+        raise ValueError(f"table_by must be among the columns of groups, {present}, not {missing[0]!r}")
     by_text = {
         tuple(map(as_text, label if isinstance(label, tuple) else [label])): own
         for label, own in table.items()
