@@ -273,6 +273,13 @@ def test_limits_of_a_plain_binomial_year():
     )
 
 
+def test_limits_from_one_death_or_one_survivor_are_poissons():
+    few, most = (
+        experience.product_limit(60, [61] * 50, causes) for causes in ([1] + [0] * 49, [1] * 49 + [0])
+    )
+    assert_allclose([few["lower_dependent"], 1 - most["upper_dependent"]], -np.log(0.95) / 50, rtol=1e-10)
+
+
 @pytest.mark.parametrize("none", [0, None, np.nan, "", " 0 "])
 def test_ways_to_say_no_decrement(none):
     label = "death" if isinstance(none, str) else 5000

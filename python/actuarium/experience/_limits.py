@@ -1,6 +1,7 @@
 """Confidence limits for probabilities and for counts, by lives or by amount."""
 
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -9,24 +10,26 @@ from actuarium._checks import Floats
 
 # Up to this many events, Wilson's lower limit is too high (Brown, Cai and DasGupta 2001).
 _FEW_EVENTS = 3.5
+# The effective number of events need not be whole. It is taken to a hundredth, so that one table serves.
+_STEPS = 100
 
 
 def wilson_limits(q: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
     """A limit that rests on a few events is widened to Poisson's one-sided one."""
     z = NormalDist().inv_cdf(tail) ** 2 / trials
+    reach = z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)
+    lower, upper = q**2 / np.maximum(q + reach, 1e-300), (q + reach) / (1 + z)
+    least = _gamma_quantile(np.arange(_FEW_EVENTS * _STEPS + 1) / _STEPS, 2 * tail)
 
-    def lower(share: Floats) -> Floats:
-        events = share * trials
-        limit = share**2 / np.maximum(share + z / 2 + np.sqrt(z * share * (1 - share) + z**2 / 4), 1e-300)
-        few = (events > 0) & (events < _FEW_EVENTS)
-        limit[few] = np.minimum(limit[few], _gamma_quantile(events[few], 2 * tail) / trials[few])
-        return np.asarray(limit)
+    def poisson(share: Floats) -> tuple[Any, Floats]:
+        few = share * trials < _FEW_EVENTS
+        return few, least[np.rint(share[few] * trials[few] * _STEPS).astype(int)] / trials[few]
 
-    upper = (q + z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)) / (1 + z)
-    high = (1 - q) * trials < _FEW_EVENTS
-    if high.any():
-        upper[high] = np.maximum(upper, 1 - lower(np.where(high, 1 - q, 0)))[high]
-    return lower(q), np.clip(upper, q, 1)
+    few, limit = poisson(q)
+    lower[few] = np.minimum(lower[few], limit)
+    few, limit = poisson(1 - q)
+    upper[few] = np.maximum(upper[few], 1 - limit)
+    return lower, np.clip(upper, q, 1)
 
 
 def poisson_limits(total: Floats, unit: Floats, tail: float) -> tuple[Floats, Floats]:
