@@ -86,6 +86,14 @@ def test_a_study_with_tables_by_calendar_year(client, folder, axis):
     assert remote.equals(local)
 
 
+def test_a_study_by_ages_at_issue_without_causes(client, folder):
+    records = pl.read_parquet(folder / "census.parquet").select("entry", "exit", x=30 + pl.col("plan") / 2)
+    options = {"cause": None, "issue_age": "x", "age_basis": "nearest", "end": "2024-12-31"}
+    remote = experience.study(records, client=client, **options)
+    assert remote.equals(experience.study(records, **options))
+    assert remote["decrements"].sum() == (records["exit"] <= date(2024, 12, 31)).sum()
+
+
 def test_aggregate(client, folder):
     for options in (
         {"groups": folder / "groups.csv"},

@@ -165,5 +165,19 @@ class Sampler:
         return np.broadcast_to(values, ages.size).reshape(ages.shape)
 
 
+def finite_force(
+    name: str, sample: Callable[[], Samples], start: float, place: Callable[[float], str]
+) -> _core.Curve:
+    """The curve of a force that must hold over all that is sampled. `place` puts an age into words."""
+    try:
+        found = sample()
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from error
+    if found.fault is not None:
+        where = place(found.rows[-1, 1] if len(found.rows) else start)
+        raise ValueError(f"{name} must be finite and at least 0, but is {found.fault:.6g} just after {where}")
+    return _core.sampled_force(found.rows, False, "the function was sampled no further")
+
+
 def _hazard(rows: Floats) -> float:
     return float((rows[:, 1] - rows[:, 0]) @ (rows[:, 2:] @ _MEANS))

@@ -12,7 +12,7 @@ from actuarium import _checks, _core
 from actuarium._checks import Floats
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Basis
-from actuarium.life._sampling import Sampler
+from actuarium.life._sampling import Sampler, finite_force
 
 _TOLERANCE = 1e-9
 # As shares of a panel: where interpolation errs most, at its ends, and between its middle nodes.
@@ -85,17 +85,12 @@ class DurationForce(Immutable):
             )
 
         edges = np.r_[first, last, stays, moments - entry]
-        try:
-            found = Sampler(along, False).refine(np.unique(edges.clip(first, last)))
-        except ValueError as error:
-            raise ValueError(f"outflow(time, duration): {error}") from error
-        if found.fault is not None:
-            where = found.rows[-1, 1] if len(found.rows) else first
-            raise ValueError(
-                f"outflow must be finite and at least 0, but is {found.fault:.6g} just after time "
-                f"{entry + where:.6g} and duration {where:.6g}"
-            )
-        return _core.sampled_force(found.rows, False, "the function was sampled no further")
+        return finite_force(
+            "outflow",
+            lambda: Sampler(along, False).refine(np.unique(edges.clip(first, last))),
+            first,
+            lambda stay: f"time {entry + stay:.6g} and duration {stay:.6g}",
+        )
 
     def _survival(self, since: Floats, t: Floats) -> Floats:
         """From time 0 to t, of those who entered `since` years before."""

@@ -11,7 +11,7 @@ from actuarium._checks import Floats
 from actuarium._errors import ItemError
 from actuarium.life import ConstantForce, Mortality
 from actuarium.life._mortality import Basis, as_mortality
-from actuarium.life._sampling import Sampler
+from actuarium.life._sampling import Sampler, finite_force
 from actuarium.multistate._duration import DurationForce
 
 MOST_STATES = 100
@@ -38,18 +38,10 @@ def kernel_between(name: str, force: Force, start: float, end: float, axis: str 
         return force._kernel
     if not end > start:
         return ConstantForce(0)._kernel
-    try:
-        found = Sampler(force, False).between(start, end)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error
-    if found.fault is not None:
-        where = found.rows[-1, 1] if len(found.rows) else start
-        raise ValueError(
-            f"{name} must be finite and at least 0, but is {found.fault:.6g} just after {axis} {where:.6g}"
-        )
-    return Basis(
-        curves=(_core.sampled_force(found.rows, False, "the function was sampled no further"),)
-    ).kernel()
+    curve = finite_force(
+        name, lambda: Sampler(force, False).between(start, end), start, lambda x: f"{axis} {x:.6g}"
+    )
+    return Basis(curves=(curve,)).kernel()
 
 
 @dataclass(frozen=True)
