@@ -51,7 +51,7 @@ def outside(table, name, truth):
     return ((table[f"lower_{name}"] > truth) | (table[f"upper_{name}"] < truth)).to_numpy()
 
 
-def study(rng, trials, deaths, sigma=0, lives=300):
+def study(rng, trials, deaths, sigma=0, sums=(), lives=300):
     """Lives enter in the first half of a year, and may lapse."""
     size, force, lapse = trials * lives, deaths / lives / 0.7, 0.2
     entry = rng.uniform(-0.5, 0.5, size).clip(0)
@@ -61,7 +61,7 @@ def study(rng, trials, deaths, sigma=0, lives=300):
         ends.min(axis=0),
         ends.argmin(axis=0),
         np.arange(size) // lives,
-        weight=rng.lognormal(0, sigma, size) if sigma else None,
+        weight=rng.lognormal(0, sigma, size) if sigma else np.resize(sums, size) if sums else None,
         table={1: life.ConstantForce(force)},
     ).filter(cause=1)
     return {
@@ -207,6 +207,12 @@ DESIGNS = {
     "A study with 10 deaths": Design(partial(study, deaths=10), 20000, EXACT),
     "By amount, 3 deaths, sigma 1": Design(partial(study, deaths=3, sigma=1), 20000, EXACT),
     "By amount, 10 deaths, sigma 1.5": Design(partial(study, deaths=10, sigma=1.5), 20000, EXACT),
+    "By amount, 10 deaths, 1% of sums 100 times the rest": Design(
+        partial(study, deaths=10, sums=[100] + [1] * 99), 20000, LIMITS
+    ),
+    "By amount, 30 deaths, one sum 1,000 times the rest": Design(
+        partial(study, deaths=30, sums=[1000] + [1] * 299), 20000, LIMITS
+    ),
     "Pearson's curve, 10 deaths": Design(pearson_curve, 100000),
     "4 cells of 3 events": Design(partial(equal_risks, means=[3] * 4), 100000),
     "4 cells of 2 to 20 events": Design(partial(equal_risks, means=[2, 5, 10, 20]), 100000),

@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
-from actuarium.experience._limits import poisson_limits, ratio_columns, wilson_limits
+from actuarium.experience._limits import poisson_limits, probability_limits, ratio_columns
 from actuarium.files._labels import notice_alike_labels
 
 OLDEST = 1000
 MOST_CAUSES = 1023
+# The mean square of the amounts over their squared mean, past which Wilson's limits miss too often.
+_UNEVEN = 3
 # As in cpp/experience/estimator.hpp.
 SPAN_COLUMNS = (
     "group",
@@ -108,8 +110,12 @@ class Estimates:
         unit_left = np.divide(
             own["square"], own["weight"], out=np.ones(own["weight"].shape), where=own["count"] > 0
         )
+        uneven = span["squared_exposure"] * span["life_years"] > _UNEVEN * span["exposure"] ** 2
         lives = np.maximum(span["exposure"] / width, own["weight"]) / unit
         initial_exposure = (span["exposure"] + own["left"]) / width
+        # One large policy's own variance vanishes when it leaves, so the effective lives cap the trials.
+        observed = np.maximum(1 - span["unobserved"] / width, 1e-12)
+        most_trials = np.where(uneven, np.maximum(initial_exposure / observed, own["weight"]) / unit, np.inf)
         columns = {
             axis: span["start"] + (axis == "policy_year"),
             "cause": np.arange(own["count"].shape[1]),
@@ -122,7 +128,9 @@ class Estimates:
             # The binomial trials that would give this variance, had those who left been like those exposed.
             q, variance = own[kind], own[f"{kind}_variance"] * unit / unit_left
             trials = np.divide(q * (1 - q), variance, out=lives.copy(), where=(variance > 0) & (q < 1))
-            columns[f"lower_{kind}"], columns[f"upper_{kind}"] = wilson_limits(q, trials, tail)
+            columns[f"lower_{kind}"], columns[f"upper_{kind}"] = probability_limits(
+                q, np.minimum(trials, most_trials), tail, uneven
+            )
         limits = poisson_limits(own["weight"], unit, tail)
         columns |= {
             "rate": own["weight"] / span["exposure"],

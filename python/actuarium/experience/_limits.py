@@ -14,7 +14,7 @@ _FEW_EVENTS = 3.5
 _STEPS = 100
 
 
-def wilson_limits(q: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
+def _wilson_limits(q: Floats, trials: Floats, tail: float) -> tuple[Floats, Floats]:
     """A limit that rests on a few events is widened to Poisson's one-sided one."""
     z = NormalDist().inv_cdf(tail) ** 2 / trials
     reach = z / 2 + np.sqrt(z * q * (1 - q) + z**2 / 4)
@@ -30,6 +30,22 @@ def wilson_limits(q: Floats, trials: Floats, tail: float) -> tuple[Floats, Float
     few, limit = poisson(1 - q)
     upper[few] = np.maximum(upper[few], 1 - limit)
     return lower, np.clip(upper, q, 1)
+
+
+def probability_limits(q: Floats, trials: Floats, tail: float, uneven: Any) -> tuple[Floats, Floats]:
+    """Wilson's limits. Where amounts are `uneven`, a few large ones skew the estimate away from the nearer of
+    0 and 1, so that limit is Clopper and Pearson's for the effective trials, if it is wider.
+    """
+    lower, upper = _wilson_limits(q, trials, tail)
+    near = np.minimum(q, 1 - q)
+    if (skewed := uneven & (near > 0)).any():
+        from scipy import special
+
+        events, limit = (near * trials)[skewed], np.ones(q.shape)
+        limit[skewed] = special.betaincinv(events, trials[skewed] - events + 1, tail)
+        lower = np.where(q <= 0.5, np.minimum(lower, limit), lower)
+        upper = np.where(q > 0.5, np.maximum(upper, 1 - limit), upper)
+    return lower, upper
 
 
 def poisson_limits(total: Floats, unit: Floats, tail: float) -> tuple[Floats, Floats]:
