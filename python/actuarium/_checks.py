@@ -4,17 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _core
 from actuarium._errors import ItemError
-
-Floats: TypeAlias = NDArray[np.float64]
-# An array, or a NumPy scalar when every input was a scalar.
-Values: TypeAlias = Any
+from actuarium.typing import Floats, Seed
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
@@ -32,7 +29,7 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
     return np.asarray(array, np.float64)
 
 
-def require(name: str, values: NDArray[Any], holds: Any, what: str) -> None:
+def require(name: str, values: ArrayLike, holds: Any, what: str) -> None:
     """Raise for the first place at which `holds` is false."""
     if np.all(holds):
         return
@@ -146,7 +143,7 @@ def choice(name: str, value: object, options: tuple[str, ...]) -> int:
     return options.index(value)
 
 
-def seed(rng: Any) -> int:
+def seed(rng: Seed) -> int:
     """For the core's generators, from a user's seed or NumPy generator."""
     return int(np.random.default_rng(rng).integers(2**63))
 

@@ -1,5 +1,7 @@
 """What every model shares: fixed parameters, a readable repr, and pickling."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import partial
 from types import MappingProxyType

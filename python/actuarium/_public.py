@@ -3,6 +3,7 @@
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from inspect import get_annotations
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -30,6 +31,9 @@ def publish(subject: str) -> None:
     module = sys.modules[subject]
     for name in module.__all__:
         public = getattr(module, name)
+        if isinstance(public, type):
+            # Tools would look for the names in a class's annotations in its new module.
+            public.__annotations__ = get_annotations(public, eval_str=True)
         public.__module__ = subject
         for member in vars(public).values():
             if isinstance(function := getattr(member, "__func__", member), FunctionType):

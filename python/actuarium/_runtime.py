@@ -1,5 +1,7 @@
 """Threads and the instruction set."""
 
+from __future__ import annotations
+
 import os
 from numbers import Integral
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from actuarium._checks import Floats
 from actuarium._errors import warn
+from actuarium.typing import Floats
 
 # From the parameters, the means and their derivatives.
 Means = Callable[[Floats], tuple[Floats, Floats]]

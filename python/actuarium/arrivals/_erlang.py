@@ -1,12 +1,15 @@
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, Values, positive
+from actuarium._checks import positive
 from actuarium.arrivals._times import resolution_of
 from actuarium.claims import Gamma
+from actuarium.typing import Floats, Values
 
 _phases = _checks.Domain(
     "a whole number from 1 to 1e9", lambda x: (x >= 1) & (x <= 1e9) & (np.floor(x) == x), False
@@ -45,7 +48,7 @@ class Erlang(Gamma):
         super().__init__(_phases("shape", shape), rate)
 
     @staticmethod
-    def fit(intervals: ArrayLike) -> "Erlang":
+    def fit(intervals: ArrayLike) -> Erlang:
         """The law of greatest likelihood for the intervals along the last axis."""
         fits = _core.fit_erlang(positive.rows("intervals", intervals))
         return Erlang(fits[..., 0], fits[..., 1])
@@ -71,7 +74,7 @@ class Erlang(Gamma):
         )
         if edges is None:
             bins = max(int(min(2 * len(sample) ** 0.4, len(sample) / max(least, 1))), 1)
-            cuts = self.ppf(np.arange(1, bins) / bins)
+            cuts = np.asarray(self.ppf(np.arange(1, bins) / bins))
             # Between the values that rounded intervals can take.
             if unit := resolution_of(np.r_[0, sample]):
                 cuts = np.unique(np.floor(cuts / unit) + 0.5) * unit
@@ -92,9 +95,9 @@ class Erlang(Gamma):
         # Satterthwaite's scaled chi-square law has the two moments of the weighted sum.
         weights = np.r_[np.ones(freedom), self._unexplained(bounds, len(sample), fitted)]
         scale = weights @ weights / weights.sum()
-        pvalue, classical = (
-            Gamma([weights.sum() / scale / 2, freedom / 2], [0.5 / scale, 0.5]).sf(statistic).tolist()
-        )
+        pvalue, classical = np.asarray(
+            Gamma([weights.sum() / scale / 2, freedom / 2], [0.5 / scale, 0.5]).sf(statistic)
+        ).tolist()
         return ChiSquareTest(statistic, pvalue, freedom, bounds, observed.astype(float), expected, classical)
 
     def _unexplained(self, bounds: Floats, size: int, fitted: int) -> Floats:

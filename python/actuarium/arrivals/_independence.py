@@ -1,17 +1,22 @@
 """Kovbassa's test, with a p-value that is calibrated by simulation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import import_extra, warn
 from actuarium.arrivals._erlang import Erlang
 from actuarium.arrivals._superposition import superposition
 from actuarium.arrivals._times import on_one_clock, resolution_of
+from actuarium.typing import Floats, Seed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_SIMULATIONS = 10**8
 _LEAST_INTERVALS = 2
@@ -35,7 +40,7 @@ class IndependenceTest:
     second: Erlang
     intervals: Floats = field(repr=False)
 
-    def plot(self, axes: Any = None) -> Any:
+    def plot(self, axes: Axes | None = None) -> Axes:
         """Draw the empirical cdf of the merged intervals against the independent one. Returns the axes."""
         axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
         t = np.linspace(0, self.intervals[-1], 400)
@@ -49,7 +54,7 @@ class IndependenceTest:
 
 
 def independence_test(
-    x: ArrayLike, y: ArrayLike, z: ArrayLike, rng: Any = None, *, simulations: int = 1999
+    x: ArrayLike, y: ArrayLike, z: ArrayLike, rng: Seed = None, *, simulations: int = 1999
 ) -> IndependenceTest:
     """The test on three separate samples: each train's intervals, and consecutive merged ones."""
     samples = (
@@ -70,7 +75,7 @@ def independence_test(
 def independence_test_from_times(
     first: ArrayLike,
     second: ArrayLike,
-    rng: Any = None,
+    rng: Seed = None,
     *,
     resolution: float | None = None,
     simulations: int = 1999,

@@ -1,16 +1,23 @@
 """The laws of independent stationary trains, merged."""
 
+from __future__ import annotations
+
 from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw, Derived, as_law
+from actuarium.typing import SciPyDistribution
 
 
-def superposition(first: object, second: object, *more: object) -> ClaimLaw:
+def superposition(
+    first: ClaimLaw | SciPyDistribution,
+    second: ClaimLaw | SciPyDistribution,
+    *more: ClaimLaw | SciPyDistribution,
+) -> ClaimLaw:
     """The law of the intervals of the merged train. Each train is given by the law of its own intervals."""
     trains = (first, second, *more)
     return Derived(_merged(trains, first_wait=False), superposition, *trains)
 
 
-def first_interval(train: object, *more: object) -> ClaimLaw:
+def first_interval(train: ClaimLaw | SciPyDistribution, *more: ClaimLaw | SciPyDistribution) -> ClaimLaw:
     """The law of the wait, from an arbitrary moment, for the next event of any of these trains."""
     trains = (train, *more)
     return Derived(_merged(trains, first_wait=True), first_interval, *trains)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._errors import warn
+from actuarium.typing import Floats
 
 _MONTH = 365.25 / 12
 # So many dates do not all miss the weekend by chance.

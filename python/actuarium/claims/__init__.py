@@ -18,7 +18,7 @@ from actuarium.claims._frequency.counts import (
     Poisson,
     PoissonBinomial,
 )
-from actuarium.claims._law import Layer, from_scipy
+from actuarium.claims._law import ClaimLaw, Layer, from_scipy
 from actuarium.claims._risk_elements import RiskElements
 from actuarium.claims._risk_lines import RiskLine
 from actuarium.claims._severity.discrete import Empirical, Lattice
@@ -38,6 +38,7 @@ from actuarium.claims._tables.aggregate import aggregate
 __all__ = [
     "BesselSeries",
     "Binomial",
+    "ClaimLaw",
     "Compound",
     "Empirical",
     "Exponential",

@@ -1,5 +1,7 @@
 """The base of counts, amounts and totals."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
@@ -7,23 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._immutable import brief
 from actuarium.claims._scipy_models import TWINS, described, is_scipy, model_of
 from actuarium.distribution import Distribution
+from actuarium.typing import Floats, SciPyDistribution
 
 
 class ClaimLaw(Distribution):
     """A law on [0, inf)."""
 
     # The SciPy families that are this law: by name, what makes it from their arguments.
-    _scipy: ClassVar[Mapping[str, Callable[..., "ClaimLaw"]]] = {}
+    _scipy: ClassVar[Mapping[str, Callable[..., ClaimLaw]]] = {}
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         TWINS.update(vars(cls).get("_scipy", {}))
 
-    def layer(self, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> "Layer":
+    def layer(self, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> Layer:
         """The law of min(max(X - attachment, 0), limit)."""
         return Layer(self, attachment, limit)
 
@@ -31,7 +33,9 @@ class ClaimLaw(Distribution):
 class Layer(ClaimLaw):
     """min(max(X - attachment, 0), limit), where X has the law `amount`."""
 
-    def __init__(self, amount: object, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> None:
+    def __init__(
+        self, amount: ClaimLaw | SciPyDistribution, attachment: ArrayLike = 0, limit: ArrayLike = np.inf
+    ) -> None:
         law = as_law("amount", amount)
         attachment = _checks.nonnegative.kept("attachment", attachment)
         limit = _checks.nonnegative_or_infinite.kept("limit", limit)
@@ -65,7 +69,7 @@ class ScipyLaw(ClaimLaw):
         return described(self.params["distribution"])
 
 
-def from_scipy(distribution: object) -> ClaimLaw:
+def from_scipy(distribution: SciPyDistribution) -> ClaimLaw:
     """A frozen SciPy distribution on [0, inf), with the verbs of this package.
 
     Totals and mixtures do this by themselves. SciPy is called here and never again.

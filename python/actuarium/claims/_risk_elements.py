@@ -1,17 +1,20 @@
 """Almer's measures of a system of risk elements, and the Poisson system that stands in for it."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, Values
 from actuarium._immutable import Immutable
 from actuarium.claims._aggregate.individual import Cohort, IndividualModel, checked_amounts, cohorts
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._frequency.counts import Poisson, PoissonBinomial
 from actuarium.claims._law import ClaimLaw, Derived
+from actuarium.typing import Floats, SciPyDistribution, Values
 
 
 class RiskElements(Immutable):
@@ -20,7 +23,14 @@ class RiskElements(Immutable):
     `amounts` is as in `IndividualModel`.
     """
 
-    def __init__(self, p: ArrayLike, amounts: Any = 1.0) -> None:
+    def __init__(
+        self,
+        p: ArrayLike,
+        amounts: ArrayLike
+        | ClaimLaw
+        | SciPyDistribution
+        | Sequence[ClaimLaw | SciPyDistribution | float] = 1.0,
+    ) -> None:
         p, amounts = _checks.probability.vector("p", p), checked_amounts(amounts)
         self._cohorts = cohorts(p, amounts, None)
         if sum(cohort.q.size for cohort in self._cohorts) != len(p) or self._cohorts[0].q.ndim > 1:
@@ -54,9 +64,8 @@ class RiskElements(Immutable):
 
     def log_symmetric_function(self, k: ArrayLike) -> Values:
         """The log of the sum of all products of k different probabilities."""
-        return (
-            PoissonBinomial(self._p / (1 + self._p)).logpmf(_checks.whole("k", k)) + np.log1p(self._p).sum()
-        )
+        count = PoissonBinomial(self._p / (1 + self._p))
+        return count.logpmf(_checks.whole("k", k)) + float(np.log1p(self._p).sum())
 
     def log_symmetric_bounds(self, k: ArrayLike) -> tuple[Values, Values]:
         """Almer's theorem 2: that log lies between those of L, and of all N, equal risks with the same n.
@@ -107,7 +116,7 @@ class RiskElements(Immutable):
         return Compound(Poisson(self.expected_claims), self.pooled_curve(), rtol)
 
 
-def _chance_of_reaching(cohort: Cohort, x: Floats) -> Values:
+def _chance_of_reaching(cohort: Cohort, x: Floats) -> Any:
     if isinstance(cohort.amounts, np.ndarray):
         return cohort.amounts >= x
     return cohort.amounts.sf(x) + cohort.amounts.pmf(x) if x > 0 else 1

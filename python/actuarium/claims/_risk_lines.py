@@ -1,7 +1,8 @@
 """Almer's ramified risk lines (theorem 15)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from actuarium.claims._aggregate.totals import Sum
 from actuarium.claims._law import ClaimLaw
 from actuarium.claims._parts import laws_of
 from actuarium.claims._severity.mixture import Mixture
+from actuarium.typing import SciPyDistribution
 
 MOST_LEAVES = 100_000
 
@@ -22,7 +24,11 @@ class RiskLine(Immutable):
     A branch is a pair of its probability and what follows: another line, a law or a fixed sum.
     """
 
-    def __init__(self, total: object = 0, branches: Iterable[tuple[float, Any]] = ()) -> None:
+    def __init__(
+        self,
+        total: ClaimLaw | SciPyDistribution | float = 0,
+        branches: Iterable[tuple[float, RiskLine | ClaimLaw | SciPyDistribution | float]] = (),
+    ) -> None:
         try:
             forks = tuple((chance, line) for chance, line in branches)
         except (TypeError, ValueError):

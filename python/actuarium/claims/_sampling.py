@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
+from actuarium.typing import Floats
 
 # Chebyshev-Lobatto points on [0, 1], as cpp/severity/tabulated.cpp expects them.
 _NODES = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2

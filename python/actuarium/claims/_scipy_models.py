@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium.claims._sampling import cdf_panels, density_panels, listed_masses
 from actuarium.distribution import Distribution
+from actuarium.typing import Floats
 
 # What makes a law of this package from the arguments of SciPy's family of each name. The laws enter
 # themselves here. One that takes no `loc` serves only where that is 0.

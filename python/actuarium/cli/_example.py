@@ -7,6 +7,7 @@ import polars as pl
 
 from actuarium import arrivals, claims, experience, life, multistate
 from actuarium.cli import _kovbassa
+from actuarium.files._frames import as_polars
 from actuarium.files._writing import readable
 
 # Deaths at ages 0 to 78 among 100,000 births, from the lecture notes.
@@ -82,7 +83,7 @@ def _seals_simulation() -> str:
     entry, planned = rng.uniform(39, 41.5, lives).clip(40), rng.uniform(0.1, 3, lives)
     times = np.array([planned, *(law.lifetime(entry).rvs(rng=rng) for law in laws.values())])
     cause = np.array(["", *laws])[times.argmin(axis=0)]
-    found = experience.product_limit(entry, entry + times.min(axis=0), cause, spans=[40, 41, 42])
+    found = as_polars(experience.product_limit(entry, entry + times.min(axis=0), cause, spans=[40, 41, 42]))
     rows = found.select("age", "cause", "decrements", "q_dependent", "lower_dependent", "upper_dependent")
     rows = rows.with_columns(true=life.dependent_probabilities(laws.values(), [40, 41]).ravel())
     per_thousand = rows.with_columns((pl.col("^.*_dependent|true$") * 1000).round(3))

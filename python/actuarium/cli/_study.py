@@ -2,12 +2,11 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-import polars as pl
-
 from actuarium import experience
 from actuarium._errors import warn
 from actuarium.cli._shared import check_outputs, cluster
 from actuarium.files import _writing
+from actuarium.files._frames import as_polars
 
 # A terminal is too narrow for the limits and the rarer columns.
 _SHOWN = (
@@ -42,7 +41,7 @@ def run(arguments: Namespace) -> None:
     if given and not tables:
         raise ValueError(f"--table-{next(iter(given)).replace('_', '-')} goes with --table")
     with cluster(arguments.scheduler) as client:
-        estimate: pl.DataFrame = experience.study(
+        result = experience.study(
             arguments.census,
             arguments.birth,
             arguments.entry,
@@ -73,11 +72,10 @@ def run(arguments: Namespace) -> None:
             client=client,
             progress=True,
         )
+    estimate = as_polars(result)
     if tables:
-        print(
-            _writing.readable(experience.actual_over_expected(estimate, confidence=arguments.confidence)),
-            file=sys.stderr,
-        )
+        totals = experience.actual_over_expected(estimate, confidence=arguments.confidence)
+        print(_writing.readable(as_polars(totals)), file=sys.stderr)
     if arguments.output is None and sys.stdout.isatty():
         estimate = estimate.select(
             estimate[name] for name in estimate.columns if name in (*_SHOWN, *arguments.by)

@@ -1,15 +1,20 @@
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, _core
-from actuarium._checks import Values
 from actuarium._core import Verb
 from actuarium._immutable import Immutable
 from actuarium.distribution._plot import plot
+from actuarium.typing import Seed, Values
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,8 @@ class Distribution(Immutable):
 
     def skewness(self) -> Values:
         """`nan` where the variance is 0 or infinite."""
-        _, variance, third = np.moveaxis(self._model.cumulants(3), -1, 0)
+        cumulants = self._model.cumulants(3)
+        variance, third = cumulants[..., 1], cumulants[..., 2]
         with np.errstate(all="ignore"):
             return third / variance / np.sqrt(variance)
 
@@ -124,7 +130,9 @@ class Distribution(Immutable):
         with np.errstate(over="ignore"):
             return np.exp(self._model.log_mgf(_checks.number("t", t)))
 
-    def rvs(self, size: int | Sequence[int] | None = None, rng: Any = None) -> Values:
+    def rvs(
+        self, size: int | Sequence[int] | None = None, rng: Seed = None
+    ) -> Values | NDArray[np.int64] | np.int64:
         """Random draws. `size` is the shape of the result; `rng` is a seed or a NumPy generator."""
         shape = self.batch_shape
         if size is not None:
@@ -134,7 +142,7 @@ class Distribution(Immutable):
         draws = self._model.draw(shape, _checks.seed(rng))
         return (draws.astype(np.int64) if self._draws_are_whole else draws)[()]
 
-    def plot(self, axes: Any = None, label: str | None = None) -> Any:
+    def plot(self, axes: Sequence[Axes] | None = None, label: str | None = None) -> Sequence[Axes]:
         """Draw the density or mass, and the tail on a log scale.
 
         Returns the two Matplotlib axes; pass them to another law's `plot` to lay it beside this one.

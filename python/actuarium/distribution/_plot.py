@@ -1,18 +1,26 @@
+from __future__ import annotations
+
 import math
 import re
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from actuarium._checks import Floats
 from actuarium._errors import holding_shortfalls, import_extra
+from actuarium.typing import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_CURVES = 12
 _POINTS = 400
 
 
-def two_panels() -> Any:
-    return import_extra("matplotlib.pyplot", "plot").subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
+def two_panels() -> Sequence[Axes]:
+    pyplot = import_extra("matplotlib.pyplot", "plot")
+    panels: Sequence[Axes] = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
+    return panels
 
 
 def as_text(name: str) -> str:
@@ -34,7 +42,7 @@ def as_label(label: object) -> str | None:
     return as_text(text) if is_money else text
 
 
-def plot(law: Any, axes: Any, label: str | None) -> Any:
+def plot(law: Any, axes: Sequence[Axes] | None, label: str | None) -> Sequence[Axes]:
     if "rtol" in law.params:
         law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
     curves = math.prod(law.batch_shape)
@@ -60,7 +68,7 @@ def plot(law: Any, axes: Any, label: str | None) -> Any:
             tail_x[column], np.where(tail_y > 0, tail_y, np.nan)[column], drawstyle=style, label=name
         )
         if as_masses:
-            body.vlines(x[column], 0, y[column], color=line.get_color(), label=name)
+            body.vlines(x[column], 0, y[column], color=line.get_color(), label=name or "")
         else:
             body.plot(x[column], y[column], color=line.get_color(), label=name)
     body.set(xlabel="x", ylabel="mass" if as_masses else "density")

@@ -2,7 +2,7 @@
 
 from actuarium._public import publish as _publish
 from actuarium.experience._by_age import product_limit, seal_intervals
-from actuarium.experience._counts import Counts
+from actuarium.experience._counts import Counts, CountsKind
 from actuarium.experience._dated import count_records, study
 from actuarium.experience._grouped import LexisTest, from_census, from_intervals, lexis_test
 from actuarium.experience._intervals import SealIntervals
@@ -11,6 +11,7 @@ from actuarium.experience._results import actual_over_expected, plot, to_life_ta
 
 __all__ = [
     "Counts",
+    "CountsKind",
     "LexisTest",
     "Moments",
     "PearsonCurve",

@@ -1,5 +1,7 @@
 """Estimates from exact ages."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
@@ -8,11 +10,12 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.experience import _expected, _intervals, _labels, _standards
 from actuarium.experience._estimates import Estimates, age, amount, edges_of
 from actuarium.files._frames import as_pandas, as_polars, as_series, is_pandas
+from actuarium.life._mortality import Mortality
+from actuarium.typing import Floats, Frame, FrameLike, Labels
 
 _MOST_RECORDS = 2**31 - 1
 
@@ -20,15 +23,15 @@ _MOST_RECORDS = 2**31 - 1
 def product_limit(
     entry: ArrayLike,
     exit: ArrayLike,
-    cause: Any,
-    group: Any = None,
+    cause: Labels,
+    group: Labels | FrameLike | None = None,
     *,
     weight: ArrayLike | None = None,
     spans: ArrayLike | None = None,
-    table: Any = None,
+    table: Mortality | Mapping[Any, Any] | None = None,
     confidence: float = 0.95,
     table_by: str | Sequence[str] | None = None,
-) -> Any:
+) -> Frame:
     """A row for each group, age and cause, from lives at risk between exact ages.
 
     `group` is a sequence of labels, or a frame or mapping of several. `spans` are edges to use in place
@@ -76,7 +79,7 @@ def product_limit(
 
 
 def seal_intervals(
-    entry: ArrayLike, exit: ArrayLike, cause: Any, age: float, span: float = 1
+    entry: ArrayLike, exit: ArrayLike, cause: Labels, age: float, span: float = 1
 ) -> _intervals.SealIntervals:
     """Seal's intervals of one year of age, from lives at risk between exact ages.
 

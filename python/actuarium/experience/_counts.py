@@ -1,5 +1,7 @@
 """Counts of dated records: a value that adds."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -14,12 +16,15 @@ from actuarium.experience._estimates import Estimates, edges_of
 from actuarium.experience._readings import Reader
 from actuarium.experience._strata import ISSUE_AGE, YEAR, Strata
 from actuarium.files._frames import as_pandas
+from actuarium.life._mortality import Mortality
+from actuarium.life._select import SelectTable
+from actuarium.typing import Frame
 
 _PICKLE_FORMAT = 2
 
 
 @dataclass(frozen=True)
-class Kind:
+class CountsKind:
     """Counts add only if they are of one kind. Those of format 1 take the defaults."""
 
     by: tuple[str, ...]
@@ -31,7 +36,7 @@ class Kind:
     table_by: tuple[str, ...] = ()
 
     @property
-    def labels(self) -> list[str]:
+    def _labels(self) -> list[str]:
         """The columns of the records that the counts keep apart."""
         return list(dict.fromkeys([*self.by, *self.table_by]))
 
@@ -42,8 +47,8 @@ class Counts:
     Counts of parts add up to those of the whole, and can be pickled.
     """
 
-    def __init__(self, kind: Kind) -> None:
-        columns = [*kind.labels, *[ISSUE_AGE] * kind.issue_ages, *[YEAR] * kind.calendar_years]
+    def __init__(self, kind: CountsKind) -> None:
+        columns = [*kind._labels, *[ISSUE_AGE] * kind.issue_ages, *[YEAR] * kind.calendar_years]
         self._kind, self._strata = kind, Strata.empty(columns, kind.weighted)
         self._causes = pl.DataFrame(schema={"cause": pl.Null})
         self._records = np.zeros(3, np.int64)
@@ -52,6 +57,11 @@ class Counts:
         # For tables: the time at risk by age, in each of the parts of each policy year.
         self._by_age: Strata | None = None
         self._parts: tuple[float, ...] = ()
+
+    @property
+    def kind(self) -> CountsKind:
+        """How the records were counted."""
+        return self._kind
 
     @property
     def read(self) -> int:
@@ -82,7 +92,7 @@ class Counts:
     def __repr__(self) -> str:
         return f"<Counts: {self}>"
 
-    def __add__(self, other: "Counts") -> "Counts":
+    def __add__(self, other: Counts) -> Counts:
         if not isinstance(other, Counts):
             return NotImplemented
         total = Counts(self._kind)
@@ -90,18 +100,18 @@ class Counts:
         total._absorb(other)
         return total
 
-    def __radd__(self, other: object) -> "Counts":
+    def __radd__(self, other: object) -> Counts:
         """So that `sum` works."""
         return self if other == 0 else NotImplemented
 
     def estimate(
         self,
         *,
-        table: Any = None,
+        table: Mortality | SelectTable | Mapping[Any, Any] | None = None,
         spans: ArrayLike | None = None,
         confidence: float = 0.95,
         table_by: str | Sequence[str] | None = None,
-    ) -> Any:
+    ) -> Frame:
         """The table that `study` gives, whose arguments these are.
 
         `table_by` is by default that of `count_records`. It may name any column that the counts are by.
@@ -166,7 +176,7 @@ class Counts:
             ages[kept], causes[kept], lives[kept, 0], self._causes["cause"], age, span
         )
 
-    def _absorb(self, other: "Counts") -> None:
+    def _absorb(self, other: Counts) -> None:
         if other._kind != self._kind:
             raise ValueError(f"unlike counts do not add: {asdict(self._kind)} and {asdict(other._kind)}")
         if not self.used and other._by_age is not None:
@@ -203,7 +213,7 @@ class Counts:
             raise ValueError(f"these counts have format {state['format']}, which needs a later actuarium")
         if state["format"] == 1:
             state = state | {"rounds_ages": True, "parts": (), "by_age": None}
-        self._kind, self._records = Kind(**state["kind"]), np.array(state["records"], np.int64)
+        self._kind, self._records = CountsKind(**state["kind"]), np.array(state["records"], np.int64)
         self._is_pandas, self._rounds_ages = state["is_pandas"], state["rounds_ages"]
         self._causes, self._parts = pl.read_ipc_stream(state["causes"]), state["parts"]
         self._strata = Strata.from_state(state, self._kind.weighted)

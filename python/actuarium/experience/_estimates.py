@@ -8,10 +8,10 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
 from actuarium.experience._limits import poisson_limits, probability_limits, ratio_columns
 from actuarium.files._labels import notice_alike_labels
+from actuarium.typing import Floats
 
 OLDEST = 1000
 MOST_CAUSES = 1023

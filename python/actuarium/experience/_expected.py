@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.experience._estimates import Estimates
 from actuarium.experience._standards import Standard
 from actuarium.experience._strata import Strata
 from actuarium.life import SelectTable
 from actuarium.life._mortality import Mortality
+from actuarium.typing import Floats
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Estimates and tests from counts that are already grouped."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +11,10 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core, claims
-from actuarium._checks import Floats, Values, nonnegative
+from actuarium._checks import nonnegative
 from actuarium._scoring import notice_sparse_cells
 from actuarium.experience._estimates import Estimates
+from actuarium.typing import Floats, Values
 
 
 def from_intervals(

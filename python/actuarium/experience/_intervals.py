@@ -1,5 +1,8 @@
 """Seal's intervals: a year of age, cut wherever lives enter, or leave without a decrement."""
 
+from __future__ import annotations
+
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,11 +10,11 @@ import numpy as np
 import polars as pl
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.experience import _estimates, _labels
 from actuarium.experience._grouped import from_intervals
 from actuarium.experience._moments import Moments, product_limit_moments
+from actuarium.typing import Floats
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class SealIntervals:
         """The table of `from_intervals`: Seal's product, the dependent probability and Sprague's rate."""
         return from_intervals(self.exposed, self.decrements, self.end - self.start)
 
-    def moments(self, cause: Any = None) -> Moments:
+    def moments(self, cause: Hashable | None = None) -> Moments:
         """The moments of the estimate of survival, by Seal's formulas (6) to (8) with estimates put in.
 
         Parameters

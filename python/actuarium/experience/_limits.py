@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from actuarium import claims
-from actuarium._checks import Floats
+from actuarium.typing import Floats
 
 # Up to this many events, Wilson's lower limit is too high (Brown, Cai and DasGupta 2001).
 _FEW_EVENTS = 3.5
@@ -56,7 +56,7 @@ def poisson_limits(total: Floats, unit: Floats, tail: float) -> tuple[Floats, Fl
     """
     counts, places = np.unique(total / unit, return_inverse=True)
     lower = np.where(counts > 0, _gamma_quantile(np.where(counts > 0, counts, 1), tail), 0)
-    return unit * lower[places], unit * claims.Gamma(counts + 1, 1).isf(tail)[places]
+    return unit * lower[places], unit * np.take(claims.Gamma(counts + 1, 1).isf(tail), places)
 
 
 def ratio_columns(actual: Floats, limits: tuple[Floats, Floats], expected: Floats) -> dict[str, Floats]:

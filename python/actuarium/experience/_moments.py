@@ -1,13 +1,15 @@
 """The moments of a product-limit estimate, and the Pearson curve that has them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, _core
-from actuarium._checks import Values
 from actuarium.distribution import Distribution
+from actuarium.typing import Values
 
 _lives = _checks.Domain("finite and at least 1", lambda x: (x >= 1) & (x < np.inf))
 
@@ -29,7 +31,7 @@ class PearsonCurve(Distribution):
         self._model.validate()  # Impossible moments are refused here, not at the first question.
 
     @property
-    def pearson_type(self) -> Values:
+    def pearson_type(self) -> np.int64 | NDArray[np.int64]:
         """From 1 to 7, or 0 for the normal law."""
         squared, kurtosis = np.square(self.params["skewness"]), np.asarray(self.params["excess_kurtosis"])
         leading = 2 * kurtosis - 3 * squared

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
 from actuarium.experience import _expected, _labels, _standards
 from actuarium.experience._estimates import Estimates
@@ -19,6 +18,7 @@ from actuarium.experience._expected import Reading, Stretches
 from actuarium.experience._standards import Standard
 from actuarium.experience._strata import ISSUE_AGE, POLICY_PART, Strata
 from actuarium.life import SelectTable
+from actuarium.typing import Floats
 
 # A policy year has no more days.
 _MOST_PARTS = 366

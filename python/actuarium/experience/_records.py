@@ -9,7 +9,7 @@ import polars as pl
 
 from actuarium import _core
 from actuarium.experience import _labels
-from actuarium.experience._counts import Counts, Kind
+from actuarium.experience._counts import Counts, CountsKind
 from actuarium.experience._estimates import MOST_CAUSES, amount
 from actuarium.experience._findings import Findings
 from actuarium.experience._strata import ISSUE_AGE, Strata
@@ -24,7 +24,7 @@ _ONLY_CAUSE = "exit"
 
 @dataclass(frozen=True)
 class Design:
-    kind: Kind
+    kind: CountsKind
     dates: dict[str, str]  # the column of each of birth, entry, exit and issue that is used
     cause: str | None
     weight: str | None
@@ -41,7 +41,7 @@ class Design:
 
     @property
     def columns(self) -> list[str]:
-        return [*self.dates.values(), *filter(None, [self.cause]), *self.kind.labels, *self.numbers]
+        return [*self.dates.values(), *filter(None, [self.cause]), *self.kind._labels, *self.numbers]
 
 
 def count_piece(design: Design, piece: Piece) -> tuple[Counts, Findings]:
@@ -97,7 +97,7 @@ def _tallies(
     )
     causes = causes.cast({"cause": pl.String}).head(MOST_CAUSES + 1)
     tallies = [_faults.tally(design.cause or "cause", *causes.select("cause", "len", "faulty"))]
-    for number, name in enumerate(design.kind.labels):
+    for number, name in enumerate(design.kind._labels):
         # Without faults, it is enough to know which groups there are.
         rows = (
             pl.DataFrame({"label": records[f"by_{number}"], "faulty": faulty})
@@ -115,7 +115,7 @@ def _parsed(design: Design, table: Table, columns: dict[str, pl.Series]) -> pl.D
         columns["weight"] = table.numbers_or_null(design.weight)
     if design.issue_age:
         columns["issue_age"] = table.numbers_or_null(design.issue_age)
-    for number, name in enumerate(design.kind.labels):
+    for number, name in enumerate(design.kind._labels):
         columns[f"by_{number}"] = table.labels(name) if table.is_text else table.column(name)
     # An exit that is not a date must not pass for an empty one.
     unread = columns["exit"].is_null()
@@ -207,7 +207,7 @@ def _counted(design: Design, records: pl.DataFrame) -> Counts:
         issue_ages = _core.whole_years(days["birth"], issue, nearest)
     by_age = {"origin": issue, "origin_age": issue_ages} if nearest and kind.axis == "age" else exact
 
-    labels = [records[f"by_{number}"].alias(name) for number, name in enumerate(kind.labels)]
+    labels = [records[f"by_{number}"].alias(name) for number, name in enumerate(kind._labels)]
     issued = [pl.Series(ISSUE_AGE, issue_ages)] if kind.issue_ages else []
     causes, codes = _labels.numbered_causes(records["cause"])
     lives = {

@@ -1,7 +1,9 @@
 """What can be made of a table of estimates."""
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -12,14 +14,18 @@ from actuarium.distribution._plot import as_label, as_text
 from actuarium.experience._limits import poisson_limits, ratio_columns
 from actuarium.files._frames import as_pandas, as_polars, is_pandas
 from actuarium.life import LifeTable
-from actuarium.life._mortality import as_mortality
+from actuarium.life._mortality import Mortality, as_mortality
+from actuarium.typing import Frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _KINDS = ("independent", "dependent")
 
 
 def actual_over_expected(
-    estimate: Any, by: str | Sequence[str] | None = None, *, confidence: float = 0.95
-) -> Any:
+    estimate: Frame, by: str | Sequence[str] | None = None, *, confidence: float = 0.95
+) -> Frame:
     """Totals over the ages that the table covers, for each cause and group; or for each value of `by`."""
     frame, tail = as_polars(estimate), (1 - _checks.confidence_level.scalar("confidence", confidence)) / 2
     if "expected" not in frame.columns:
@@ -59,7 +65,7 @@ def actual_over_expected(
 
 
 def to_life_table(
-    estimate: Any, cause: Any = None, kind: str = "independent", fractional: str = "uniform"
+    estimate: Frame, cause: Hashable | None = None, kind: str = "independent", fractional: str = "uniform"
 ) -> LifeTable:
     """The crude table of one group and cause. `kind` is "independent", "dependent" or "total".
 
@@ -99,13 +105,13 @@ def _for_whole_years(rows: pl.DataFrame, kind: str) -> Any:
 
 
 def plot(
-    estimate: Any,
-    cause: Any = None,
-    table: Any = None,
+    estimate: Frame,
+    cause: Hashable | None = None,
+    table: Mortality | None = None,
     kind: str = "independent",
-    axes: Any = None,
+    axes: Axes | None = None,
     label: str | None = None,
-) -> Any:
+) -> Axes:
     """Draw one group's and cause's q with its limits, beside a table. Returns the Matplotlib axes."""
     _checks.choice("kind", kind, _KINDS)
     rows = _one_curve(as_polars(estimate), cause)

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from actuarium import _core
-from actuarium._checks import Floats
 from actuarium.experience import _labels
+from actuarium.typing import Floats
 
 YEAR, ISSUE_AGE, POLICY_PART = "year", "#issue_age", "#policy_part"
 

@@ -1,16 +1,21 @@
 """Frames and columns from Polars, pandas or NumPy. Neither pandas nor Arrow is needed unless it is used."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
 
 from actuarium.files._notation import TYPED
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def is_pandas(frame: object) -> bool:
@@ -82,11 +87,12 @@ def _as_text(item: Any) -> str | None:
     return None if item is None else f"{item}{TYPED * isinstance(item, float | Decimal)}"
 
 
-def as_pandas(frame: pl.DataFrame) -> Any:
+def as_pandas(frame: pl.DataFrame) -> pd.DataFrame:
     pandas = sys.modules["pandas"]
 
     def values(column: pl.Series) -> Any:
         with_gaps = column.dtype.is_integer() and column.has_nulls()
         return pandas.array(column.to_list(), "Int64") if with_gaps else column.to_numpy(writable=True)
 
-    return pandas.DataFrame({column.name: values(column) for column in frame})
+    converted: pd.DataFrame = pandas.DataFrame({column.name: values(column) for column in frame})
+    return converted

@@ -10,12 +10,12 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.files._dates import NO_DATE, TwoDigitYear
 from actuarium.files._notation import CURRENCY, MISSING, TYPED, Evidence, Notation
 from actuarium.files._parts import ROW
 from actuarium.files._text import plain_name
+from actuarium.typing import Floats
 
 _CURRENCY_COLUMN = re.compile(
     r"(.*_)?(currency|ccy|curr|währung|waehrung|devise|valuta|moneda|moeda|waluta)(_code)?"

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from actuarium._checks import Floats
 from actuarium._errors import ItemError, OptionNeeded
 from actuarium.files._content import Content
 from actuarium.files._folders import is_folder_or_pattern
@@ -17,6 +16,7 @@ from actuarium.files._source import open_source
 from actuarium.files._table import Table
 from actuarium.files._text import Text
 from actuarium.life._table import LifeTable
+from actuarium.typing import Floats
 
 _AGE, _Q, _L = ("age", "x"), ("q", "qx", "q_x", "q(x)"), ("l", "lx", "l_x", "l(x)")
 _SEXES = ("female", "male", "total")

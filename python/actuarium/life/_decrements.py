@@ -3,6 +3,8 @@
 A dependent probability is that of leaving by one cause while all act; an independent one, if it acts alone.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, Values, nonnegative
+from actuarium._checks import nonnegative
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Mortality, as_mortality
 from actuarium.life._table import MOST_YEARS, LifeTable
+from actuarium.typing import Floats, Values
 
 if TYPE_CHECKING:
     import polars as pl
@@ -68,7 +71,7 @@ class MultipleDecrementTable(Immutable):
         start_age: float = 0,
         radix: float = 100_000,
         assumption: str = "constant_force",
-    ) -> "MultipleDecrementTable":
+    ) -> MultipleDecrementTable:
         """From each cause's yearly probabilities when it acts alone."""
         dependent = dependent_from_independent(_columns(q), assumption)
         return MultipleDecrementTable(dict(zip(q, dependent.T, strict=True)), start_age, radix)
@@ -76,7 +79,7 @@ class MultipleDecrementTable(Immutable):
     @staticmethod
     def from_laws(
         laws: Mapping[Any, Mortality], start_age: float, end_age: float, radix: float = 100_000
-    ) -> "MultipleDecrementTable":
+    ) -> MultipleDecrementTable:
         """With exact probabilities for the years from start_age up to end_age."""
         start = nonnegative.scalar("start_age", start_age)
         years = _checks.integer(
@@ -130,7 +133,7 @@ class MultipleDecrementTable(Immutable):
             for cause, q in zip(self.causes, columns, strict=True)
         }
 
-    def to_frame(self) -> "pl.DataFrame":
+    def to_frame(self) -> pl.DataFrame:
         """The columns age and l, then d_<cause> and q_<cause>."""
         frame = self._total.to_frame().select("age", "l")
         exits = {f"d_{cause}": frame["l"].to_numpy() * q for cause, q in self._params["q"].items()}

@@ -1,23 +1,28 @@
 """Laws from a user's own force or survival function."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium.life._mortality import Basis, Mortality
 from actuarium.life._sampling import Sampler
+from actuarium.typing import Floats
 
 
-def from_force(force: Callable[[Floats], Any], start_age: float = 0, omega: float = np.inf) -> Mortality:
+def from_force(
+    force: Callable[[Floats], ArrayLike], start_age: float = 0, omega: float = np.inf
+) -> Mortality:
     """A law from its force, a function of an array of ages. Nobody outlives `omega`."""
     return FunctionLaw(force, False, start_age, omega)
 
 
 def from_survival(
-    survival: Callable[[Floats], Any], start_age: float = 0, omega: float = np.inf
+    survival: Callable[[Floats], ArrayLike], start_age: float = 0, omega: float = np.inf
 ) -> Mortality:
     """A law from the number or share alive, a function of an array of ages. Nobody outlives `omega`."""
     return FunctionLaw(survival, True, start_age, omega)
@@ -25,7 +30,7 @@ def from_survival(
 
 class FunctionLaw(Mortality):
     def __init__(
-        self, function: Callable[[Floats], Any], is_survival: bool, start_age: float, omega: float
+        self, function: Callable[[Floats], ArrayLike], is_survival: bool, start_age: float, omega: float
     ) -> None:
         start, end = (
             _checks.nonnegative.scalar("start_age", start_age),

@@ -1,11 +1,14 @@
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, nonnegative, positive
+from actuarium._checks import nonnegative, positive
 from actuarium._core import Formula
 from actuarium.life._mortality import Basis, Mortality
 from actuarium.life._table import MOST_YEARS
+from actuarium.typing import Floats
 
 _above_one = _checks.Domain("finite and above 1", lambda x: (x > 1) & (x < np.inf))
 _below_one = _checks.Domain("at least 0 and below 1", lambda x: (x >= 0) & (x < 1))

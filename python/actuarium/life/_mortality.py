@@ -1,5 +1,7 @@
 """The verbs that laws and tables share."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Values, nonnegative, nonnegative_or_infinite
+from actuarium._checks import nonnegative, nonnegative_or_infinite
 from actuarium._core import Benefit, Formula
 from actuarium._immutable import Immutable
 from actuarium.distribution import Distribution
+from actuarium.typing import Values
 
 _frequency = _checks.Domain("positive, or inf for continuous payment", lambda x: x > 0)
 
@@ -103,11 +106,11 @@ class Mortality(Immutable):
         """The distribution of the future lifetime T(x); with `curtate`, of its whole years K(x)."""
         return Lifetime(self, x, curtate)
 
-    def scaled(self, multiple: ArrayLike) -> "Mortality":
+    def scaled(self, multiple: ArrayLike) -> Mortality:
         """The same with its force multiplied at every age."""
         return Adjusted(self, multiple=multiple)
 
-    def shifted(self, years: ArrayLike) -> "Mortality":
+    def shifted(self, years: ArrayLike) -> Mortality:
         """The same with every life treated as `years` older."""
         return Adjusted(self, years=years)
 

@@ -1,20 +1,23 @@
 """Table files, told apart by their content."""
 
-import os
+from __future__ import annotations
+
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from actuarium import _checks
 from actuarium._errors import OptionNeeded
-from actuarium.life._table import FRACTIONAL
+from actuarium.life._select import SelectTable
+from actuarium.life._table import FRACTIONAL, LifeTable
+from actuarium.typing import FilePath
 
 if TYPE_CHECKING:
     import polars as pl
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     fractional: str = "uniform",
     part: int | None = None,
@@ -23,7 +26,7 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> Any:
+) -> LifeTable | SelectTable:
     """A `LifeTable` or `SelectTable` from an SOA, Human Mortality Database or plain file.
 
     `part` picks one of an SOA file's tables, from 1. `year` picks one from a file of several years.
@@ -52,7 +55,7 @@ def read_table(
         raise ValueError(f"{path}: {error}") from None
 
 
-def read_hmd(deaths: str | os.PathLike[str], exposures: str | os.PathLike[str]) -> "pl.DataFrame":
+def read_hmd(deaths: FilePath, exposures: FilePath) -> pl.DataFrame:
     """The Human Mortality Database's deaths and exposures, with a row for each year, age and sex."""
     from actuarium.life import _columnar
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
+from actuarium.typing import Floats
 
 _TERMS = 13  # as SampledForce in cpp/life/curves.hpp
 _NODES = -np.cos(np.pi * np.arange(_TERMS) / (_TERMS - 1))

@@ -1,13 +1,15 @@
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Basis, Mortality
 from actuarium.life._table import FRACTIONAL, LifeTable
+from actuarium.typing import Floats
 
 _probability_or_empty = _checks.Domain(
     "a probability, or nan if empty", lambda x: np.isnan(x) | ((x >= 0) & (x <= 1)), False
@@ -79,18 +81,24 @@ class SelectTable(Immutable):
         table: LifeTable | None = self._params["ultimate"]
         return table and table.scaled(self._params["multiple"])
 
-    def selected_at(self, issue_age: ArrayLike) -> Any:
+    @overload
+    def selected_at(self, issue_age: float) -> LifeTable: ...
+
+    @overload
+    def selected_at(self, issue_age: ArrayLike) -> Mortality: ...
+
+    def selected_at(self, issue_age: ArrayLike) -> Mortality:
         """A `LifeTable` by attained age. An array of issue ages gives a batch with the same verbs."""
         ages = _checks.finite("issue_age", issue_age)
         return SelectedLives(self, ages) if ages.ndim else self._table(int(self._rows(ages)))
 
-    def closed(self) -> "SelectTable":
+    def closed(self) -> SelectTable:
         """With its ultimate table closed."""
         if self._params["ultimate"] is None:
             raise ValueError("there is no ultimate table to close; close the table that selected_at gives")
         return self._with(ultimate=self._params["ultimate"].closed())
 
-    def scaled(self, multiple: float, on: str = "force") -> "SelectTable":
+    def scaled(self, multiple: float, on: str = "force") -> SelectTable:
         """As `LifeTable.scaled`."""
         factor, select = _checks.positive.scalar("multiple", multiple), self._params["select"]
         if _checks.choice("on", on, ("force", "q")) == 0:
@@ -103,12 +111,12 @@ class SelectTable(Immutable):
         ultimate = self.ultimate and self.ultimate.scaled(factor, "q")
         return self._with(select=np.where(np.isnan(select), np.nan, q), ultimate=ultimate, multiple=1)
 
-    def shifted(self, years: float) -> "SelectTable":
+    def shifted(self, years: float) -> SelectTable:
         """With every life treated as `years` older."""
         years, ultimate = _checks.finite.scalar("years", years), self._params["ultimate"]
         return self._with(issue_ages=self.issue_ages - years, ultimate=ultimate and ultimate.shifted(years))
 
-    def _with(self, **changes: Any) -> "SelectTable":
+    def _with(self, **changes: Any) -> SelectTable:
         return SelectTable(**(self._params | changes))
 
     def _rows(self, ages: Floats) -> Any:

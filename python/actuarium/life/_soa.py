@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._errors import ItemError, OptionNeeded, warn
 from actuarium.life._select import SelectTable
 from actuarium.life._soa_formats import Document, Sheet
 from actuarium.life._table import MOST_YEARS, LifeTable
+from actuarium.typing import Floats
 
 _MORTALITY = re.compile(r"mortality|cso|life|adb|^$", re.IGNORECASE)
 _NOT_PROBABILITIES = re.compile(r"scale|factor|cost", re.IGNORECASE)

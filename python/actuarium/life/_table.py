@@ -1,15 +1,20 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, Values, nonnegative, positive
+from actuarium._checks import nonnegative, positive
 from actuarium.distribution._plot import as_label, as_text, two_panels
 from actuarium.life._mortality import Basis, Mortality, as_mortality
+from actuarium.typing import Floats
 
 if TYPE_CHECKING:
     import polars as pl
+    from matplotlib.axes import Axes
 
 FRACTIONAL = tuple(_core.Fractional.__members__)
 MOST_YEARS = 10_000
@@ -59,14 +64,14 @@ class LifeTable(Mortality):
         *,
         radix: float = 100_000,
         name: str | None = None,
-    ) -> "LifeTable":
+    ) -> LifeTable:
         """q[k] is the probability that a life aged start_age + k dies within a year."""
         return LifeTable(q, start_age, fractional, radix=radix, name=name)
 
     @staticmethod
     def from_l(
         l: ArrayLike, start_age: ArrayLike = 0, fractional: str = "uniform", *, name: str | None = None
-    ) -> "LifeTable":
+    ) -> LifeTable:
         """From the numbers alive at each age. The table closes if they reach 0."""
         alive = nonnegative.rows("l", l)
         if alive.shape[-1] < 2:
@@ -83,7 +88,7 @@ class LifeTable(Mortality):
         fractional: str = "uniform",
         *,
         name: str | None = None,
-    ) -> "LifeTable":
+    ) -> LifeTable:
         """From the deaths at each age among `radix` lives. The table closes if all of them die."""
         deaths, lives = nonnegative.rows("d", d), positive("radix", radix)
         later = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
@@ -101,7 +106,7 @@ class LifeTable(Mortality):
         fractional: str = "uniform",
         *,
         name: str | None = None,
-    ) -> "LifeTable":
+    ) -> LifeTable:
         """The law's q for the years from start_age up to end_age.
 
         Without `end_age` the table runs until fewer than 1e-17 of the lives are left, and closes.
@@ -126,7 +131,7 @@ class LifeTable(Mortality):
         else:
             years = int(np.ceil(min(nonnegative.scalar("end_age", end_age) - start, MOST_YEARS + 1)))
             _checks.integer("end_age - start_age", years, 1, MOST_YEARS)
-        q = np.moveaxis(law.q((start + np.arange(years))[batch]), 0, -1)
+        q = np.moveaxis(np.asarray(law.q((start + np.arange(years))[batch])), 0, -1)
         if end_age is None:
             q[..., -1] = 1
         return LifeTable(q, start, fractional, name=name)
@@ -147,11 +152,11 @@ class LifeTable(Mortality):
         return np.asarray(np.add.outer(self._params["start_age"], np.arange(self._params["q"].shape[-1])))
 
     @property
-    def is_closed(self) -> Values:
+    def is_closed(self) -> np.bool_ | NDArray[np.bool_]:
         """Whether the last q is 1."""
-        return self._params["q"][..., -1] == 1
+        return np.asarray(self._params["q"][..., -1] == 1)[()]
 
-    def closed(self) -> "LifeTable":
+    def closed(self) -> LifeTable:
         """With one more year, whose q is 1, unless the table is closed already."""
         q = self._params["q"]
         return (
@@ -160,7 +165,7 @@ class LifeTable(Mortality):
             else self._with(q=np.concatenate([q, np.ones_like(q[..., :1])], axis=-1))
         )
 
-    def scaled(self, multiple: ArrayLike, on: str = "force") -> "LifeTable":
+    def scaled(self, multiple: ArrayLike, on: str = "force") -> LifeTable:
         """With the force multiplied; or with `on="q"`, each q. The table closes where a q reaches 1."""
         factor, q = positive("multiple", multiple), self._params["q"]
         if _checks.choice("on", on, ("force", "q")) == 0:
@@ -176,10 +181,10 @@ class LifeTable(Mortality):
             q=np.where(np.logical_or.accumulate((q == 1) | (scaled >= 1), axis=-1), 1, scaled), multiple=1
         )
 
-    def shifted(self, years: ArrayLike) -> "LifeTable":
+    def shifted(self, years: ArrayLike) -> LifeTable:
         return self._with(start_age=self._params["start_age"] - _checks.finite("years", years))
 
-    def to_frame(self) -> "pl.DataFrame":
+    def to_frame(self) -> pl.DataFrame:
         """The columns age, l, d, q, p, L, T and e. An open table has no T or e."""
         import polars as pl
 
@@ -200,7 +205,7 @@ class LifeTable(Mortality):
         }
         return pl.DataFrame(columns, nan_to_null=True)
 
-    def plot(self, axes: Any = None, label: str | None = None) -> Any:
+    def plot(self, axes: Sequence[Axes] | None = None, label: str | None = None) -> Sequence[Axes]:
         """Draw q on a log scale, and the numbers alive. Returns the two axes, for other tables to share."""
         frame, label = self.to_frame(), as_label(label) or (self.name and as_text(self.name))
         rates, alive = axes = two_panels() if axes is None else axes
@@ -217,7 +222,7 @@ class LifeTable(Mortality):
 
         return repr(self) if self.batch_shape else f"{self.name or 'Life table'}\n{readable(self.to_frame())}"
 
-    def _with(self, **changes: Any) -> "LifeTable":
+    def _with(self, **changes: Any) -> LifeTable:
         return LifeTable(**(self._params | changes))
 
 

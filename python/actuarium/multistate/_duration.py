@@ -1,5 +1,7 @@
 """Forces that depend on the age and on the time in the state together."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
@@ -9,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Basis
 from actuarium.life._sampling import Sampler, finite_force
+from actuarium.typing import Floats
 
 _TOLERANCE = 1e-9
 # As shares of a panel: where interpolation errs most, at its ends, and between its middle nodes.
@@ -23,8 +25,8 @@ _LONGEST_TERM = 150
 
 
 def by_duration(
-    force: Callable[[Floats, Floats], Any], breaks: ArrayLike = (), *, age_breaks: ArrayLike = ()
-) -> "DurationForce":
+    force: Callable[[Floats, Floats], ArrayLike], breaks: ArrayLike = (), *, age_breaks: ArrayLike = ()
+) -> DurationForce:
     """A force that depends on the age and on the duration, which is the time since entering the state.
 
     It serves as the outflow of an `InflowModel`, where the age is the time since the start.
@@ -59,7 +61,7 @@ def _inside(values: Floats, durations: Floats, jumps: Floats, entry: float = 0) 
 
 class DurationForce(Immutable):
     def __init__(
-        self, force: Callable[[Floats, Floats], Any], breaks: ArrayLike, age_breaks: ArrayLike
+        self, force: Callable[[Floats, Floats], ArrayLike], breaks: ArrayLike = (), age_breaks: ArrayLike = ()
     ) -> None:
         if not callable(force):
             raise ValueError(f"force must be a function of age and duration, not {force!r}")

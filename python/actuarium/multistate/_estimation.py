@@ -1,15 +1,18 @@
 """The forces between two groups, A and B, from yearly counts (van Klinken 3a)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values, nonnegative
+from actuarium._checks import nonnegative
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, covariance, neyman_variances
 from actuarium.claims import PoissonBinomial
+from actuarium.typing import Floats, Values
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,17 @@
-from collections.abc import Hashable, Mapping
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values
 from actuarium._immutable import Immutable
 from actuarium.claims import PoissonBinomial
 from actuarium.multistate._joint import multinomial, pair_of_counts
 from actuarium.multistate._process import Process
+from actuarium.typing import Floats, Values
 
 
 class HeadCounts(Immutable):
@@ -45,7 +47,7 @@ class HeadCounts(Immutable):
         shared = np.einsum("...g,...gi,...gj->...ij", self._lives, self._chances, self._chances) * (1 - own)
         return np.asarray(own * shared.sum(axis=-1, keepdims=True) - shared)
 
-    def marginal(self, state: Any) -> PoissonBinomial:
+    def marginal(self, state: Hashable | Collection[Hashable]) -> PoissonBinomial:
         """The law of the number in a state, or in a list of states."""
         return self._number_in(self._names.members(state))
 

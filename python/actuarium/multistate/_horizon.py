@@ -1,11 +1,12 @@
 """An infinite term, as a finite one after which nothing of value is paid but perpetuities."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values
 from actuarium.life import Mortality
 from actuarium.multistate._process import Process
+from actuarium.typing import Floats
 
 _LONGEST_TERM = 1e6
 
@@ -38,8 +39,8 @@ def finite_term(
 
 
 def _search(
-    process: Process, state: Floats, age: Floats, term: Floats, discount: Floats, paying: Values
-) -> tuple[Floats, Values]:
+    process: Process, state: Floats, age: Floats, term: Floats, discount: Floats, paying: NDArray[np.bool_]
+) -> tuple[Floats, NDArray[np.bool_]]:
     """The first try is the end of a table."""
     laws = [force for force in process.forces.values() if isinstance(force, Mortality)]
     ends = np.concatenate([[0], *(law._kernel.end_age().ravel() for law in laws)])

@@ -1,19 +1,24 @@
 """Van Klinken's Poisson approximation (2b and 5)."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, Values, nonnegative
+from actuarium._checks import nonnegative
 from actuarium._immutable import Immutable
 from actuarium.claims import Binomial, Poisson, Sum
 from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._law import ClaimLaw
+from actuarium.life._mortality import Mortality
 from actuarium.multistate._duration import DurationForce
 from actuarium.multistate._process import checked_force, kernel_between
 from actuarium.multistate._values import normal_interval
+from actuarium.typing import Floats, Values
 
 
 class InflowModel(Immutable):
@@ -24,7 +29,12 @@ class InflowModel(Immutable):
     `by_duration` depends on both times.
     """
 
-    def __init__(self, inflow: Any, outflow: Any, by_duration: bool = False) -> None:
+    def __init__(
+        self,
+        inflow: ArrayLike | Mortality | Callable[[Floats], ArrayLike],
+        outflow: ArrayLike | Mortality | Callable[[Floats], ArrayLike] | DurationForce,
+        by_duration: bool = False,
+    ) -> None:
         self._inflow, by_both = checked_force("inflow", inflow), isinstance(outflow, DurationForce)
         self._outflow: Any = outflow if by_both else checked_force("outflow", outflow)
         self._by_duration = bool(by_duration) or by_both
@@ -48,12 +58,12 @@ class InflowModel(Immutable):
         staying = outflow.survival(since, t) if select is None else self._outflow._survival(since, t)
         return _HeadCount([entrants, Binomial(stock, staying)], 1e-9)
 
-    def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> "InflowValue":
+    def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> InflowValue:
         """The law of the value of 1 a year, paid continuously to every entrant until exit or the term."""
         return InflowValue(self, term, interest, rtol)
 
     def _kernels(
-        self, t: Floats, since: Values = 0
+        self, t: Floats, since: Floats | float = 0
     ) -> tuple[_core.Mortality, _core.Mortality, bool, _core.SelectForce | None]:
         inflow, select = kernel_between("inflow", self._inflow, 0, t.max(initial=0), "time"), None
         if isinstance(self._outflow, DurationForce):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from actuarium._checks import Floats, Values
 from actuarium.claims import Binomial
+from actuarium.typing import Floats, Values
 
 # It keeps a tilt finite on the edge of the possible counts, and past the edge lets the bound underflow.
 _RIDGE = 1e-4
@@ -12,7 +12,7 @@ _FAINT = 45
 
 def multinomial(lives: Floats, chances: Floats, numbers: Floats) -> Values:
     """As a product of binomial masses, each read from its less likely side."""
-    log_mass: Values = 0.0
+    log_mass: Values = np.float64(0)
     for i in range(numbers.shape[-1]):
         own, rest = chances[..., i], chances[..., i + 1 :].sum(axis=-1)
         rarer = np.minimum(own, rest) / np.where(own + rest > 0, own + rest, 1)

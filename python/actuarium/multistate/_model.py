@@ -1,4 +1,6 @@
-from collections.abc import Hashable, Mapping
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -6,18 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats, Values, finite, nonnegative
+from actuarium._checks import finite, nonnegative
 from actuarium._immutable import Immutable
 from actuarium.claims import PoissonBinomial
+from actuarium.life._mortality import Mortality
 from actuarium.multistate._head_counts import HeadCounts
 from actuarium.multistate._process import Process
 from actuarium.multistate._thiele import Contracts
 from actuarium.multistate._values import PresentValue
+from actuarium.typing import Floats, Labels, Seed, Values
 
 if TYPE_CHECKING:
     import polars as pl
 
-ByState = Mapping[Any, ArrayLike]
 _MOST_PATHS = 10**8
 
 
@@ -27,7 +30,9 @@ class Model(Immutable):
     A force is a number, a law or table from `life`, or a function of an array of ages.
     """
 
-    def __init__(self, forces: Mapping[Any, Any]) -> None:
+    def __init__(
+        self, forces: Mapping[tuple[Any, Any], ArrayLike | Mortality | Callable[[Floats], ArrayLike]]
+    ) -> None:
         self._process = Process.checked(forces)
         self._keep(forces=MappingProxyType(self._process.forces))
 
@@ -46,13 +51,19 @@ class Model(Immutable):
         """[..., from, to] over the next t years. A life with several times passes them all in one run."""
         return self._process.probabilities(nonnegative("age", age), nonnegative("t", t))
 
-    def expected_numbers(self, initial: ByState, age: ArrayLike, t: ArrayLike) -> Floats:
+    def expected_numbers(self, initial: Mapping[Any, ArrayLike], age: ArrayLike, t: ArrayLike) -> Floats:
         """[..., state] after t years, from the numbers by state at this age."""
         start, chances = self._process.by_state("initial", initial, nonnegative), self.probabilities(age, t)
         _checks.common_shape(initial=start.shape[:-1], lives=chances.shape[:-2])
         return np.asarray(np.einsum("...i,...ij->...j", start, chances))
 
-    def head_count(self, initial: ByState, state: Any, age: ArrayLike, t: ArrayLike) -> PoissonBinomial:
+    def head_count(
+        self,
+        initial: Mapping[Any, ArrayLike],
+        state: Hashable | Collection[Hashable],
+        age: ArrayLike,
+        t: ArrayLike,
+    ) -> PoissonBinomial:
         """The exact law of the number in a state, or in a list of states, after t years.
 
         The last axis of `age`, of the numbers in `initial` and of the laws' parameters runs over the
@@ -61,7 +72,7 @@ class Model(Immutable):
         members = self._process.members(state)
         return self.head_counts(initial, age, t)._number_in(members)
 
-    def head_counts(self, initial: ByState, age: ArrayLike, t: ArrayLike) -> HeadCounts:
+    def head_counts(self, initial: Mapping[Any, ArrayLike], age: ArrayLike, t: ArrayLike) -> HeadCounts:
         """The joint law of the numbers in all states. The arguments are those of `head_count`."""
         start = self._process.by_state("initial", initial, _checks.whole)
         chances = self.probabilities(age, nonnegative("t", t)[..., None])
@@ -69,14 +80,14 @@ class Model(Immutable):
 
     def present_value(
         self,
-        state: Any,
+        state: Hashable | Labels,
         age: ArrayLike,
         term: ArrayLike,
         *,
         interest: ArrayLike,
-        annuities: ByState | None = None,
-        lump_sums: ByState | None = None,
-        at_end: ByState | None = None,
+        annuities: Mapping[Any, ArrayLike] | None = None,
+        lump_sums: Mapping[Any, ArrayLike] | None = None,
+        at_end: Mapping[Any, ArrayLike] | None = None,
     ) -> PresentValue:
         """The value of the payments within the term to a life now in `state`, or to an array of lives.
 
@@ -102,9 +113,9 @@ class Model(Immutable):
         t: ArrayLike,
         *,
         interest: ArrayLike,
-        annuities: ByState | None = None,
-        lump_sums: ByState | None = None,
-        at_end: ByState | None = None,
+        annuities: Mapping[Any, ArrayLike] | None = None,
+        lump_sums: Mapping[Any, ArrayLike] | None = None,
+        at_end: Mapping[Any, ArrayLike] | None = None,
     ) -> Floats:
         """[..., state]: the expected value, t years into the term, of the payments that remain."""
         age, term, t = (
@@ -131,15 +142,15 @@ class Model(Immutable):
 
     def level_premium(
         self,
-        state: Any,
+        state: Hashable | Labels,
         age: ArrayLike,
         term: ArrayLike,
         *,
         interest: ArrayLike,
-        payable_in: Any,
-        annuities: ByState | None = None,
-        lump_sums: ByState | None = None,
-        at_end: ByState | None = None,
+        payable_in: Hashable | Collection[Hashable],
+        annuities: Mapping[Any, ArrayLike] | None = None,
+        lump_sums: Mapping[Any, ArrayLike] | None = None,
+        at_end: Mapping[Any, ArrayLike] | None = None,
         premium_term: ArrayLike | None = None,
     ) -> Values:
         """The yearly rate, paid continuously in the states `payable_in`, that balances the benefits."""
@@ -155,8 +166,8 @@ class Model(Immutable):
         return benefits.mean() / income
 
     def simulate(
-        self, state: Any, age: ArrayLike, term: ArrayLike, paths: int = 1, rng: Any = None
-    ) -> "pl.DataFrame":
+        self, state: Hashable | Labels, age: ArrayLike, term: ArrayLike, paths: int = 1, rng: Seed = None
+    ) -> pl.DataFrame:
         """Random paths, a row for the start and each transition: `path`, `life`, `time`, `age`, `state`.
 
         Each life of the batch, numbered in C order, gets this many paths.

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import ItemError
 from actuarium.life import ConstantForce, Mortality
 from actuarium.life._mortality import Basis, as_mortality
 from actuarium.life._sampling import Sampler, finite_force
 from actuarium.multistate._duration import DurationForce
+from actuarium.typing import Floats
 
 MOST_STATES = 100
 Force = Mortality | Callable[[Floats], Any]

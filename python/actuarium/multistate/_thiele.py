@@ -7,10 +7,10 @@ from math import comb
 import numpy as np
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import warn_of_shortfall
 from actuarium.multistate._horizon import finite_term
 from actuarium.multistate._process import Arrows, Process
+from actuarium.typing import Floats
 
 # Payments that are discounted by more than this power of e are left out, so that cubes do not overflow.
 _DEEPEST_DISCOUNT = 200

@@ -1,3 +1,5 @@
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -6,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values
 from actuarium._immutable import Immutable, brief
+from actuarium.typing import Floats, Values
 
 
 class PresentValue(Immutable):
@@ -46,7 +48,7 @@ class PresentValue(Immutable):
         with np.errstate(invalid="ignore"):
             return self._central[1] / self.var() / self.std()
 
-    def total(self, lives: ArrayLike = 1) -> "PresentValue":
+    def total(self, lives: ArrayLike = 1) -> PresentValue:
         """That of the portfolio along the last axis, with this many independent lives on each contract."""
         numbers = np.atleast_1d(_checks.nonnegative("lives", lives))
         _checks.common_shape(contracts=self._mean.shape, lives=numbers.shape)
@@ -62,13 +64,16 @@ class PresentValue(Immutable):
     def normal_power_interval(self, confidence: ArrayLike) -> tuple[Values, Values]:
         """The same, corrected for skewness."""
         z, skewness = normal_interval(0, 1, confidence)[1], np.nan_to_num(self.skewness())
-        _checks.require("skewness", skewness, abs(skewness) * z < 3, "smaller for this approximation")
+        _checks.require("skewness", skewness, np.abs(skewness) * z < 3, "smaller for this approximation")
         return normal_interval(self.mean() + self.std() * skewness / 6 * (z**2 - 1), self.std(), confidence)
 
 
-def normal_interval(mean: Values, std: Values, confidence: ArrayLike) -> tuple[Values, Values]:
+def normal_interval(
+    mean: Values | float, std: Values | float, confidence: ArrayLike
+) -> tuple[Values, Values]:
     from scipy import special
 
     z = -special.ndtri((1 - _checks.confidence_level("confidence", confidence)) / 2)
     _checks.common_shape(values=np.shape(mean), confidence=z.shape)
-    return mean - z * std, mean + z * std
+    reach: Values = z * std
+    return mean - reach, mean + reach

@@ -1,15 +1,18 @@
 """Van Klinken's tests (4a). Given their total, Poisson counts of equal risk are multinomial."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, claims
-from actuarium._checks import Floats, Values, nonnegative
+from actuarium._checks import nonnegative
 from actuarium._errors import warn
 from actuarium._scoring import notice_sparse_cells
 from actuarium.rates._exact import chi_square_tail
+from actuarium.typing import Floats
 
 _ALTERNATIVES = ("two-sided", "increasing", "decreasing", "greater", "less")
 # Of the trend statistic, for two sides and for one. Past it, a 5% test is off by a third of its level.
@@ -22,12 +25,12 @@ class TestResult:
 
     __test__ = False  # for a user's pytest, which would collect it
 
-    statistic: Values
-    pvalue: Values
-    degrees_of_freedom: Values = None
+    statistic: float | Floats
+    pvalue: float | Floats
+    degrees_of_freedom: int | NDArray[np.intp] | None = None
 
 
-def chi_square_result(statistic: Values, freedom: Values) -> TestResult:
+def chi_square_result(statistic: float | Floats, freedom: int | NDArray[np.intp]) -> TestResult:
     return TestResult(statistic, claims.Gamma(freedom / 2, 0.5).sf(statistic), freedom)
 
 
@@ -84,7 +87,7 @@ def trend_test(
     return TestResult(statistic, np.minimum(above * (side >= 0) + below * (side <= 0), 1))
 
 
-def _conditioned(counts: ArrayLike, exposure: ArrayLike, exact: bool) -> tuple[Floats, Floats, Values]:
+def _conditioned(counts: ArrayLike, exposure: ArrayLike, exact: bool) -> tuple[Floats, Floats, Floats]:
     counts, exposure = checked_cells(counts, exposure)
     if exact:
         _checks.whole("counts", counts)

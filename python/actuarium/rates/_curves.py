@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from actuarium import life
-from actuarium._checks import Floats
 from actuarium.life._laws import heligman_pollard_terms
 from actuarium.rates._regression import Regression
+from actuarium.typing import Floats
 
 # Exact to rounding for a force that grows e**8 times in a span.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

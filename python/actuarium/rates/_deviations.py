@@ -4,16 +4,18 @@ Their textbook p-values take the deviations as independent and normal. Fitted ra
 small counts are skewed, so each is calibrated on simulated counts, refitted to the first order.
 """
 
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._scoring import covariance
 from actuarium.rates._comparison import checked_cells
 from actuarium.rates._dispersion import Dispersion
+from actuarium.typing import Floats, Seed
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,8 +42,8 @@ def graduation_tests(
     *,
     dispersion: ArrayLike = 1,
     simulations: int = 9999,
-    rng: Any = 0,
-) -> "pl.DataFrame":
+    rng: Seed = 0,
+) -> pl.DataFrame:
     """The usual tests of actual against expected decrements, in order of age.
 
     Parameters
@@ -83,8 +85,8 @@ def graduation_tests(
 
 
 def tests_of(
-    counts: Floats, means: Floats, slopes: Floats, inverse: Floats, simulations: int, rng: Any
-) -> "pl.DataFrame":
+    counts: Floats, means: Floats, slopes: Floats, inverse: Floats, simulations: int, rng: Seed
+) -> pl.DataFrame:
     """`slopes` are those of the means in the parameters, and `inverse` is that of their information."""
     import polars as pl
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, claims
-from actuarium._checks import Floats, Values
 from actuarium._errors import warn
 from actuarium._scoring import deviance
+from actuarium.typing import Floats
 
 # At this dispersion, standard errors are half what they should be.
 _GROSS = 4
@@ -20,7 +20,7 @@ _BEYOND_CHANCE = 1e-4
 
 @dataclass(frozen=True)
 class Dispersion:
-    given: Values = 1.0
+    given: float | Floats = 1.0
     is_estimated: bool = False
     is_stated: bool = False
 

@@ -7,10 +7,11 @@ whose statistic is still below the observed one are listed; all sums are of posi
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actuarium import claims
-from actuarium._checks import Floats, Values
 from actuarium._errors import warn_of_shortfall
+from actuarium.typing import Floats
 
 MOST_EVENTS = 100_000
 MOST_CELLS = 1000
@@ -22,7 +23,7 @@ _TOLERANCE = 1e-9
 class _Half:
     """Outcomes in order of count and statistic. `beyond` is the mass, by count, that reaches the limit."""
 
-    count: Values
+    count: NDArray[np.intp]
     statistic: Floats
     mass: Floats
     beyond: Floats
@@ -33,7 +34,8 @@ class _Half:
 
     def with_cell(self, mean: float, limit: float, most: int) -> "_Half":
         size = len(self.beyond)
-        pmf, terms = claims.Poisson(mean).pmf(np.arange(size)), (np.arange(size) - mean) ** 2 / mean
+        pmf = np.asarray(claims.Poisson(mean).pmf(np.arange(size)))
+        terms = (np.arange(size) - mean) ** 2 / mean
         near = np.flatnonzero(terms < limit)
         half = self._thinned(most // max(len(near), 1), limit)
         count, mass = near[:, None] + half.count, pmf[near, None] * half.mass
@@ -47,7 +49,7 @@ class _Half:
     def _thinned(self, most: int, limit: float) -> "_Half":
         if len(self.mass) <= most:
             return self
-        levels = most // (np.ptp(self.count) + 1)
+        levels = most // (int(np.ptp(self.count)) + 1)
         if levels < 16:
             raise ValueError("the counts are too large for an exact test; the asymptotic one suits them")
         return self._merged(limit, levels)

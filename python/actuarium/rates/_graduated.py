@@ -1,5 +1,7 @@
 """What every graduation keeps of its data, and does with it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -7,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values
 from actuarium._errors import import_extra, warn
 from actuarium.distribution._plot import as_label
 from actuarium.rates._deviations import tests_of
 from actuarium.rates._regression import checked_row
+from actuarium.typing import Floats, Seed
 
 if TYPE_CHECKING:
     import polars as pl
+    from matplotlib.axes import Axes
 
 
 def checked_ages(age: ArrayLike, decrements: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats, Floats]:
@@ -34,12 +37,12 @@ def kept_data(
     ages: Floats,
     counts: Floats,
     exposure: Floats,
-    dispersion: Values,
+    dispersion: float | Floats,
     rates: Floats,
     slopes: Floats,
     covariance: Floats,
     is_estimated: bool,
-) -> dict[str, Values]:
+) -> dict[str, Any]:
     """`slopes` are those of the rates in some parameters, and `covariance` is that of their estimates."""
     return {
         "ages": ages,
@@ -55,9 +58,9 @@ def kept_data(
 @dataclass(frozen=True)
 class Graduated:
     # Plain arrays, so that a pickle names no private class. Those of format 1 have none.
-    _data: dict[str, Values] | None = field(default=None, kw_only=True, repr=False, compare=False)
+    _data: dict[str, Any] | None = field(default=None, kw_only=True, repr=False, compare=False)
 
-    def tests(self, simulations: int = 9999, rng: Any = 0) -> "pl.DataFrame":
+    def tests(self, simulations: int = 9999, rng: Seed = 0) -> pl.DataFrame:
         """The table of `graduation_tests`, which allows for how these rates were fitted.
 
         A dispersion that was estimated makes the chi-square statistic fit, so that test has no p-value.
@@ -74,7 +77,7 @@ class Graduated:
         void = (pl.col("test") == "chi_square") & data["dispersion_is_estimated"]
         return table.with_columns(pl.when(~void).then(pl.col("pvalue", "classical_pvalue")))
 
-    def plot(self, axes: Any = None, label: str | None = None) -> Any:
+    def plot(self, axes: Axes | None = None, label: str | None = None) -> Axes:
         """Draw the crude and the graduated rates, with two standard errors. Returns the Matplotlib axes."""
         data = self._kept()
         axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
@@ -91,7 +94,7 @@ class Graduated:
         axes.legend()
         return axes
 
-    def _kept(self) -> dict[str, Values]:
+    def _kept(self) -> dict[str, Any]:
         if self._data is None:
             raise ValueError("this graduation was stored without its data; graduate them again")
         return self._data

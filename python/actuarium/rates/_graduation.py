@@ -1,5 +1,7 @@
 """Graduation by a law of mortality."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, life
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, neyman_variances
 from actuarium.rates._curves import Cells, Curve, Logistic, WholeLife
 from actuarium.rates._dispersion import Dispersion
 from actuarium.rates._graduated import Graduated, checked_ages, kept_data
 from actuarium.rates._regression import NoFit, Regression, dispersed, fit_design, regress
+from actuarium.typing import Floats
 
 _LAWS = ("gompertz", "makeham", "kannisto", "perks", "heligman_pollard")
 

@@ -1,5 +1,7 @@
 """Almer's second error theorem: n claims fix a frequency to 1 / sqrt(n), and a premium to v / sqrt(n)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values, nonnegative, positive
-from actuarium.claims._law import as_law
+from actuarium._checks import nonnegative, positive
+from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.typing import Floats, Frame, Labels, SciPyDistribution, Values
 
 variation = _checks.Domain("finite and at least 1", lambda x: (x > 1 - 1e-12) & (x < np.inf))
 
@@ -23,15 +26,16 @@ def checked_amounts(amounts: ArrayLike, counts: Floats) -> Floats:
     return totals
 
 
-def modified_variation(amounts: Any) -> Values:
+def modified_variation(amounts: ArrayLike | ClaimLaw | SciPyDistribution) -> Values:
     """Almer's v = sqrt(E X**2) / E X, of the claims along the last axis or of a law."""
     if hasattr(amounts, "support"):
         law = as_law("amounts", amounts)
-        return np.hypot(1, law.std() / positive("the mean amount", law.mean()))
+        v: Values = np.hypot(1, law.std() / positive("the mean amount", law.mean()))
+        return v
     claims = nonnegative.rows("amounts", amounts)
-    return np.sqrt(
-        np.square(claims / positive("the mean amount", claims.mean(axis=-1))[..., None]).mean(axis=-1)
-    )
+    relative = claims / positive("the mean amount", claims.mean(axis=-1))[..., None]
+    v = np.sqrt(np.square(relative).mean(axis=-1))
+    return v
 
 
 def claims_needed(v: ArrayLike, relative_error: ArrayLike) -> Values:
@@ -47,9 +51,9 @@ def risk_premiums(
     amounts: ArrayLike,
     exposure: float | Mapping[Any, float],
     *,
-    group: Any = None,
+    group: Labels | None = None,
     excess_classes: ArrayLike | None = None,
-) -> Any:
+) -> Frame:
     """Frequency and risk premium with their relative standard errors, from the amounts of single claims.
 
     With a `group` for each claim, `exposure` maps each group to its own. `excess_classes` are the rising
@@ -91,7 +95,7 @@ def risk_premiums(
     return as_pandas(table) if is_pandas_column(amounts) else table
 
 
-def _groups(group: Any, exposure: Any, count: int) -> tuple[Any, Values, Values]:
+def _groups(group: Any, exposure: Any, count: int) -> tuple[Any, Any, Any]:
     """The labels, their exposures, and each claim's place among them."""
     from actuarium.files._frames import as_series
 

@@ -1,5 +1,7 @@
 """Almer's third error theorem: a year's count varies about its trend m by m + (tau m)**2."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -7,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values
 from actuarium._scoring import notice_sparse_cells
 from actuarium.rates._comparison import TestResult, chi_square_result
 from actuarium.rates._precision import checked_amounts, variation
 from actuarium.rates._regression import Regression, checked_row, fit_design
+from actuarium.typing import Floats, Values
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,9 @@ class Prognosis:
     chance_variance: Values
     real_variance: Values
     trend_variance: Values
-    rate: Values = None
-    lower_rate: Values = None
-    upper_rate: Values = None
+    rate: Values | None = None
+    lower_rate: Values | None = None
+    upper_rate: Values | None = None
 
 
 @dataclass(frozen=True)

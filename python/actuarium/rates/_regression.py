@@ -1,5 +1,7 @@
 """Regression for Poisson counts with exposure (van Klinken 4b)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats, Values
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, Means, Optimum, covariance, deviance, fit_means
 from actuarium.rates._comparison import checked_cells
 from actuarium.rates._dispersion import Dispersion
+from actuarium.typing import Floats
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Regression:
     covariance: Floats = field(repr=False)
     fitted_rates: Floats = field(repr=False)
     fitted_counts: Floats = field(repr=False)
-    dispersion: Values = field(default=1.0, repr=False)
+    dispersion: float | Floats = field(default=1.0, repr=False)
 
 
 class NoFit(ValueError):
@@ -45,7 +47,7 @@ def poisson_regression(
     counts: ArrayLike,
     exposure: ArrayLike,
     design: ArrayLike,
-    link: str | Callable[[Floats, Floats], Any] = "log",
+    link: str | Callable[[Floats, Floats], ArrayLike] = "log",
     *,
     method: str = "likelihood",
     start: ArrayLike | None = None,
@@ -65,7 +67,7 @@ def poisson_regression(
     return dispersed(fit, spread.given, spread.further(counts, fit.fitted_counts, len(fit.params)))
 
 
-def dispersed(fit: Regression, given: Values, further: float) -> Regression:
+def dispersed(fit: Regression, given: float | Floats, further: float) -> Regression:
     """From a fit to counts that were divided by the `given` dispersion."""
     return replace(
         fit,
@@ -80,7 +82,7 @@ def fit_design(
     counts: Floats,
     exposure: Floats,
     design: ArrayLike,
-    link: str | Callable[[Floats, Floats], Any] = "log",
+    link: str | Callable[[Floats, Floats], ArrayLike] = "log",
     method: str = "likelihood",
     start: ArrayLike | None = None,
 ) -> Regression:

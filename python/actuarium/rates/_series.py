@@ -1,14 +1,14 @@
 """Almer's arithmetic series (theorems 10 to 13): series l holds the items l, l + k, l + 2k, ..."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium.rates._comparison import TestResult, chi_square_result
+from actuarium.typing import Floats, Labels
 
 # With fewer, the statistic takes too few values for any smooth law.
 _FEW_VALUES = 9
@@ -35,9 +35,8 @@ def disorder_test(values: ArrayLike, k: int) -> TestResult:
     if variance < 1e-9 * normal:
         return TestResult(statistic, 1.0, k - 1)  # One value stands alone, so every order is alike.
     size = max((k - 1) * (n - k) / variance - 1, 1e-3) / (n - 1)
-    return TestResult(
-        statistic, special.betaincc((k - 1) * size, (n - k) * size, min(statistic / (n - 1), 1)), k - 1
-    )
+    pvalue = special.betaincc((k - 1) * size, (n - k) * size, min(statistic / (n - 1), 1))
+    return TestResult(statistic, np.float64(pvalue), k - 1)
 
 
 def variation_from_series(amounts: ArrayLike, k: int) -> float:
@@ -51,7 +50,7 @@ def variation_from_series(amounts: ArrayLike, k: int) -> float:
 
 
 def probability_test(
-    outcomes: ArrayLike, probabilities: ArrayLike, k: int = 1, *, group: Any = None
+    outcomes: ArrayLike, probabilities: ArrayLike, k: int = 1, *, group: Labels | None = None
 ) -> TestResult:
     """The chi-square test that risks claimed (1) or not (0) with the probabilities given in advance.
 

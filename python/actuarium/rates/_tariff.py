@@ -1,18 +1,20 @@
 """Almer's composite factor analysis."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from actuarium._checks import Floats, Values
 from actuarium._errors import warn
 from actuarium._scoring import deviance
 from actuarium.rates._dispersion import Dispersion
 from actuarium.rates._precision import checked_amounts, variation
 from actuarium.rates._regression import Regression, checked_row, dispersed, fit_design
+from actuarium.typing import Floats, Frame, FrameLike
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,12 +35,12 @@ class Tariff:
     """
 
     base: float
-    factors: Any
+    factors: Frame
     fitted_rates: Floats = field(repr=False)
     regression: Regression = field(repr=False)
     v: float | None = None
 
-    def rates(self, frame: Any) -> Floats:
+    def rates(self, frame: FrameLike) -> Floats:
         """The rate of each row of a frame that has the factors' columns."""
         from actuarium.files._frames import as_polars
 
@@ -52,7 +54,7 @@ class Tariff:
 
 
 def factor_analysis(
-    frame: Any,
+    frame: FrameLike,
     factors: str | Sequence[str],
     counts: str,
     exposure: str,
@@ -181,7 +183,7 @@ def _variation_of_rows(claims: Floats, in_mean_claims: Floats, parameters: int) 
     return float(np.sqrt(1 + ((in_mean_claims - claims)[seen] ** 2 / claims[seen]).sum() / freedom))
 
 
-def _with_almers_errors(fit: Regression, design: Floats, units: Floats, amounts: Values) -> Regression:
+def _with_almers_errors(fit: Regression, design: Floats, units: Floats, amounts: NDArray[Any]) -> Regression:
     """A cell's amount has the relative error v / sqrt(n): its variance is its mean times its unit."""
     variances = units * fit.fitted_counts
     covariance = fit.covariance @ (design.T * variances) @ design @ fit.covariance
@@ -195,7 +197,7 @@ def _with_almers_errors(fit: Regression, design: Floats, units: Floats, amounts:
     )
 
 
-def _labels(frame: Any, name: str) -> "pl.Series":
+def _labels(frame: Any, name: str) -> pl.Series:
     from actuarium.files._frames import column_of
 
     cells = column_of(frame, name)

@@ -4,17 +4,20 @@ Newton's steps are taken in the eigenvectors of the penalty, where any smoothing
 smoothing is chosen by Laplace's approximation to the marginal likelihood.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, life
-from actuarium._checks import Floats, Values
 from actuarium._errors import warn
 from actuarium._scoring import deviance
 from actuarium.rates._dispersion import Dispersion
 from actuarium.rates._graduated import Graduated, checked_ages, kept_data
+from actuarium.typing import Floats
 
 MOST_AGES = 1000
 _HIGHEST_ORDER = 6
@@ -51,7 +54,7 @@ class WhittakerHenderson(Graduated):
     order: int
     effective_parameters: float
     deviance: float
-    dispersion: Values = field(repr=False)
+    dispersion: float | Floats = field(repr=False)
 
 
 def whittaker_henderson(
@@ -146,7 +149,7 @@ def whittaker_henderson(
     )
 
 
-def _places(ages: Floats) -> tuple[Values, float]:
+def _places(ages: Floats) -> tuple[NDArray[np.intp], float]:
     """Each age's place on an even grid, and its step."""
     gaps = np.diff(np.sort(ages))
     if not gaps.all():
@@ -180,7 +183,7 @@ def _yearly_means(rates: Floats, step: float) -> Floats:
 class _Smoother:
     """Each fit starts from the one before."""
 
-    def __init__(self, counts: Values, exposure: Values, order: int) -> None:
+    def __init__(self, counts: NDArray[Any], exposure: NDArray[Any], order: int) -> None:
         _, singular, rows = np.linalg.svd(np.diff(np.eye(len(counts)), order, axis=0))
         self.counts, self._exposure, self._order = counts, exposure, order
         self.basis, self._roughness = rows.T, np.r_[singular**2, np.zeros(order)]

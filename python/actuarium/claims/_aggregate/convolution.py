@@ -1,10 +1,12 @@
+from __future__ import annotations
+
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
+from actuarium.typing import Floats
 
 MOST_CELLS = 2**28
 

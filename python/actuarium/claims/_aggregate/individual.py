@@ -1,5 +1,7 @@
 """The individual model: unlike risks, each of which claims at most once."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -9,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._frequency.counts import Binomial, fixed_sums_model
 from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.typing import Floats, SciPyDistribution
 
 Amounts = Floats | ClaimLaw | tuple[ClaimLaw | float, ...]
 
@@ -25,7 +27,11 @@ class IndividualModel(ClaimLaw):
     """
 
     def __init__(
-        self, q: ArrayLike, amounts: Any, n: ArrayLike | None = None, rtol: ArrayLike = 1e-6
+        self,
+        q: ArrayLike,
+        amounts: ArrayLike | ClaimLaw | SciPyDistribution | Sequence[ClaimLaw | SciPyDistribution | float],
+        n: ArrayLike | None = None,
+        rtol: ArrayLike = 1e-6,
     ) -> None:
         q, amounts = _checks.probability.rows("q", q), checked_amounts(amounts)
         n, rtol = None if n is None else _checks.whole.kept("n", n), tolerance.kept("rtol", rtol)

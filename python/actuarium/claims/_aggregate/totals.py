@@ -1,5 +1,7 @@
 """Compound totals and sums."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +11,7 @@ from actuarium import _checks, _core
 from actuarium.claims._frequency.counts import Count, NegativeBinomial
 from actuarium.claims._law import ClaimLaw, as_law
 from actuarium.claims._parts import laws_of, remade_with_numbers
+from actuarium.typing import SciPyDistribution
 
 tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
 
@@ -19,7 +22,12 @@ class Compound(ClaimLaw):
     It chooses its own method, and meets the relative tolerance `rtol` or warns.
     """
 
-    def __init__(self, count: object, amount: object, rtol: ArrayLike = 1e-6) -> None:
+    def __init__(
+        self,
+        count: ClaimLaw | SciPyDistribution,
+        amount: ClaimLaw | SciPyDistribution,
+        rtol: ArrayLike = 1e-6,
+    ) -> None:
         number = as_law("count", count)
         if not isinstance(number, Count):
             step = number._model.outline().unit
@@ -36,7 +44,7 @@ class Sum(ClaimLaw):
     # SciPy's geometric law starts at 1.
     _scipy = {"geom": lambda p: Sum([1, NegativeBinomial((1 - p) / p, 1)])}
 
-    def __init__(self, parts: Iterable[object], rtol: ArrayLike = 1e-6) -> None:
+    def __init__(self, parts: Iterable[ClaimLaw | SciPyDistribution | float], rtol: ArrayLike = 1e-6) -> None:
         laws, rtol = laws_of(parts), tolerance.kept("rtol", rtol)
         self._model = _core.sum(parts=[law._model for law in laws], rtol=rtol)
         self._keep(parts=laws, rtol=rtol)

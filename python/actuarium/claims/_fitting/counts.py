@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import warn
 from actuarium._scoring import deviance, fit_means
 from actuarium.distribution import Distribution
+from actuarium.typing import Floats
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._errors import AccuracyWarning, warn
+from actuarium.typing import Floats
 
 _SEARCH_CLASSES = 1024
 

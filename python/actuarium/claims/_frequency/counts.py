@@ -1,13 +1,15 @@
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium.claims._family import Family
 from actuarium.claims._fitting.counts import Accumulation
 from actuarium.claims._law import ClaimLaw, same_length
+from actuarium.typing import Floats
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,7 +32,7 @@ class Poisson(Family, Count):
         self._define(mean=mean)
 
     @staticmethod
-    def fit(frequencies: ArrayLike, *, open_last: bool = True) -> "Poisson":
+    def fit(frequencies: ArrayLike, *, open_last: bool = True) -> Poisson:
         """The law of greatest likelihood. The arguments are those of `MixedPoisson.fit`."""
         return Poisson(Accumulation.checked(frequencies, open_last).mixture(1)[1][0])
 
@@ -45,7 +47,7 @@ class NegativeBinomial(Family, Count):
         self._define(mean=mean, size=size)
 
     @staticmethod
-    def fit(frequencies: ArrayLike, *, open_last: bool = True) -> "NegativeBinomial":
+    def fit(frequencies: ArrayLike, *, open_last: bool = True) -> NegativeBinomial:
         """The law of greatest likelihood. The arguments are those of `MixedPoisson.fit`."""
         return NegativeBinomial(*Accumulation.checked(frequencies, open_last).negative_binomial())
 
@@ -87,7 +89,7 @@ class MixedPoisson(Count):
         self._keep(**vectors)
 
     @staticmethod
-    def fit(frequencies: ArrayLike, terms: int = 3, *, open_last: bool = True) -> "MixedPoissonFit":
+    def fit(frequencies: ArrayLike, terms: int = 3, *, open_last: bool = True) -> MixedPoissonFit:
         """The mixture of greatest likelihood for the numbers of policies with 0, 1, 2, ... claims.
 
         The last class holds that many claims or more, unless `open_last` is false.
@@ -111,7 +113,7 @@ class MixedPoissonFit(MixedPoisson):
         """The sum of each frequency times the log of its probability."""
         return self._curve.log_likelihood(self)
 
-    def to_frame(self) -> "pl.DataFrame":
+    def to_frame(self) -> pl.DataFrame:
         """The observed frequencies, beside this fit's and the Poisson and negative binomial fits'."""
         import polars as pl
 

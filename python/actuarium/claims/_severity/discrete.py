@@ -1,5 +1,7 @@
 """Claim amounts with finitely many values."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

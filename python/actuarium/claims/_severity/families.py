@@ -1,5 +1,7 @@
 """Parametric families of claim amounts."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

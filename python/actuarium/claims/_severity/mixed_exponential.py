@@ -1,14 +1,16 @@
 """Almer's claims curve: a sum of a few exponentials."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Values
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._fitting.exponentials import Claims
 from actuarium.claims._frequency.counts import Poisson, expected_count
 from actuarium.claims._law import ClaimLaw, same_length
+from actuarium.typing import Values
 
 
 class MixedExponential(ClaimLaw):
@@ -24,7 +26,7 @@ class MixedExponential(ClaimLaw):
         self._keep(**vectors)
 
     @staticmethod
-    def fit(amounts: ArrayLike, terms: int = 4, *, counts: ArrayLike | None = None) -> "MixedExponentialFit":
+    def fit(amounts: ArrayLike, terms: int = 4, *, counts: ArrayLike | None = None) -> MixedExponentialFit:
         """The curve of greatest likelihood.
 
         For grouped claims, `amounts` are the edges of the classes and `counts` the claims in each; the

@@ -1,3 +1,5 @@
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -6,12 +8,13 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw
 from actuarium.claims._parts import laws_of, remade_with_numbers
+from actuarium.typing import SciPyDistribution
 
 
 class Mixture(ClaimLaw):
     """The law parts[i], with probability weights[i]. A part that is a number is an atom there."""
 
-    def __init__(self, weights: ArrayLike, parts: Iterable[object]) -> None:
+    def __init__(self, weights: ArrayLike, parts: Iterable[ClaimLaw | SciPyDistribution | float]) -> None:
         weights, laws = _checks.shares("weights", weights), laws_of(parts)
         if weights.shape[-1] != len(laws):
             raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")

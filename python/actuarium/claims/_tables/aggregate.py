@@ -1,17 +1,22 @@
 """VaR and TVaR for each group of a table."""
 
-import os
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from actuarium._errors import warn
+from actuarium.typing import FilePath, Frame, FrameLike
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def aggregate(
-    groups: Any = None,
+    groups: FrameLike | FilePath | None = None,
     *,
-    claims: Any = None,
+    claims: FrameLike | FilePath | None = None,
     amount: str | None = None,
     years: float | None = None,
     by: str | None = None,
@@ -20,10 +25,10 @@ def aggregate(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    set_aside: str | os.PathLike[str] | None = None,
-    client: Any = None,
+    set_aside: FilePath | None = None,
+    client: Client | None = None,
     progress: bool = False,
-) -> Any:
+) -> Frame:
     """A row for each group and level, from a frame or file of risk `groups`, or of observed `claims`.
 
     This is `actuarium aggregate`. `rtol` is the relative tolerance of each figure, and `client` is a
@@ -49,4 +54,4 @@ def aggregate(
     table = portfolio.measure(levels, progress)
     if set_aside is not None and (account := portfolio.account) and account.used < account.read:
         warn(f"{account}, in {set_aside}")
-    return table
+    return portfolio.as_given(table)

@@ -9,7 +9,6 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium._checks import Floats
 from actuarium._cluster import Runner
 from actuarium._errors import AccuracyWarning, holding_shortfalls, relaying_warnings, warn
 from actuarium.claims._aggregate.totals import Compound, tolerance
@@ -21,6 +20,7 @@ from actuarium.files._labels import notice_alike_labels
 from actuarium.files._notation import Notation
 from actuarium.files._progress import progress_bar
 from actuarium.files._source import Piece, Source, open_source
+from actuarium.typing import FilePath, Floats, Frame
 
 _FIGURES = ("mean", "std", "value_at_risk", "tvar", "error", "moment_error")
 # Enough to keep the threads busy, and few enough to show progress and to share among workers.
@@ -42,7 +42,7 @@ class Portfolio:
         sheet: str | None,
         decimal: str | None,
         encoding: str | None,
-        set_aside: str | os.PathLike[str] | None,
+        set_aside: FilePath | None,
         client: Any,
         rtol: float,
     ) -> None:
@@ -71,7 +71,7 @@ class Portfolio:
         else:
             risk_groups.notice_unused_columns(self._source.header)
 
-    def measure(self, levels: ArrayLike, progress: bool) -> Any:
+    def measure(self, levels: ArrayLike, progress: bool) -> pl.DataFrame:
         work = partial(self._measure, np.ravel(_level("each level", levels)), progress)
         table = self._source.settling(work, self._runner, self._numbers, vectors=self._vectors)
         if self._set_aside and self.account:
@@ -90,7 +90,9 @@ class Portfolio:
                 f"{worst['group']!r}, with an estimated relative error of {worst['moment_error']:.2g}",
                 AccuracyWarning,
             )
-        table = table.drop("moment_error")
+        return table.drop("moment_error")
+
+    def as_given(self, table: pl.DataFrame) -> Frame:
         return as_pandas(table) if self._source.is_pandas else table
 
     def single_totals(self) -> list[tuple[str, Compound]]:

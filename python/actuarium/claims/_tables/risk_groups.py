@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from actuarium._checks import Floats
 from actuarium._errors import ItemError, warn
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._family import FAMILIES
@@ -18,6 +17,7 @@ from actuarium.claims._severity import discrete
 from actuarium.claims._severity.mixed_exponential import MixedExponential
 from actuarium.files._table import Header, Table
 from actuarium.files._text import plain_name
+from actuarium.typing import Floats
 
 _FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
     **{law.__name__.lower(): (law, tuple(law._domains)) for law in FAMILIES if not issubclass(law, Count)},

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from actuarium._checks import Floats
+from actuarium.typing import Floats
 
 _WORDS = r"((grand|sub|zwischen|sous)[ -]?)?(totals?|totale|sum|summe|gesamt|totaal|somme)"
 _TOTAL = rf"(?i)^\s*{_WORDS}\b|\s{_WORDS}\W*$"
