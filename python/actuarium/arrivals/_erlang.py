@@ -44,6 +44,8 @@ class ChiSquareTest:
 class Erlang(Gamma):
     """The sum of `shape` exponential phases, each at this rate."""
 
+    _is_of = "time between events"
+
     def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
         super().__init__(_phases("shape", shape), rate)
 

@@ -7,6 +7,10 @@ from actuarium.claims._law import ClaimLaw, Derived, as_law
 from actuarium.typing import SciPyDistribution
 
 
+class _Wait(Derived):
+    _is_of = "time to the next event"
+
+
 def superposition(
     first: ClaimLaw | SciPyDistribution,
     second: ClaimLaw | SciPyDistribution,
@@ -14,13 +18,13 @@ def superposition(
 ) -> ClaimLaw:
     """The law of the intervals of the merged train. Each train is given by the law of its own intervals."""
     trains = (first, second, *more)
-    return Derived(_merged(trains, first_wait=False), superposition, *trains)
+    return _Wait(_merged(trains, first_wait=False), superposition, *trains)
 
 
 def first_interval(train: ClaimLaw | SciPyDistribution, *more: ClaimLaw | SciPyDistribution) -> ClaimLaw:
     """The law of the wait, from an arbitrary moment, for the next event of any of these trains."""
     trains = (train, *more)
-    return Derived(_merged(trains, first_wait=True), first_interval, *trains)
+    return _Wait(_merged(trains, first_wait=True), first_interval, *trains)
 
 
 def _merged(trains: tuple[object, ...], first_wait: bool) -> _core.Model:

@@ -14,10 +14,13 @@ from actuarium.claims._scipy_models import TWINS, described, is_scipy, model_of
 from actuarium.distribution import Distribution
 from actuarium.typing import Floats, SciPyDistribution
 
+_IN_LAYER = " in the layer"
+
 
 class ClaimLaw(Distribution):
     """A law on [0, inf)."""
 
+    _is_of = "claim amount"
     # The SciPy families that are this law: by name, what makes it from their arguments.
     _scipy: ClassVar[Mapping[str, Callable[..., ClaimLaw]]] = {}
 
@@ -41,6 +44,9 @@ class Layer(ClaimLaw):
         limit = _checks.nonnegative_or_infinite.kept("limit", limit)
         self._model = _core.layer(amount=law._model, attachment=attachment, limit=limit)
         self._keep(amount=law, attachment=attachment, limit=limit)
+
+    def _quantity(self) -> str:
+        return f"{self.params['amount']._quantity().removesuffix(_IN_LAYER)}{_IN_LAYER}"
 
 
 class Derived(ClaimLaw):

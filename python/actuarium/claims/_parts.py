@@ -33,6 +33,11 @@ def remade_with_numbers(law: ClaimLaw) -> "partial[ClaimLaw]":
     return partial(type(law), **{**law.params, "parts": parts})
 
 
+def shared_quantity(parts: Iterable[ClaimLaw], otherwise: str) -> str:
+    names = {part._quantity() for part in parts if not isinstance(part, Constant)}
+    return names.pop() if len(names) == 1 else otherwise
+
+
 def laws_of(parts: Iterable[object]) -> tuple[ClaimLaw, ...]:
     if not isinstance(parts, Iterable):
         raise ValueError(f"parts must be a sequence of laws, not {parts!r}")

@@ -9,6 +9,9 @@ from actuarium.cli._shared import check_outputs, cluster
 from actuarium.distribution._plot import MOST_CURVES, as_text
 from actuarium.files import _writing
 
+# Pairs of VaR and TVaR. With more, their legend would hide the curves.
+_MOST_MARKS = 4
+
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments, [arguments.claims or arguments.groups])
@@ -35,16 +38,14 @@ def run(arguments: Namespace) -> None:
             raise ValueError(
                 f"--plot draws at most {MOST_CURVES} groups, and there are {table.height // len(levels):,}"
             )
-        _plot(portfolio, arguments.plot)
+        _plot(portfolio, arguments.plot, levels if table.height <= _MOST_MARKS else [])
     _writing.write(table, arguments.output, arguments.raw_labels)
 
 
-def _plot(portfolio: Portfolio, path: Path) -> None:
+def _plot(portfolio: Portfolio, path: Path, levels: list[float]) -> None:
     figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(10, 4), layout="constrained")
     axes = figure.subplots(1, 2)
     for label, total in portfolio.single_totals():
-        total.plot(axes, as_text(label))
-    for panel in axes:
-        panel.set_xlabel("total claims")
+        total.plot(axes, as_text(label), levels=levels)
     with _writing.replacing(path) as draft:
         figure.savefig(draft)

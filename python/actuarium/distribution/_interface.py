@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -9,11 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, _core
 from actuarium._core import Verb
+from actuarium._display import MOST_ROWS, Displayed, Overview
 from actuarium._immutable import Immutable
 from actuarium.distribution._plot import plot
 from actuarium.typing import Seed, Values
 
 if TYPE_CHECKING:
+    import polars as pl
     from matplotlib.axes import Axes
 
 
@@ -26,7 +29,7 @@ class Risk:
     error: Values
 
 
-class Distribution(Immutable):
+class Distribution(Immutable, Displayed):
     """A probability law, or a batch of them. It reads like a frozen `scipy.stats` distribution.
 
     Parameters and arguments broadcast as in NumPy.
@@ -34,6 +37,7 @@ class Distribution(Immutable):
 
     _model: _core.Model
     _draws_are_whole = False
+    _is_of = "amount"
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
@@ -142,12 +146,40 @@ class Distribution(Immutable):
         draws = self._model.draw(shape, _checks.seed(rng))
         return (draws.astype(np.int64) if self._draws_are_whole else draws)[()]
 
-    def plot(self, axes: Sequence[Axes] | None = None, label: str | None = None) -> Sequence[Axes]:
-        """Draw the density or mass, and the tail on a log scale.
+    def summary(self, levels: ArrayLike = (0.9, 0.95, 0.99, 0.995, 0.999)) -> pl.DataFrame:
+        import polars as pl
 
-        Returns the two Matplotlib axes; pass them to another law's `plot` to lay it beside this one.
-        """
-        return plot(self, axes, label)
+        p, shape = _checks.probability("levels", levels).ravel(), self.batch_shape
+        risk = self.risk(p.reshape(-1, *[1] * len(shape)))
+        items = np.arange(math.prod(shape))
+        moments = {"mean": self.mean(), "std": self.std(), "skewness": self.skewness()}
+        columns = {
+            **({"item": items.repeat(len(p))} if shape else {}),
+            "level": np.tile(p, len(items)),
+            **{name: np.repeat(values, len(p)) for name, values in moments.items()},
+            **{name: np.moveaxis(values, 0, -1).ravel() for name, values in vars(risk).items()},
+        }
+        return pl.DataFrame(columns)
+
+    def plot(
+        self, axes: Sequence[Axes] | None = None, label: str | None = None, *, levels: ArrayLike = ()
+    ) -> Sequence[Axes]:
+        return plot(self, axes, label, _checks.confidence_level("levels", levels).ravel())
+
+    def _quantity(self) -> str:
+        """What the values are, for the axis of a plot."""
+        return self._is_of
+
+    def _overview(self) -> Overview:
+        if not self.batch_shape:
+            rows = self.summary()
+            moments = rows.select("mean", "std", "skewness").row(0, named=True)
+            return Overview(repr(self), moments, rows.select("level", VaR="value_at_risk", TVaR="tvar"))
+        batch = f"A batch of shape {self.batch_shape}."
+        if math.prod(self.batch_shape) > MOST_ROWS:
+            return Overview(repr(self), note=f"{batch} summary() gives the figures of each distribution.")
+        rows = self.summary(0.995).rename({"value_at_risk": "VaR 99.5%", "tvar": "TVaR 99.5%"})
+        return Overview(repr(self), rows=rows.drop("level", "error"), note=batch)
 
     def _at(self, verb: Verb, name: str, x: ArrayLike) -> Values:
         return self._model.evaluate(verb, _checks.number(name, x))[()]

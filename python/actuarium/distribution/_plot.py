@@ -3,6 +3,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,15 +13,27 @@ from actuarium.typing import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 MOST_CURVES = 12
 _POINTS = 400
+_MARK_DIGITS = 4
+# Labels such as 2.005bn need the room.
+_MOST_TICKS = 7
 
 
 def two_panels() -> Sequence[Axes]:
     pyplot = import_extra("matplotlib.pyplot", "plot")
     panels: Sequence[Axes] = pyplot.subplots(1, 2, figsize=(10, 4), layout="constrained")[1]
     return panels
+
+
+def with_short_ticks(*axes: Axis) -> None:
+    from actuarium.distribution._ticks import ShortFormatter
+
+    for axis in axes:
+        if axis.get_scale() == "linear":
+            axis.set_major_formatter(ShortFormatter())
 
 
 def as_text(name: str) -> str:
@@ -42,19 +55,23 @@ def as_label(label: object) -> str | None:
     return as_text(text) if is_money else text
 
 
-def plot(law: Any, axes: Sequence[Axes] | None, label: str | None) -> Sequence[Axes]:
-    if "rtol" in law.params:
-        law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
-    curves = math.prod(law.batch_shape)
+def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Floats) -> Sequence[Axes]:
+    curves, quantity = math.prod(law.batch_shape), law._quantity()
     if curves > MOST_CURVES:
         raise ValueError(f"a plot takes at most {MOST_CURVES} laws, not {curves}")
+    risk = law.risk(levels.reshape(-1, *[1] * len(law.batch_shape)))
+    marks = np.stack([risk.value_at_risk, risk.tvar], axis=1)
+    furthest = np.where(np.isfinite(marks), marks, -np.inf).max(axis=(0, 1), initial=-np.inf)
+    if "rtol" in law.params:
+        law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
     if axes is None:
         axes = two_panels()
     body, tail = axes
     label = as_label(label)
     # The eye needs three digits, not the tolerance.
     with holding_shortfalls():
-        start, end, far = law.ppf(1e-4), law.isf(2e-3), law.isf(1e-4)
+        start = law.ppf(1e-4)
+        end, far = (np.maximum(law.isf(p), furthest) for p in (2e-3, 1e-4))
         outline = law._model.outline()
         tail_x = np.linspace(start, far, _POINTS)
         tail_y = law.sf(tail_x)
@@ -71,11 +88,30 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None) -> Sequence[A
             body.vlines(x[column], 0, y[column], color=line.get_color(), label=name or "")
         else:
             body.plot(x[column], y[column], color=line.get_color(), label=name)
-    body.set(xlabel="x", ylabel="mass" if as_masses else "density")
-    tail.set(xlabel="x", ylabel="P(X > x)")
+        _mark(axes, levels, marks[(slice(None), *column)], line.get_color())
+    body.set(xlabel=quantity, ylabel="probability" if as_masses else "density")
+    tail.set(xlabel=quantity, ylabel="probability of exceeding")
+    with_short_ticks(body.xaxis, body.yaxis, tail.xaxis)
+    for panel in axes:
+        if panel.get_xscale() == "linear":
+            panel.locator_params(
+                "x", nbins=_MOST_TICKS, steps=[1, 2, 5, 10], integer=as_masses and quantity == "count"
+            )
     if tail.get_legend_handles_labels()[1]:
         tail.legend()
     return axes
+
+
+def _mark(axes: Sequence[Axes], levels: Floats, marks: Floats, color: Any) -> None:
+    """An infinite TVaR has its entry in the legend, and no line."""
+    from actuarium.distribution._ticks import short_number
+
+    for level, pair in zip(levels, marks, strict=True):
+        for measure, style, value in zip(("VaR", "TVaR"), ("--", ":"), pair, strict=True):
+            name = f"{measure} {100 * level:.10g}%: {short_number(value, _MARK_DIGITS)}"
+            for panel in axes:
+                draw = partial(panel.axvline, value) if np.isfinite(value) else partial(panel.plot, [], [])
+                draw(color=color, linestyle=style, linewidth=1, label=name)
 
 
 def _body(

@@ -17,6 +17,8 @@ _lives = _checks.Domain("finite and at least 1", lambda x: (x >= 1) & (x < np.in
 class PearsonCurve(Distribution):
     """The curve of Pearson's system with these four moments."""
 
+    _is_of = "value"
+
     def __init__(
         self, mean: ArrayLike, variance: ArrayLike, skewness: ArrayLike, excess_kurtosis: ArrayLike
     ) -> None:

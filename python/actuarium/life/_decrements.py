@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import nonnegative
+from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Mortality, as_mortality
 from actuarium.life._table import MOST_YEARS, LifeTable
@@ -53,7 +54,7 @@ def dependent_probabilities(laws: Iterable[Mortality], x: ArrayLike, t: ArrayLik
     )
 
 
-class MultipleDecrementTable(Immutable):
+class MultipleDecrementTable(Immutable, Displayed):
     """A service table, from each cause's yearly dependent probabilities. Exits are uniform in each year."""
 
     def __init__(self, q: Mapping[Any, ArrayLike], start_age: float = 0, radix: float = 100_000) -> None:
@@ -138,6 +139,10 @@ class MultipleDecrementTable(Immutable):
         frame = self._total.to_frame().select("age", "l")
         exits = {f"d_{cause}": frame["l"].to_numpy() * q for cause, q in self._params["q"].items()}
         return frame.with_columns(**exits, **{f"q_{cause}": q for cause, q in self._params["q"].items()})
+
+    def _overview(self) -> Overview:
+        rows = spaced_rows(self.to_frame().select("age", "l", "^q_.*$"))
+        return Overview("Multiple decrement table", rows=rows, note="to_frame() has every age and column.")
 
     def __str__(self) -> str:
         from actuarium.files._writing import readable

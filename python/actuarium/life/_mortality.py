@@ -147,6 +147,8 @@ class Adjusted(Mortality):
 
 
 class Lifetime(Distribution):
+    _is_of = "future lifetime in years"
+
     def __init__(self, law: Mortality, x: ArrayLike, curtate: bool = False) -> None:
         x = nonnegative.kept("x", x)
         self._model = law._kernel.lifetime(x, bool(curtate))

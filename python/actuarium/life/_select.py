@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
+from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Basis, Mortality
 from actuarium.life._table import FRACTIONAL, LifeTable
@@ -16,7 +17,7 @@ _probability_or_empty = _checks.Domain(
 )
 
 
-class SelectTable(Immutable):
+class SelectTable(Immutable, Displayed):
     """select[i, k] is q in year k + 1 since selection at issue_ages[i]. After that, `ultimate` applies.
 
     A row may begin or end with `nan`, for empty cells.
@@ -115,6 +116,15 @@ class SelectTable(Immutable):
         """With every life treated as `years` older."""
         years, ultimate = _checks.finite.scalar("years", years), self._params["ultimate"]
         return self._with(issue_ages=self.issue_ages - years, ultimate=ultimate and ultimate.shifted(years))
+
+    def _overview(self) -> Overview:
+        import polars as pl
+
+        q, period = self.scaled(1, "q").params["select"], self.select_period
+        years = {f"q in year {k + 1}": q[:, k] for k in sorted({*range(min(period, 3)), period - 1})}
+        figures = {"select period": period, "ultimate table": "none" if self.ultimate is None else "follows"}
+        rows = pl.DataFrame({"issue age": self.issue_ages, **years}, nan_to_null=True)
+        return Overview(self.name or "Select table", figures, spaced_rows(rows))
 
     def _with(self, **changes: Any) -> SelectTable:
         return SelectTable(**(self._params | changes))

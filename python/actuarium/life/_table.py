@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, _core
 from actuarium._checks import nonnegative, positive
-from actuarium.distribution._plot import as_label, as_text, two_panels
+from actuarium._display import Displayed, Overview, spaced_rows
+from actuarium.distribution._plot import as_label, as_text, two_panels, with_short_ticks
 from actuarium.life._mortality import Basis, Mortality, as_mortality
 from actuarium.typing import Floats
 
@@ -20,7 +21,7 @@ FRACTIONAL = tuple(_core.Fractional.__members__)
 MOST_YEARS = 10_000
 
 
-class LifeTable(Mortality):
+class LifeTable(Mortality, Displayed):
     """Yearly probabilities of death, with an assumption for the ages between.
 
     It is closed if its last q is 1; an open table says nothing past its end. `multiple` scales the force.
@@ -211,8 +212,9 @@ class LifeTable(Mortality):
         rates, alive = axes = two_panels() if axes is None else axes
         rates.semilogy(frame["age"], frame["q"], label=label)
         alive.plot(frame["age"], frame["l"], label=label)
-        rates.set(xlabel="age", ylabel="q")
-        alive.set(xlabel="age", ylabel="l")
+        rates.set(xlabel="age", ylabel="probability of death, q")
+        alive.set(xlabel="age", ylabel="number alive, l")
+        with_short_ticks(alive.yaxis)
         if label:
             alive.legend()
         return axes
@@ -221,6 +223,21 @@ class LifeTable(Mortality):
         from actuarium.files._writing import readable
 
         return repr(self) if self.batch_shape else f"{self.name or 'Life table'}\n{readable(self.to_frame())}"
+
+    def _overview(self) -> Overview:
+        title = self.name or "Life table"
+        if self.batch_shape:
+            return Overview(
+                title, note=f"A batch of shape {self.batch_shape}, of {self.ages.shape[-1]} ages."
+            )
+        frame, is_closed = self.to_frame(), bool(self.is_closed)
+        figures = {
+            "ages": f"{frame['age'][0]:g} to {frame['age'][-1]:g}",
+            "end": "closed" if is_closed else "open",
+            "fractional ages": self._params["fractional"],
+        }
+        rows = spaced_rows(frame.select("age", "q", "l", *["e"] * is_closed))
+        return Overview(title, figures, rows, "to_frame() has every age and column.")
 
     def _with(self, **changes: Any) -> LifeTable:
         return LifeTable(**(self._params | changes))

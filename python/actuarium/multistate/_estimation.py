@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import nonnegative
+from actuarium._display import Displayed, Overview
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, covariance, neyman_variances
 from actuarium.claims import PoissonBinomial
@@ -16,7 +17,7 @@ from actuarium.typing import Floats, Values
 
 
 @dataclass(frozen=True)
-class TwoStateEstimate:
+class TwoStateEstimate(Displayed):
     """The forces `mu`, with their `covariance`; the independent probabilities q = 1 - exp(-mu); and the
     dependent ones p, of being in B a year after being in A or in B. Each has its standard error `se_`.
     """
@@ -34,6 +35,13 @@ class TwoStateEstimate:
     se_p_ab: float
     se_p_bb: float
     covariance: Floats
+
+    def _overview(self) -> Overview:
+        names = "mu_ab", "mu_ba", "q_ab", "q_ba", "p_ab", "p_bb"
+        estimates, errors = ([getattr(self, prefix + name) for name in names] for prefix in ("", "se_"))
+        return Overview(
+            "Forces between A and B", rows={"parameter": names, "estimate": estimates, "se": errors}
+        )
 
 
 def two_state_forces(*, p_ab: ArrayLike, p_bb: ArrayLike) -> tuple[Values, Values]:

@@ -83,6 +83,8 @@ def _HeadCount(parts: list[ClaimLaw], rtol: float) -> Sum:
 class InflowValue(ClaimLaw):
     """The present value of an `InflowModel`'s pensions: a compound Poisson total, with its exact law."""
 
+    _is_of = "present value"
+
     def __init__(self, model: InflowModel, term: ArrayLike, interest: ArrayLike, rtol: float = 1e-6) -> None:
         term, rates, rtol = (
             nonnegative.kept("term", term),

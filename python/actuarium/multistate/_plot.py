@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._errors import import_extra
 from actuarium.distribution import Distribution
-from actuarium.distribution._plot import as_label
+from actuarium.distribution._plot import as_label, with_short_ticks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,5 +32,6 @@ def fan_chart(
         axes.fill_between(times, lower, upper, color=line.get_color(), alpha=0.15, linewidth=0)
     bands = ", ".join(f"{100 * share:g}%" for share in np.sort(shares.ravel()))
     axes.set(xlabel="years", ylabel="head count", title=f"Bands: {bands}")
+    with_short_ticks(axes.yaxis)
     axes.legend()
     return axes

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
+from actuarium._display import Displayed
 from actuarium._errors import import_extra, warn
 from actuarium.distribution._plot import as_label
 from actuarium.rates._deviations import tests_of
@@ -56,7 +57,7 @@ def kept_data(
 
 
 @dataclass(frozen=True)
-class Graduated:
+class Graduated(Displayed):
     # Plain arrays, so that a pickle names no private class. Those of format 1 have none.
     _data: dict[str, Any] | None = field(default=None, kw_only=True, repr=False, compare=False)
 

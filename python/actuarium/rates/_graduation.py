@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, life
+from actuarium._display import Overview
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, neyman_variances
 from actuarium.rates._curves import Cells, Curve, Logistic, WholeLife
@@ -41,6 +42,10 @@ class Graduation(Graduated):
     def rates(self) -> Floats:
         """The graduated central rates, in the order of the ages given."""
         return self.regression.fitted_rates
+
+    def _overview(self) -> Overview:
+        rows = {"parameter": list(self.se), "estimate": self.regression.params, "se": self.regression.se}
+        return replace(self.regression._overview(), title=f"{type(self.law).__name__} graduation", rows=rows)
 
 
 def graduate(

@@ -34,8 +34,8 @@ def modified_variation(amounts: ArrayLike | ClaimLaw | SciPyDistribution) -> Val
         return v
     claims = nonnegative.rows("amounts", amounts)
     relative = claims / positive("the mean amount", claims.mean(axis=-1))[..., None]
-    v = np.sqrt(np.square(relative).mean(axis=-1))
-    return v
+    mean_square: Floats = np.square(relative).mean(axis=-1)
+    return np.sqrt(mean_square)
 
 
 def claims_needed(v: ArrayLike, relative_error: ArrayLike) -> Values:

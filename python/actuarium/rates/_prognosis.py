@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
+from actuarium._display import Displayed, Overview
 from actuarium._scoring import notice_sparse_cells
 from actuarium.rates._comparison import TestResult, chi_square_result
 from actuarium.rates._precision import checked_amounts, variation
@@ -35,7 +36,7 @@ class Prognosis:
 
 
 @dataclass(frozen=True)
-class YearlyVariation:
+class YearlyVariation(Displayed):
     """`tau` is the relative standard deviation of the real changes about the trend, and `chance_share` the
     part of the variance that chance explains. `test` is Pearson's, of chance alone. In `trend`, the
     parameters are the log rate in the `mean_year` and its yearly growth. For amounts, `chance_trend` has
@@ -67,6 +68,16 @@ class YearlyVariation:
         reach = np.maximum(student, -special.ndtri(tail)) * np.sqrt(sum(parts) / mean) / 2
         figures = mean, np.maximum(np.sqrt(mean) - reach, 0) ** 2, (np.sqrt(mean) + reach) ** 2
         return Prognosis(*figures, *parts, *(figure / exposure for figure in figures))
+
+    def _overview(self) -> Overview:
+        figures = {
+            "tau": self.tau,
+            "share of chance": self.chance_share,
+            "p-value of chance alone": self.test.pvalue,
+        }
+        names = [f"log rate in {self.mean_year:g}", "yearly growth"][: len(self.trend.params)]
+        rows = {"trend": names, "estimate": self.trend.params, "se": self.trend.se}
+        return Overview("Yearly variation", figures, rows)
 
 
 def yearly_variation(

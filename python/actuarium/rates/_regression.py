@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
+from actuarium._display import Displayed, Overview
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, Means, Optimum, covariance, deviance, fit_means
 from actuarium.rates._comparison import checked_cells
@@ -18,7 +19,7 @@ from actuarium.typing import Floats
 
 
 @dataclass(frozen=True)
-class Regression:
+class Regression(Displayed):
     """`se` and `covariance` come from the expected information. `chi_square` is Pearson's.
 
     They allow for the `dispersion`. So do `deviance` and `chi_square`, unless it was estimated from them.
@@ -33,6 +34,11 @@ class Regression:
     fitted_rates: Floats = field(repr=False)
     fitted_counts: Floats = field(repr=False)
     dispersion: float | Floats = field(default=1.0, repr=False)
+
+    def _overview(self) -> Overview:
+        figures = {"deviance": self.deviance, "degrees of freedom": self.degrees_of_freedom}
+        rows = {"parameter": range(len(self.params)), "estimate": self.params, "se": self.se}
+        return Overview("Poisson regression", figures, rows)
 
 
 class NoFit(ValueError):

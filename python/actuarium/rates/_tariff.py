@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from actuarium._display import Displayed, Overview
 from actuarium._errors import warn
 from actuarium._scoring import deviance
 from actuarium.rates._dispersion import Dispersion
@@ -25,7 +26,7 @@ _FEW_ROWS = 20
 
 
 @dataclass(frozen=True)
-class Tariff:
+class Tariff(Displayed):
     """A rate is `base` times one relativity for each factor.
 
     `factors` has a row for each level: `factor`, `level`, `exposure`, `claims`, `relativity` and
@@ -51,6 +52,13 @@ class Tariff:
                 raise ValueError(f"the tariff has no level {unknown[0]!r} of {name!r}")
             result = result * labels.replace_strict(levels["level"], levels["relativity"]).to_numpy()
         return np.asarray(result)
+
+    def _overview(self) -> Overview:
+        from actuarium.files._frames import as_polars
+
+        title = f"Tariff of {'frequencies' if self.v is None else 'risk premiums'}"
+        figures = {"base rate": self.base, **self.regression._overview().figures}
+        return Overview(title, figures, as_polars(self.factors))
 
 
 def factor_analysis(

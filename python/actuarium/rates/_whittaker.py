@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from actuarium import _checks, life
+from actuarium._display import Overview, spaced_rows
 from actuarium._errors import warn
 from actuarium._scoring import deviance
 from actuarium.rates._dispersion import Dispersion
@@ -55,6 +56,18 @@ class WhittakerHenderson(Graduated):
     effective_parameters: float
     deviance: float
     dispersion: float | Floats = field(repr=False)
+
+    def _overview(self) -> Overview:
+        import polars as pl
+
+        figures = {
+            "order": self.order,
+            "smoothing": self.smoothing,
+            "effective parameters": self.effective_parameters,
+            "deviance": self.deviance,
+        }
+        rows = pl.DataFrame({"age": self._kept()["ages"], "rate": self.rates, "se": self.se}).sort("age")
+        return Overview("Whittaker-Henderson graduation", figures, spaced_rows(rows))
 
 
 def whittaker_henderson(

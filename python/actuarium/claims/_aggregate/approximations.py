@@ -18,6 +18,9 @@ class _Approximation(Distribution):
         self._keep(total=law)
         self._model.validate()  # A total that lacks a moment is refused here, not at the first question.
 
+    def _quantity(self) -> str:
+        return str(self.params["total"]._quantity())
+
 
 class NormalApproximation(_Approximation):
     """The normal law with the total's mean and variance."""

@@ -26,6 +26,8 @@ class IndividualModel(ClaimLaw):
     sums. With `n`, there are n[i] risks of kind i.
     """
 
+    _is_of = "aggregate loss"
+
     def __init__(
         self,
         q: ArrayLike,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium.claims._frequency.counts import Count, NegativeBinomial
 from actuarium.claims._law import ClaimLaw, as_law
-from actuarium.claims._parts import laws_of, remade_with_numbers
+from actuarium.claims._parts import laws_of, remade_with_numbers, shared_quantity
 from actuarium.typing import SciPyDistribution
 
 tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
@@ -21,6 +21,8 @@ class Compound(ClaimLaw):
 
     It chooses its own method, and meets the relative tolerance `rtol` or warns.
     """
+
+    _is_of = "aggregate loss"
 
     def __init__(
         self,
@@ -51,6 +53,11 @@ class Sum(ClaimLaw):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return remade_with_numbers(self), (), {"whole": self._draws_are_whole}
+
+    def _quantity(self) -> str:
+        return shared_quantity(self.params["parts"], "aggregate loss").replace(
+            "claim amount", "aggregate loss"
+        )
 
     def __setstate__(self, state: dict[str, bool]) -> None:
         self._draws_are_whole = state["whole"]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
+from actuarium._display import Overview
 from actuarium.claims._family import Family
 from actuarium.claims._fitting.counts import Accumulation
 from actuarium.claims._law import ClaimLaw, same_length
@@ -20,6 +21,7 @@ expected_count = _checks.Domain("from 0 to 1e15", lambda x: (x >= 0) & (x <= 1e1
 
 class Count(ClaimLaw):
     _draws_are_whole = True
+    _is_of = "count"
 
 
 class Poisson(Family, Count):
@@ -107,6 +109,10 @@ class MixedPoissonFit(MixedPoisson):
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (*self.params.values(), self._curve.frequencies, self._curve.open_last)
+
+    def _overview(self) -> Overview:
+        figures = {"mean": self.mean(), "log-likelihood": self.log_likelihood}
+        return Overview("Fitted mixed Poisson frequency", figures, self.params)
 
     @property
     def log_likelihood(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
+from actuarium._display import Overview
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._fitting.exponentials import Claims
 from actuarium.claims._frequency.counts import Poisson, expected_count
@@ -50,6 +51,14 @@ class MixedExponentialFit(MixedExponential):
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (*self.params.values(), self._log_likelihood, self._limit_factors)
+
+    def _overview(self) -> Overview:
+        figures = {
+            "mean": self.mean(),
+            "log-likelihood": self.log_likelihood,
+            "worst relative error": self.worst_relative_error,
+        }
+        return Overview("Fitted mixed exponential severity", figures, self.params)
 
     @property
     def log_likelihood(self) -> float:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw
-from actuarium.claims._parts import laws_of, remade_with_numbers
+from actuarium.claims._parts import laws_of, remade_with_numbers, shared_quantity
 from actuarium.typing import SciPyDistribution
 
 
@@ -20,6 +20,9 @@ class Mixture(ClaimLaw):
             raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")
         self._model = _core.mixture(weights=weights, parts=[law._model for law in laws])
         self._keep(weights=weights, parts=laws)
+
+    def _quantity(self) -> str:
+        return shared_quantity(self.params["parts"], "amount")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return remade_with_numbers(self), ()
