@@ -36,6 +36,15 @@ def test_danish_fire_claims(table_from, danish):
     assert row["error"] < 1e-6
 
 
+def test_a_layer_of_each_claim(table_from):
+    Path("claims.csv").write_text("line,loss\na,5\na,10\na,12.5\nb,9\na,17\na,400\n")
+    line = "aggregate --claims claims.csv --amount loss --years 4 --by line --attachment 10 --limit 20"
+    reached, missed = table_from(line).select("mean", "value_at_risk", "tvar").rows()
+    risk = references.discrete_risk(*references.enumerated(3 / 4, [2.5, 7, 20]), 0.995)
+    assert_allclose(reached, [29.5 / 4, *risk], rtol=1e-6)
+    assert missed == (0, 0, 0)
+
+
 @pytest.mark.usefixtures("groups")
 def test_mixed_families_keep_their_order(table_from):
     table = table_from("aggregate groups.csv --level 0.99 --level 0.9")
@@ -115,6 +124,8 @@ def test_an_invalid_row_is_named_and_leaves_no_output(command, old, new, message
         ("aggregate groups.csv -o groups.csv", "would be overwritten"),
         ("aggregate groups.csv -o nowhere/out.csv", "there is no folder"),
         ("aggregate groups.csv --years 3", "go with --claims"),
+        ("aggregate groups.csv --attachment 0", "risk groups have them as columns"),
+        ("aggregate --claims groups.csv --amount rate --years 1 --limit -1", "limit must be at least 0"),
         ("aggregate --claims groups.csv --amount rate", "needs --amount and --years"),
         (
             "aggregate --claims groups.csv --amount rate --years 1",

@@ -22,6 +22,8 @@ def run(arguments: Namespace) -> None:
             arguments.amount,
             arguments.years,
             arguments.by,
+            attachment=arguments.attachment,
+            limit=arguments.limit,
             sheet=arguments.sheet,
             decimal=arguments.decimal,
             encoding=arguments.encoding,

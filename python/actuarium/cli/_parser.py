@@ -5,13 +5,17 @@ from actuarium import __version__
 
 
 def parser() -> ArgumentParser:
-    top = ArgumentParser(prog="actuarium", description="Actuarial risk theory.", allow_abbrev=False)
+    top = ArgumentParser(
+        prog="actuarium",
+        description="Aggregate loss distributions and experience studies.",
+        allow_abbrev=False,
+    )
     top.add_argument("--version", action="version", version=f"actuarium {__version__}")
     commands = top.add_subparsers(dest="command", required=True)
     commands.add_parser("example", help="run the classic texts' own data; needs no file")
     for name, summary, add_arguments in (
-        ("aggregate", "VaR and TVaR of a year's total claims, from risk groups or claims", _aggregate),
-        ("study", "decrement probabilities by age, from dated records", _study),
+        ("aggregate", "VaR and TVaR of a year's aggregate loss, from risk groups or claims", _aggregate),
+        ("study", "a mortality or lapse study: probabilities by age, from dated records", _study),
     ):
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         add_arguments(command)
@@ -36,6 +40,8 @@ def _aggregate(command: ArgumentParser) -> None:
     add("--amount", metavar="COL", help="the column of claim amounts")
     add("--years", metavar="Y", type=float, help="the years over which the claims arose")
     add("--by", metavar="COL", help="give a total for each value of this column of claims")
+    add("--attachment", metavar="A", type=float, help="take this deductible or retention off each claim")
+    add("--limit", metavar="L", type=float, help="then pay at most this on each claim")
     add(
         "--set-aside",
         metavar="FILE",

@@ -223,8 +223,17 @@ def _notice_currencies(origin: str, summaries: list[Summary]) -> None:
             return
 
 
+@dataclass(frozen=True)
+class Terms:
+    """The years that the claims arose in, and the layer of each that is paid."""
+
+    years: float
+    attachment: float
+    limit: float
+
+
 def totals(
-    groups: list[str], claims: list[Claims], years: float, left_out: list[int], rtol: float
+    groups: list[str], claims: list[Claims], terms: Terms, left_out: list[int], rtol: float
 ) -> Compound:
     """As a column, in the order of `groups`."""
     own = pl.concat(
@@ -232,8 +241,6 @@ def totals(
     )
     numbers = own["group"].replace_strict(groups, range(len(groups))).to_numpy()
     sizes = np.bincount(numbers)[:, None]
-    return Compound(
-        Poisson(sizes / years),
-        GroupedEmpirical(own["amount"].to_numpy()[np.argsort(numbers, kind="stable")], sizes),
-        rtol,
-    )
+    amounts = own["amount"].to_numpy()[np.argsort(numbers, kind="stable")]
+    paid = np.clip(amounts - terms.attachment, 0, terms.limit)
+    return Compound(Poisson(sizes / terms.years), GroupedEmpirical(paid, sizes), rtol)

@@ -39,6 +39,8 @@ class Portfolio:
         years: float | None,
         by: str | None,
         *,
+        attachment: float | None,
+        limit: float | None,
         sheet: str | None,
         decimal: str | None,
         encoding: str | None,
@@ -50,11 +52,18 @@ class Portfolio:
             raise ValueError("give either groups or claims")
         if claims is None and (amount or by or years is not None or set_aside is not None):
             raise ValueError("--amount, --years, --by and --set-aside go with --claims")
+        is_layer = attachment is not None or limit is not None
+        if claims is None and is_layer:
+            raise ValueError("--attachment and --limit go with --claims; risk groups have them as columns")
         if claims is not None and (not amount or years is None):
             raise ValueError("--claims needs --amount and --years")
         self._amount, self._by, self._runner = amount, by, Runner(client)
         self._rtol = tolerance.scalar("rtol", rtol)
-        self._years = _checks.positive.scalar("years", 1 if years is None else years)
+        self._terms = observed.Terms(
+            _checks.positive.scalar("years", 1 if years is None else years),
+            _checks.nonnegative.scalar("attachment", 0 if attachment is None else attachment),
+            _checks.nonnegative_or_infinite.scalar("limit", np.inf if limit is None else limit),
+        )
         self._set_aside = None if set_aside is None else Path(set_aside)
         if self._set_aside:
             inputs = [Path(claims)] if isinstance(claims, str | os.PathLike) else []
@@ -67,7 +76,8 @@ class Portfolio:
         self._numbers = (amount,) if amount else risk_groups.NUMBERS
         self._vectors = () if amount else risk_groups.VECTORS
         if amount:
-            risk_groups.notice_unused_terms(self._source.header, columns, "each amount is taken as it is")
+            instead = "one layer serves for all claims" if is_layer else "each amount is taken as it is"
+            risk_groups.notice_unused_terms(self._source.header, columns, instead)
         else:
             risk_groups.notice_unused_columns(self._source.header)
 
@@ -102,7 +112,7 @@ class Portfolio:
             if self._amount:
                 groups, parts, left_out = self._claims(source, Runner())
                 return [
-                    (group, observed.totals([group], parts, self._years, left_out, self._rtol))
+                    (group, observed.totals([group], parts, self._terms, left_out, self._rtol))
                     for group in groups
                 ]
             table = source.whole()
@@ -124,7 +134,7 @@ class Portfolio:
             size = max(size, total // 1000)
             chunks = (groups[start : start + size].to_list() for start in range(0, total, size))
             results = self._runner.map(
-                partial(_measure_claims, self._years, left_out, levels, self._rtol), chunks, parts
+                partial(_measure_claims, self._terms, left_out, levels, self._rtol), chunks, parts
             )
         else:
             pieces = source.pieces(None, self._runner, GROUPS_IN_A_PART)
@@ -156,7 +166,7 @@ class Portfolio:
             source.header.origin, amount, self._by, keeps_faults, summaries
         )
         notice_alike_labels("groups", account.groups)
-        expected_count.scalar("the claims a year", account.used / self._years)
+        expected_count.scalar("the claims a year", account.used / self._terms.years)
         return account.groups, parts, account.left_out
 
 
@@ -190,7 +200,7 @@ def _measure_groups(levels: Floats, rtol: float, piece: Piece) -> pl.DataFrame:
 
 
 def _measure_claims(
-    years: float,
+    terms: observed.Terms,
     left_out: list[int],
     levels: Floats,
     rtol: float,
@@ -198,5 +208,5 @@ def _measure_claims(
     claims: list[observed.Claims],
 ) -> pl.DataFrame:
     return _frame(
-        pl.Series(groups), levels, _figures(observed.totals(groups, claims, years, left_out, rtol), levels)
+        pl.Series(groups), levels, _figures(observed.totals(groups, claims, terms, left_out, rtol), levels)
     )
