@@ -12,6 +12,7 @@ from scipy import integrate, stats
 
 from actuarium import AccuracyWarning, arrivals, claims
 from actuarium.arrivals import Erlang
+from actuarium.arrivals._kolmogorov import kolmogorov_tail
 from actuarium.cli._kovbassa import X, Y, Z
 
 
@@ -218,3 +219,10 @@ def test_a_weekly_pattern_in_both_trains_is_noticed():
         arrivals.independence_test_from_times(
             np.r_[first, np.datetime64("2020-06-06")], second, simulations=9
         )
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 10, 50, 140, 141])
+def test_kolmogorovs_tail_is_scipys(n):
+    distances = np.r_[np.arange(2 * min(n, 25) + 1) / (2 * n), 0.013, 0.194, 0.37, 0.77, 1]
+    found = [kolmogorov_tail(distance, n) for distance in distances.tolist()]
+    assert_allclose(found, stats.kstwo.sf(distances, n), rtol=1e-9)

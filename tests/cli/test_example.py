@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import markov
 import references
 
@@ -5,7 +8,7 @@ import references
 def test_the_motor_portfolio(command):
     status, output, errors = command("example")
     assert (status, errors) == (0, "")
-    assert "mean 0.93417" in output
+    assert "mean 0.93417" in " ".join(output.split())
     for figure in references.erlang_weights(100, *references.MOTOR, 4000).risk(0.995, 250):
         assert f"100 {figure:.2f}" in " ".join(output.split())
 
@@ -35,3 +38,9 @@ def test_van_klinkens_and_kovbassas_sections(command):
     assert f"{[1000, 20, 0] @ markov.probabilities(forces, 60, 10)[:, 1]:.2f}" in words
     assert "0.194 from independence" in words
     assert "0.040 by Kolmogorov" in words
+
+
+def test_the_example_does_not_wait_for_scipy_stats():
+    code = "import sys; from actuarium.cli import main; main(['example'])"
+    code += "; sys.exit('scipy.stats' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0

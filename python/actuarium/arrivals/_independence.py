@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium._errors import import_extra, warn
 from actuarium.arrivals._erlang import Erlang
+from actuarium.arrivals._kolmogorov import kolmogorov_tail
 from actuarium.arrivals._superposition import superposition
 from actuarium.arrivals._times import on_one_clock, resolution_of
 from actuarium.typing import Floats, Seed
@@ -109,13 +110,10 @@ def independence_test_from_times(
 def _result(
     distance: float, as_far: int, fits: list[float], merged: Floats, simulations: int
 ) -> IndependenceTest:
-    from scipy import stats
-
-    classical = float(stats.kstwo.sf(distance, len(merged)))
     return IndependenceTest(
         distance,
         (1 + as_far) / (1 + simulations),
-        classical,
+        kolmogorov_tail(distance, len(merged)),
         simulations,
         Erlang(*fits[:2]),
         Erlang(*fits[2:]),

@@ -1,5 +1,6 @@
 """The classic texts' own data, end to end."""
 
+import textwrap
 from argparse import Namespace
 
 import numpy as np
@@ -17,6 +18,7 @@ _PRACTICAL_DEATHS = """
 1344 1423 1476 1572 1696 1784 1933 2022 2186 2261 2371 2426 2356 2702 2548 2677 2811 2763 2710 2848 2832
 2835 2803
 """
+_WIDTH = 100
 
 
 def run(_: Namespace) -> None:
@@ -28,7 +30,12 @@ def run(_: Namespace) -> None:
         _disability_scheme,
         _two_trains,
     )
-    print("\n\n".join(section() for section in sections))
+    print("\n\n\n".join(section() for section in sections))
+
+
+def _section(title: str, *parts: str | pl.DataFrame) -> str:
+    texts = (textwrap.fill(part, _WIDTH) if isinstance(part, str) else readable(part) for part in parts)
+    return "\n\n".join([f"{title}\n{'=' * len(title)}", *texts])
 
 
 def _motor_portfolio() -> str:
@@ -44,23 +51,30 @@ def _motor_portfolio() -> str:
     }
     risks = {name: law.risk(0.995) for name, law in laws.items()}
     moments = {"claims": sizes, "mean": total.mean(), "std": total.std(), "skewness": total.skewness()}
-    tables = {
-        "Total claims": moments,
-        "VaR at 99.5%": {"claims": sizes} | {name: risk.value_at_risk for name, risk in risks.items()},
-        "TVaR at 99.5%": {"claims": sizes} | {name: risk.tvar for name, risk in risks.items()},
-    }
-    heading = f"Almer's 1950 motor portfolio: Poisson counts, claims of mean {curve.mean():.5f}"
-    return "\n\n".join(
-        [heading, *(f"{title}\n{readable(pl.DataFrame(table))}" for title, table in tables.items())]
+    return _section(
+        "Aggregate loss: Almer's 1950 motor portfolio",
+        "The number of claims in a year is Poisson, and their size is mixed exponential, "
+        f"with mean {curve.mean():.5f}. Each row is a portfolio that expects so many claims, with the "
+        "moments of its aggregate loss.",
+        pl.DataFrame(moments),
+        "The value at risk (VaR) at 99.5% is the loss that one year in 200 exceeds. Beside the exact figure "
+        "are four classical approximations, which improve as the portfolio grows.",
+        pl.DataFrame({"claims": sizes} | {name: risk.value_at_risk for name, risk in risks.items()}),
+        "The tail value at risk (TVaR), or expected shortfall, is the mean loss in those years.",
+        pl.DataFrame({"claims": sizes} | {name: risk.tvar for name, risk in risks.items()}),
     )
 
 
 def _life_table() -> str:
     table = life.LifeTable.from_d(np.array(_PRACTICAL_DEATHS.split(), float), radix=100_000)
     rows = table.to_frame().filter(pl.col("age").is_in([0, 1, 20, 40, 60, 78])).drop("T", "e")
-    return (
-        f"The lecture notes' life table, completed from its deaths\n\n{readable(rows)}\n\n"
-        f"It does not close. A birth lives {table.expectation(0, term=79):.2f} years before 79, on average."
+    return _section(
+        "A life table, completed from the deaths in the lecture notes",
+        "Of 100,000 births, l reach each age and d die in that year. q and p are the probabilities of dying "
+        "and of surviving, and L the years lived at that age.",
+        rows,
+        f"The table stops at 79. Up to there, a birth lives {table.expectation(0, term=79):.2f} years "
+        "on average.",
     )
 
 
@@ -74,12 +88,17 @@ def _seals_illustration() -> str:
         for age, counts in years.items()
     )
     per_thousand = rows.with_columns((pl.col("^(q|se)_.*$") * 1000).round(3))
-    return f"Seal's illustration, per thousand\n\n{readable(per_thousand)}"
+    return _section(
+        "Competing risks: Seal's illustration",
+        "Yearly probabilities per thousand, with standard errors (se): by Seal's product limit, with both "
+        "causes acting (dependent), and by Sprague's older rule.",
+        per_thousand,
+    )
 
 
 def _seals_simulation() -> str:
     laws = {"death": life.Gompertz(2.6e-5, 10**0.043), "disability": life.Gompertz(9.32e-5, 10**0.043)}
-    rng, lives = np.random.default_rng(1981), 200_000
+    rng, lives = np.random.default_rng(1981), 50_000
     entry, planned = rng.uniform(39, 41.5, lives).clip(40), rng.uniform(0.1, 3, lives)
     times = np.array([planned, *(law.lifetime(entry).rvs(rng=rng) for law in laws.values())])
     cause = np.array(["", *laws])[times.argmin(axis=0)]
@@ -87,8 +106,11 @@ def _seals_simulation() -> str:
     rows = found.select("age", "cause", "decrements", "q_dependent", "lower_dependent", "upper_dependent")
     rows = rows.with_columns(true=life.dependent_probabilities(laws.values(), [40, 41]).ravel())
     per_thousand = rows.with_columns((pl.col("^.*_dependent|true$") * 1000).round(3))
-    return (
-        f"{lives:,} lives simulated from Seal's two Gompertz forces, per thousand\n\n{readable(per_thousand)}"
+    return _section(
+        "An experience study of simulated lives",
+        f"{lives:,} lives follow Seal's two Gompertz forces, with late entry and censoring. Each probability "
+        "per thousand is estimated from them, with its 95% limits, beside the true one.",
+        per_thousand,
     )
 
 
@@ -114,10 +136,13 @@ def _disability_scheme() -> str:
     each = scheme.present_value(list(members), 60, 10, interest=0.05, annuities={"ill": 1})
     total = each.total(list(members.values()))
     low, high = total.normal_power_interval(0.95)
-    return (
-        "A disability scheme after van Klinken: 1,000 active and 20 ill at 60, with exact 95% limits\n\n"
-        f"{readable(rows)}\n\nPensions of 1 a year for ten years, at 5%, are worth {total.mean():.1f}, "
-        f"between {low:.1f} and {high:.1f} at 95%."
+    return _section(
+        "A multi-state model: a disability scheme after van Klinken",
+        "1,000 active and 20 ill members are aged 60. These are the expected numbers in each state in later "
+        "years, with exact 95% limits for the number ill.",
+        rows,
+        f"Pensions of 1 a year while ill, for ten years at 5%, are worth {total.mean():.1f}: "
+        f"between {low:.1f} and {high:.1f} with a probability of about 95%.",
     )
 
 
@@ -134,8 +159,12 @@ def _two_trains() -> str:
         }
         for name, sample, law in (("X", _kovbassa.X, test.first), ("Y", _kovbassa.Y, test.second))
     )
-    return (
-        f"Kovbassa's two trains of claims\n\n{readable(rows)}\n\n"
-        f"The merged train is {test.statistic:.3f} from independence: p = {test.pvalue:.3f} by simulation, "
-        f"and {test.classical_pvalue:.3f} by Kolmogorov's law."
+    return _section(
+        "Claim arrivals: are Kovbassa's two policies independent?",
+        "The intervals between each policy's claims are fitted by an Erlang distribution with this shape and "
+        "rate. A small chi_square means that they agree with the one in the paper.",
+        rows,
+        f"The intervals of both policies together are at a distance of {test.statistic:.3f} from "
+        f"independence: p = {test.pvalue:.3f} by simulation, and {test.classical_pvalue:.3f} by Kolmogorov's "
+        "distribution. At the 5% level, independence is rejected.",
     )
