@@ -24,7 +24,23 @@ _held: ContextVar[list[Shortfall] | None] = ContextVar("held", default=None)
 
 
 class AccuracyWarning(UserWarning):
-    """A result missed its tolerance. The message gives the error reached."""
+    """A result missed its tolerance. The message gives the error reached, and its position in a batch.
+
+    Examples
+    --------
+    To stop at such a result, make the warning an error:
+
+    >>> import actuarium
+    >>> from actuarium import claims
+    >>> import warnings
+    >>> total = claims.Compound(claims.Poisson(3), claims.Lomax(1.2, 1), rtol=1e-12)
+    >>> with warnings.catch_warnings(action="error", category=actuarium.AccuracyWarning):
+    ...     try:
+    ...         total.ppf(0.999)
+    ...     except actuarium.AccuracyWarning:
+    ...         print("1e-12 is out of reach")
+    1e-12 is out of reach
+    """
 
 
 class ItemError(ValueError):

@@ -26,7 +26,19 @@ class Immutable:
 
     @property
     def params(self) -> Mapping[str, Any]:
-        """The parameters, under the names of the constructor's arguments."""
+        """The parameters, under the names of the constructor's arguments.
+
+        Returns
+        -------
+        mapping
+            It cannot be changed.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> dict(claims.Gamma(2, 0.5).params)
+        {'shape': 2.0, 'rate': 0.5}
+        """
         return MappingProxyType(self._params)
 
     def __setattr__(self, name: str, value: object) -> None:

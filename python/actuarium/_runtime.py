@@ -12,7 +12,23 @@ _MOST_THREADS = 4096
 
 
 def set_threads(n: int | None) -> None:
-    """Let each call use at most `n` threads; `None` means every core this process may run on."""
+    """Set the most threads that one call may use.
+
+    Results do not depend on it. The environment variable ``ACTUARIUM_THREADS`` sets it at import.
+
+    Parameters
+    ----------
+    n : int or None
+        From 1 to 4,096. ``None`` means every core that this process may run on, as at the start.
+
+    Examples
+    --------
+    >>> import actuarium
+    >>> actuarium.set_threads(1)
+    >>> actuarium.build_info()["threads"]
+    1
+    >>> actuarium.set_threads(None)
+    """
     if n is None:
         n = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not isinstance(n, Integral) or not 1 <= n <= _MOST_THREADS:
@@ -21,7 +37,20 @@ def set_threads(n: int | None) -> None:
 
 
 def build_info() -> dict[str, object]:
-    """The threads and instruction set in use, the sets this processor runs, and the compiler."""
+    """Report the threads, instruction set and compiler in use.
+
+    Returns
+    -------
+    dict
+        ``threads``; ``simd``, the instruction set in use; ``simd_available``, those that this
+        processor runs; and ``compiler``.
+
+    Examples
+    --------
+    >>> import actuarium
+    >>> actuarium.build_info()["simd_available"][0]
+    'baseline'
+    """
     return {
         "threads": _core.threads(),
         "simd": _INSTRUCTION_SETS[_core.instruction_set()],

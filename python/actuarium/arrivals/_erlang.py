@@ -17,7 +17,29 @@ _phases = _checks.Domain(
 
 
 def erlang_integrals(t: ArrayLike, shape: ArrayLike, rate: ArrayLike) -> tuple[Values, Values]:
-    """Kovbassa's a_N and b_N: the Erlang cdf at t, and the integral of the sf from 0 to t."""
+    r"""The Erlang distribution function and the integral of its survival function: Kovbassa's a and b.
+
+    .. math:: a_N(t) = P(T \le t), \quad b_N(t) = \int_0^t P(T > s) ds
+
+    Parameters
+    ----------
+    t : array_like
+        The time, at least 0.
+    shape, rate : array_like
+        As in `Erlang`.
+
+    Returns
+    -------
+    a, b : float or ndarray
+        The two integrals.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import arrivals
+    >>> print(np.round(arrivals.erlang_integrals(np.inf, shape=2, rate=0.1), 6))
+    [ 1. 20.]
+    """
     t, shape, rate = _checks.nonnegative_or_infinite("t", t), _phases("shape", shape), positive("rate", rate)
     _checks.common_shape(t=t.shape, shape=shape.shape, rate=rate.shape)
     a, b = _core.erlang_integrals(t, shape, rate)
@@ -26,10 +48,29 @@ def erlang_integrals(t: ArrayLike, shape: ArrayLike, rate: ArrayLike) -> tuple[V
 
 @dataclass(frozen=True)
 class ChiSquareTest:
-    """`edges` bound the bins after pooling; each bin holds its left edge.
+    """The result of `Erlang.chi_square_test`.
 
-    `classical_pvalue` is that of the chi-square law with `degrees_of_freedom`, which is too small for a law
-    that was fitted to the intervals themselves. `pvalue` allows for that.
+    Attributes
+    ----------
+    statistic : float
+        Pearson's chi-square.
+    pvalue : float
+        It allows for a fit to the single intervals, and for the shape being whole.
+    degrees_of_freedom : int
+        The bins, less one and the fitted parameters.
+    edges : ndarray
+        Those of the bins after pooling. Each bin holds its left edge.
+    observed, expected : ndarray
+        The number of intervals in each bin.
+    classical_pvalue : float
+        That of the chi-square distribution, which is too small for a fit to these same intervals.
+
+    Examples
+    --------
+    >>> from actuarium import arrivals
+    >>> test = arrivals.Erlang(1, 0.1).chi_square_test([3, 5, 8, 20] * 5, edges=[7], fitted=0)
+    >>> print(test.observed, test.expected.round(2))
+    [10. 10.] [10.07  9.93]
     """
 
     statistic: float
@@ -42,7 +83,23 @@ class ChiSquareTest:
 
 
 class Erlang(Gamma):
-    """The sum of `shape` exponential phases, each at this rate."""
+    r"""The Erlang distribution of the time between claims: the sum of several exponential phases.
+
+    .. math:: f(t) = \nu^N t^{N - 1} e^{-\nu t} / (N - 1)!
+
+    Parameters
+    ----------
+    shape : array_like
+        The number of phases N, a whole number from 1. One phase makes a Poisson process.
+    rate : array_like
+        The rate of each phase, above 0. The mean is shape / rate.
+
+    Examples
+    --------
+    >>> from actuarium import arrivals
+    >>> print(arrivals.Erlang(2, 0.1).mean().round(6))
+    20.0
+    """
 
     _is_of = "time between events"
 
@@ -51,7 +108,24 @@ class Erlang(Gamma):
 
     @staticmethod
     def fit(intervals: ArrayLike) -> Erlang:
-        """The law of greatest likelihood for the intervals along the last axis."""
+        """Fit an Erlang distribution by maximum likelihood.
+
+        Parameters
+        ----------
+        intervals : array_like
+            The times between claims, along the last axis. They are above 0, and not all equal.
+
+        Returns
+        -------
+        Erlang
+            The fitted distribution.
+
+        Examples
+        --------
+        >>> from actuarium import arrivals
+        >>> arrivals.Erlang.fit([12, 30, 7, 41, 22, 8]).params["shape"]
+        3.0
+        """
         fits = _core.fit_erlang(positive.rows("intervals", intervals))
         return Erlang(fits[..., 0], fits[..., 1])
 
@@ -63,10 +137,31 @@ class Erlang(Gamma):
         fitted: int = 2,
         least_expected: float = 5,
     ) -> ChiSquareTest:
-        """Pearson's test that the intervals follow this law, `fitted` of whose parameters came from them.
+        """Pearson's chi-square test of the goodness of fit.
 
-        The first bin starts at 0 and the last is open. Without `edges`, bins are about equally likely.
-        Neighbours are pooled until each expects `least_expected` intervals.
+        Parameters
+        ----------
+        intervals : array_like
+            The observed times between claims.
+        edges : array_like, optional
+            The edges of the bins. The first bin starts at 0, and the last is open. By default the
+            bins are about equally likely.
+        fitted : {0, 1, 2}
+            The number of parameters that were fitted to these intervals.
+        least_expected : float
+            Neighbouring bins are pooled until each expects so many intervals.
+
+        Returns
+        -------
+        ChiSquareTest
+            The statistic, its p-value and the bins.
+
+        Examples
+        --------
+        >>> from actuarium import arrivals
+        >>> intervals = arrivals.Erlang(2, 0.1).rvs(100, rng=1)
+        >>> print(f"{arrivals.Erlang.fit(intervals).chi_square_test(intervals).pvalue:.2f}")
+        0.16
         """
         if self.batch_shape:
             raise ValueError(f"the test takes one law, not a batch of shape {self.batch_shape}")

@@ -27,10 +27,31 @@ _FEW_INTERVALS = 5
 
 @dataclass(frozen=True)
 class IndependenceTest:
-    """`statistic` is Kolmogorov's distance between the merged `intervals` and their law under independence.
+    """The result of `independence_test` or `independence_test_from_times`.
 
-    `pvalue` is calibrated by simulation. `classical_pvalue` is Kolmogorov's, which is not.
-    `first` and `second` are the fitted laws of the two trains.
+    Attributes
+    ----------
+    statistic : float
+        The Kolmogorov-Smirnov distance between the merged intervals and their distribution under
+        independence.
+    pvalue : float
+        Calibrated by simulation.
+    classical_pvalue : float
+        From Kolmogorov's distribution, which does not hold for dependent intervals and fitted
+        parameters.
+    simulations : int
+        The number behind `pvalue`.
+    first, second : Erlang
+        The fitted intervals of the two trains.
+    intervals : ndarray
+        Those of the merged train, in rising order.
+
+    Examples
+    --------
+    >>> from actuarium import arrivals
+    >>> first, second = arrivals.Erlang(2, 0.1).rvs((2, 40), rng=1).cumsum(axis=1)
+    >>> arrivals.independence_test_from_times(first, second, rng=1).pvalue > 0.05
+    True
     """
 
     statistic: float
@@ -42,7 +63,26 @@ class IndependenceTest:
     intervals: Floats = field(repr=False)
 
     def plot(self, axes: Axes | None = None) -> Axes:
-        """Draw the empirical cdf of the merged intervals against the independent one. Returns the axes."""
+        """Draw the empirical distribution of the merged intervals against that under independence.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. It needs the ``plot`` extra.
+
+        Examples
+        --------
+        >>> from actuarium import arrivals
+        >>> first, second = arrivals.Erlang(2, 0.1).rvs((2, 40), rng=1).cumsum(axis=1)
+        >>> axes = arrivals.independence_test_from_times(first, second, rng=1).plot()
+        >>> axes.get_legend_handles_labels()[1]
+        ['merged train', 'if independent']
+        """
         axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
         t = np.linspace(0, self.intervals[-1], 400)
         axes.ecdf(self.intervals, label="merged train")
@@ -57,7 +97,40 @@ class IndependenceTest:
 def independence_test(
     x: ArrayLike, y: ArrayLike, z: ArrayLike, rng: Seed = None, *, simulations: int = 1999
 ) -> IndependenceTest:
-    """The test on three separate samples: each train's intervals, and consecutive merged ones."""
+    """Kovbassa's test that two streams of claims are independent, from three samples of intervals.
+
+    The p-value is simulated from fitted Erlang distributions, so check those with
+    `Erlang.chi_square_test`. It warns below five intervals.
+
+    Parameters
+    ----------
+    x, y : array_like
+        The times between the claims of each train.
+    z : array_like
+        Consecutive intervals of the two trains merged, from a separate period.
+    rng : int or numpy.random.Generator, optional
+        A seed gives the same result on any number of threads.
+    simulations : int
+        The number of simulated samples.
+
+    Returns
+    -------
+    IndependenceTest
+        The statistic and its p-value.
+
+    See Also
+    --------
+    independence_test_from_times : Far more powerful, if the times are known.
+
+    Examples
+    --------
+    Merged claims that come in close pairs:
+
+    >>> from actuarium import arrivals
+    >>> x, y = arrivals.Erlang(3, 0.1).rvs((2, 40), rng=1)
+    >>> arrivals.independence_test(x, y, [0.1, 30] * 20, rng=1).pvalue < 0.01
+    True
+    """
     samples = (
         _checks.positive.vector("x", x),
         _checks.positive.vector("y", y),
@@ -81,11 +154,36 @@ def independence_test_from_times(
     resolution: float | None = None,
     simulations: int = 1999,
 ) -> IndependenceTest:
-    """The test on the event times or dates of two trains that were observed together, in any order.
+    """Test that two streams of claims are independent, from their times or dates.
 
-    Dates count in days. `resolution` is the unit that the times were rounded to, 0 if they are exact;
-    by default it is read off the times. Events are spread at random over that unit. The p-value comes from
-    moving the trains against each other at random, so it does not rest on their being Erlang.
+    The p-value comes from moving the trains against each other at random, so it does not rest on
+    their being Erlang. It does take each as stationary: two that follow the seasons are rejected.
+
+    Parameters
+    ----------
+    first, second : array_like
+        The times or dates of the claims, in any order, over one period. Dates count in days.
+    rng : int or numpy.random.Generator, optional
+        A seed gives the same result on any number of threads.
+    resolution : float, optional
+        The unit that the times were rounded to, or 0 if they are exact. By default it is read off
+        them. Claims are spread at random over that unit.
+    simulations : int
+        The number of random moves.
+
+    Returns
+    -------
+    IndependenceTest
+        The statistic and its p-value.
+
+    Examples
+    --------
+    Each claim of the first policy brings one on the second:
+
+    >>> from actuarium import arrivals
+    >>> times = arrivals.Erlang(2, 0.1).rvs(40, rng=1).cumsum()
+    >>> arrivals.independence_test_from_times(times, times + 0.5, rng=1).pvalue < 0.01
+    True
     """
     a, b = on_one_clock(first, second, by_calendar=resolution is None)
     unit = (

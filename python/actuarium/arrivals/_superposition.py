@@ -16,13 +16,52 @@ def superposition(
     second: ClaimLaw | SciPyDistribution,
     *more: ClaimLaw | SciPyDistribution,
 ) -> ClaimLaw:
-    """The law of the intervals of the merged train. Each train is given by the law of its own intervals."""
+    """The time between claims when independent, stationary renewal processes are merged.
+
+    Parameters
+    ----------
+    first, second, *more : ClaimLaw or frozen SciPy distribution
+        The time between the claims of each: any continuous distribution with a finite mean.
+
+    Returns
+    -------
+    ClaimLaw
+        That of the merged train. Its successive intervals are not independent.
+
+    Examples
+    --------
+    >>> from actuarium import arrivals
+    >>> print(arrivals.superposition(arrivals.Erlang(2, 0.1), arrivals.Erlang(2, 0.1)).mean().round(6))
+    10.0
+    """
     trains = (first, second, *more)
     return _Wait(_merged(trains, first_wait=False), superposition, *trains)
 
 
 def first_interval(train: ClaimLaw | SciPyDistribution, *more: ClaimLaw | SciPyDistribution) -> ClaimLaw:
-    """The law of the wait, from an arbitrary moment, for the next event of any of these trains."""
+    """The wait for the next claim from an arbitrary moment: the forward recurrence time.
+
+    For one train, whose intervals have the distribution T, its density is
+
+    .. math:: f(t) = P(T > t) / E[T]
+
+    Parameters
+    ----------
+    train, *more : ClaimLaw or frozen SciPy distribution
+        The time between the claims of each independent train: any continuous distribution with a
+        finite mean.
+
+    Returns
+    -------
+    ClaimLaw
+        The wait for a claim from any of them.
+
+    Examples
+    --------
+    >>> from actuarium import arrivals
+    >>> print(arrivals.first_interval(arrivals.Erlang(2, 0.1)).mean().round(6))
+    15.0
+    """
     trains = (train, *more)
     return _Wait(_merged(trains, first_wait=True), first_interval, *trains)
 

@@ -1,4 +1,44 @@
-"""Claim counts, claim amounts, and the distribution of their total."""
+"""Frequency, severity and the aggregate loss distribution, with VaR and TVaR.
+
+Join a number of claims (frequency) and a claim size (severity) in a `Compound`, the collective risk
+model. Every distribution has the methods of `distribution.Distribution`, such as ``mean``, ``ppf``,
+``tvar``, ``stop_loss``, ``summary`` and ``plot``. `ClaimLaw.layer` applies a deductible and a
+limit.
+
+* Frequency: `Poisson`, `NegativeBinomial`, `Binomial`, `MixedPoisson`, `PoissonBinomial`.
+* Severity: `Lognormal`, `Gamma`, `Exponential`, `Weibull`, `Pareto`, `Lomax`, `Uniform`,
+  `MixedExponential`, `Empirical`, `Lattice`, `Mixture`, `Layer`, `from_scipy`.
+* Aggregate loss: `Compound`, `IndividualModel`, `Sum`; and `aggregate`, straight from a file.
+* Approximations: `NormalApproximation`, `NormalPower`, `HankelSeries`, `BesselSeries`.
+* Almer's theory of unlike risks: `RiskElements`, `RiskLine`.
+* Arrays of probabilities: `convolve`, `convolution_power`.
+
+Examples
+--------
+Price the reinsurance layer 300 in excess of 200, from four years of claims. In place of the
+columns, `aggregate` takes the path of a CSV, Excel or Parquet file.
+
+>>> from actuarium import claims
+>>> losses = {"loss": [120, 45, 260, 900, 310, 80, 150, 430]}
+>>> price = claims.aggregate(claims=losses, amount="loss", years=4, attachment=200, limit=300)
+>>> print(price.select("level", "mean", "std", "value_at_risk", "tvar"))
+shape: (1, 5)
+┌───────┬───────┬────────────┬───────────────┬─────────────┐
+│ level ┆ mean  ┆ std        ┆ value_at_risk ┆ tvar        │
+│ ---   ┆ ---   ┆ ---        ┆ ---           ┆ ---         │
+│ f64   ┆ f64   ┆ f64        ┆ f64           ┆ f64         │
+╞═══════╪═══════╪════════════╪═══════════════╪═════════════╡
+│ 0.995 ┆ 175.0 ┆ 199.123078 ┆ 890.0         ┆ 1015.130773 │
+└───────┴───────┴────────────┴───────────────┴─────────────┘
+
+The mean is the pure premium. The same layer as a distribution can take an annual aggregate limit
+too:
+
+>>> ceded = claims.Empirical(losses["loss"]).layer(attachment=200, limit=300)
+>>> total = claims.Compound(claims.Poisson(8 / 4), ceded)
+>>> print(f"{total.mean():.2f} {total.layer(limit=600).mean():.2f}")
+175.00 169.53
+"""
 
 from actuarium._public import publish as _publish
 from actuarium.claims._aggregate.approximations import (

@@ -18,7 +18,18 @@ _IN_LAYER = " in the layer"
 
 
 class ClaimLaw(Distribution):
-    """A law on [0, inf)."""
+    """A distribution that takes no negative value: a frequency, a severity or an aggregate loss.
+
+    This is their base, and is not called itself. Any of them can be a part of another, and has a
+    `layer`.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> total = claims.Compound(claims.Poisson(2), claims.Gamma(2, 1))
+    >>> isinstance(total, claims.ClaimLaw)
+    True
+    """
 
     _is_of = "claim amount"
     # The SciPy families that are this law: by name, what makes it from their arguments.
@@ -29,12 +40,59 @@ class ClaimLaw(Distribution):
         TWINS.update(vars(cls).get("_scipy", {}))
 
     def layer(self, attachment: ArrayLike = 0, limit: ArrayLike = np.inf) -> Layer:
-        """The law of min(max(X - attachment, 0), limit)."""
+        r"""The payment after a deductible and a limit: a policy's, or an excess-of-loss reinsurance layer.
+
+        .. math:: Y = \min(\max(X - a, 0), l)
+
+        On a severity, the terms apply to each claim. A claim below the attachment counts as a
+        payment of 0, so the frequency stays that of the ground-up claims. On an aggregate loss they
+        are an annual aggregate deductible and limit, as in stop-loss reinsurance.
+
+        Parameters
+        ----------
+        attachment : array_like
+            The deductible, retention or attachment point a.
+        limit : array_like
+            The most that is paid, l. The layer is exhausted at attachment + limit.
+
+        Returns
+        -------
+        Layer
+            The distribution of the payment.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> payment = claims.Uniform(0, 1000).layer(attachment=200, limit=300)
+        >>> print(payment.mean().round(6), payment.pmf([0, 300]).round(6))
+        195.0 [0.2 0.5]
+        """
         return Layer(self, attachment, limit)
 
 
 class Layer(ClaimLaw):
-    """min(max(X - attachment, 0), limit), where X has the law `amount`."""
+    r"""The part of a loss above a deductible and up to a limit. `ClaimLaw.layer` makes the same.
+
+    .. math:: Y = \min(\max(X - a, 0), l)
+
+    Parameters
+    ----------
+    amount : ClaimLaw or frozen SciPy distribution
+        The ground-up loss X: a severity, or an aggregate loss.
+    attachment : array_like
+        The deductible, retention or attachment point a.
+    limit : array_like
+        The most that is paid, l.
+
+    Examples
+    --------
+    The expected payment on each claim, for three retentions:
+
+    >>> from actuarium import claims
+    >>> layers = claims.Layer(claims.Pareto(2, threshold=100), [100, 200, 400], limit=400)
+    >>> print(layers.mean().round(2))
+    [80.   33.33 12.5 ]
+    """
 
     def __init__(
         self, amount: ClaimLaw | SciPyDistribution, attachment: ArrayLike = 0, limit: ArrayLike = np.inf
@@ -76,9 +134,28 @@ class ScipyLaw(ClaimLaw):
 
 
 def from_scipy(distribution: SciPyDistribution) -> ClaimLaw:
-    """A frozen SciPy distribution on [0, inf), with the verbs of this package.
+    """Give a SciPy distribution the methods of this package.
 
-    Totals and mixtures do this by themselves. SciPy is called here and never again.
+    A model that takes a distribution does this by itself. Convert one yourself to use it several
+    times: a family that has no twin here is sampled, which takes some milliseconds.
+
+    Parameters
+    ----------
+    distribution : frozen SciPy distribution
+        One that takes no negative value.
+
+    Returns
+    -------
+    ClaimLaw
+        The same distribution. SciPy is not called again.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from actuarium import claims
+    >>> loglogistic = claims.from_scipy(stats.fisk(2, scale=100))
+    >>> print(loglogistic.limited_mean(100).round(4))
+    78.5398
     """
     if not is_scipy(distribution):
         raise ValueError(f"distribution must be a frozen SciPy distribution, not {distribution!r}")

@@ -19,9 +19,22 @@ MOST_LEAVES = 100_000
 
 
 class RiskLine(Immutable):
-    """A stretch of risk with the claims `total`, after which chance picks one of `branches`.
+    """A tree of scenarios, or Almer's ramified risk line: some losses, after which chance picks a branch.
 
-    A branch is a pair of its probability and what follows: another line, a law or a fixed sum.
+    Parameters
+    ----------
+    total : ClaimLaw, frozen SciPy distribution or float
+        The loss on this stretch, whichever branch follows.
+    branches : sequence of pairs
+        Each has a probability and what follows: another `RiskLine`, a distribution or a fixed
+        amount. The probabilities add up to 1.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> year = claims.RiskLine(100, [(0.9, 0), (0.1, claims.Exponential(0.001))])
+    >>> print(year.flatten().mean().round(6))
+    200.0
     """
 
     def __init__(
@@ -46,7 +59,25 @@ class RiskLine(Immutable):
         self._keep(total=total, branches=forks)
 
     def flatten(self, rtol: ArrayLike = 1e-6) -> Mixture:
-        """The law of all claims on the tree, as one mixture with a part for each leaf, in order."""
+        """The distribution of the sum of the losses along the path taken.
+
+        Parameters
+        ----------
+        rtol : array_like
+            The relative tolerance, as in `Compound`.
+
+        Returns
+        -------
+        Mixture
+            With a part for each leaf of the tree, in order.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> storm = claims.RiskLine(50, [(0.3, 500), (0.7, 0)])
+        >>> print(claims.RiskLine(10, [(0.9, 0), (0.1, storm)]).flatten().params["weights"].round(6))
+        [0.9  0.03 0.07]
+        """
         weights, parts = [], []
         waiting: list[tuple[float, tuple[ClaimLaw, ...], RiskLine]] = [(1.0, (), self)]
         while waiting:

@@ -12,7 +12,24 @@ __all__ = ["main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status."""
+    """Run the command line.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The words after ``actuarium``. By default, those of this process.
+
+    Returns
+    -------
+    int
+        The exit status: 0, or 2 for bad input, or 1 for an internal fault.
+
+    Examples
+    --------
+    >>> from actuarium import cli
+    >>> cli.main(["aggregate", "absent.csv"])
+    2
+    """
     arguments = parser().parse_args(argv)
     try:
         with warnings.catch_warnings(action="default"):

@@ -32,11 +32,86 @@ def product_limit(
     confidence: float = 0.95,
     table_by: str | Sequence[str] | None = None,
 ) -> Frame:
-    """A row for each group, age and cause, from lives at risk between exact ages.
+    r"""Estimate yearly probabilities from exact ages, by Kaplan-Meier and by Aalen-Johansen.
 
-    `group` is a sequence of labels, or a frame or mapping of several. `spans` are edges to use in place
-    of whole ages. `table` is a law or table, or a mapping from causes to those, for expected decrements.
-    With `table_by`, which names columns of `group`, it maps their values to such tables.
+    For one cause, with d decrements among the n lives at risk at each moment t of the year of age,
+
+    .. math:: q = 1 - \prod_t (1 - d_t / n_t)
+
+    A life is at risk on (entry, exit], and age x covers (x, x + 1]. At a tie, decrements come
+    before other exits and before entries. Each age is estimated by itself.
+
+    Parameters
+    ----------
+    entry, exit : array_like
+        The ages, or times, at which each life enters and leaves observation. A record with no time
+        between them is left out, with a warning.
+    cause : array_like
+        The cause of each exit. 0, an empty text, null or NaN means that the life is censored.
+    group : array_like, DataFrame or mapping, optional
+        A label for each life, or several columns of them.
+    weight : array_like, optional
+        An amount for each life, such as its sum insured.
+    spans : array_like, optional
+        Edges of bands of age, in place of whole years. Experience outside them is left out.
+    table : Mortality or mapping, optional
+        The standard for expected decrements: one for every cause, or a mapping from causes to
+        theirs. With `table_by`, it is a mapping from that column's values to either.
+    confidence : float
+        The level of the confidence limits.
+    table_by : str or sequence of str, optional
+        Columns of `group` whose values choose the table.
+
+    Returns
+    -------
+    DataFrame
+        A row for each group, age and cause with exposure. It is of pandas if `group` is a pandas
+        frame, and otherwise of Polars.
+
+    See Also
+    --------
+    study : The same from dates, or from a file.
+
+    Notes
+    -----
+    The columns, after those of the groups and ``age`` and ``cause``, are these. Each ``se_`` is a
+    standard error, and ``lower_`` and ``upper_`` are confidence limits.
+
+    * ``decrements``, ``exposure``: the exposure is central, in years. With weights, both are
+      amounts.
+    * ``q_dependent``, ``se_dependent``, ``lower_dependent``, ``upper_dependent``: the probability
+      with all causes competing, by Aalen-Johansen, with an error of Greenwood's type.
+    * ``q_independent``, ``se_independent``, ``lower_independent``, ``upper_independent``: that of
+      this cause alone, by Kaplan-Meier, with the error of Seal's formula (6).
+    * ``rate``, ``lower_rate``, ``upper_rate``: the central rate, with exact Poisson limits.
+    * ``q_actuarial``: the classical estimate, decrements over ``initial_exposure``.
+    * ``q_total``, ``se_total``: for all causes together.
+    * ``cumulative_force``, ``se_cumulative_force``: over the span, by Nelson-Aalen.
+    * ``span``, ``unobserved``, ``observed_from``, ``observed_to``: its length in years, the share
+      of it with nobody at risk, and its first and last age with somebody. Probabilities cover the
+      observed part only.
+    * ``lives``, ``life_years``, ``squared_decrements``: with weights, the decrements and exposure
+      without them, and the decrements' sum of squared weights.
+    * ``expected``, ``actual_over_expected``, ``lower_ratio``, ``upper_ratio``: with a table.
+    * ``initial_exposure``: in lives or amounts for the whole span. This cause's decrements are
+      exposed to the end of their span, even past the end of the study or of the calendar year.
+    * ``dispersion``: with weights, the variance of the decrements over their mean.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> exits, causes = [60.25, 60.5, 60.75, 61], ["death", "lapse", "death", ""]
+    >>> table = experience.product_limit(60, exits, causes)
+    >>> print(table.select("age", "cause", "decrements", "exposure", "q_dependent", "q_independent"))
+    shape: (2, 6)
+    ┌─────┬───────┬────────────┬──────────┬─────────────┬───────────────┐
+    │ age ┆ cause ┆ decrements ┆ exposure ┆ q_dependent ┆ q_independent │
+    │ --- ┆ ---   ┆ ---        ┆ ---      ┆ ---         ┆ ---           │
+    │ i64 ┆ str   ┆ i64        ┆ f64      ┆ f64         ┆ f64           │
+    ╞═════╪═══════╪════════════╪══════════╪═════════════╪═══════════════╡
+    │ 60  ┆ death ┆ 2          ┆ 2.5      ┆ 0.5         ┆ 0.625         │
+    │ 60  ┆ lapse ┆ 1          ┆ 2.5      ┆ 0.25        ┆ 0.333333      │
+    └─────┴───────┴────────────┴──────────┴─────────────┴───────────────┘
     """
     entry, exit = _ages(entry, exit)
     size, table_by = len(entry), _standards.names_of(table_by)
@@ -81,7 +156,7 @@ def product_limit(
 def seal_intervals(
     entry: ArrayLike, exit: ArrayLike, cause: Labels, age: float, span: float = 1
 ) -> _intervals.SealIntervals:
-    """Seal's intervals of one year of age, from lives at risk between exact ages.
+    """Cut one year of age into Seal's intervals, wherever lives enter or are censored.
 
     Parameters
     ----------
@@ -93,11 +168,13 @@ def seal_intervals(
     Returns
     -------
     SealIntervals
+        The lives and the decrements of each interval.
 
     Examples
     --------
-    >>> seal_intervals([60, 60, 60, 60.5], [60.25, 61, 62, 62], [1, 0, 0, 0], 60).exposed
-    array([3., 3.])
+    >>> from actuarium import experience
+    >>> print(experience.seal_intervals([60, 60, 60, 60.5], [60.25, 61, 62, 62], [1, 0, 0, 0], 60).exposed)
+    [3. 3.]
     """
     entry, exit = _ages(entry, exit)
     causes, codes, _ = _survey(entry, exit, _sized("cause", as_series("cause", cause), len(entry)))

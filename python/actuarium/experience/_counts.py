@@ -25,7 +25,32 @@ _PICKLE_FORMAT = 2
 
 @dataclass(frozen=True)
 class CountsKind:
-    """Counts add only if they are of one kind. Those of format 1 take the defaults."""
+    """The options of `count_records` that some `Counts` were made with. Counts add only if these agree.
+
+    Attributes
+    ----------
+    by : tuple of str
+        The columns that group them.
+    axis : {"age", "policy_year"}
+        What they are by.
+    weighted : bool
+        Whether they are by amount.
+    issue_ages : bool
+        Whether they keep the ages at issue.
+    age_basis : {"last", "nearest"}
+        The birthday that gives the whole age at issue.
+    calendar_years : bool
+        Whether they are split by calendar year.
+    table_by : tuple of str
+        The columns that choose the table.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+    >>> experience.count_records(record, calendar_years=True).kind.calendar_years
+    True
+    """
 
     by: tuple[str, ...]
     axis: str
@@ -44,7 +69,20 @@ class CountsKind:
 class Counts:
     """Entries, exits and decrements by group and day of age, from `count_records`.
 
-    Counts of parts add up to those of the whole, and can be pickled.
+    The counts of parts add up to those of the whole, with ``+`` or ``sum``. They can be pickled.
+
+    Parameters
+    ----------
+    kind : CountsKind
+        How the records are counted. The counts start empty.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+    >>> counts = sum(experience.count_records(part) for part in (record, record))
+    >>> counts.estimate().select("age", "decrements", "exposure").rows()
+    [(60, 0, 2.0), (61, 2, 2.0)]
     """
 
     def __init__(self, kind: CountsKind) -> None:
@@ -60,27 +98,92 @@ class Counts:
 
     @property
     def kind(self) -> CountsKind:
-        """How the records were counted."""
+        """How the records were counted.
+
+        Returns
+        -------
+        CountsKind
+            The options of `count_records` that shape the counts.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> experience.count_records(record).kind.axis
+        'age'
+        """
         return self._kind
 
     @property
     def read(self) -> int:
-        """The records read: those used, those outside the window, and those set aside."""
+        """The number of records that were read.
+
+        Returns
+        -------
+        int
+            The sum of `used`, `outside` and `set_aside`.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> experience.count_records(record).read
+        1
+        """
         return int(self._records.sum())
 
     @property
     def used(self) -> int:
-        """The records with some time in the window."""
+        """The number of records with some time in the study period.
+
+        Returns
+        -------
+        int
+            Those that add exposure.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> experience.count_records(record, start="2021-01-01").used
+        1
+        """
         return int(self._records[0])
 
     @property
     def outside(self) -> int:
-        """The sound records that lie wholly outside the window."""
+        """The number of sound records that lie wholly outside the study period.
+
+        Returns
+        -------
+        int
+            Those that add no exposure.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> experience.count_records(record, start="2022-01-01").outside
+        1
+        """
         return int(self._records[1])
 
     @property
     def set_aside(self) -> int:
-        """The faulty records."""
+        """The number of faulty records that were set aside.
+
+        Returns
+        -------
+        int
+            Those that were written to the file `set_aside`.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> experience.count_records(record).set_aside
+        0
+        """
         return int(self._records[2])
 
     def __str__(self) -> str:
@@ -112,9 +215,33 @@ class Counts:
         confidence: float = 0.95,
         table_by: str | Sequence[str] | None = None,
     ) -> Frame:
-        """The table that `study` gives, whose arguments these are.
+        """The table of the experience study, from these counts.
 
-        `table_by` is by default that of `count_records`. It may name any column that the counts are by.
+        Parameters
+        ----------
+        table : Mortality, SelectTable or mapping, optional
+            The standard for expected decrements, as in `study`. A select table, and any by policy
+            year, needs counts that keep the ages at issue.
+        spans : array_like, optional
+            Edges of bands of age, or of years since issue, in place of whole years.
+        confidence : float
+            The level of the confidence limits.
+        table_by : str or sequence of str, optional
+            Any columns that the counts are by, whose values choose the table. By default, those
+            given to `count_records`.
+
+        Returns
+        -------
+        DataFrame
+            With the columns that `product_limit` lists.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> table = experience.count_records(record).estimate(spans=[60, 65])
+        >>> table.select("age", "decrements", "exposure").rows()
+        [(60.0, 1, 2.0)]
         """
         edges, confidence = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
         kind, strata, causes = self._kind, self._strata, self._causes["cause"]
@@ -148,18 +275,26 @@ class Counts:
     def seal_intervals(
         self, age: float, span: float = 1, group: Mapping[str, Any] | None = None
     ) -> _intervals.SealIntervals:
-        """Seal's intervals of one year of age, by lives.
+        """Cut one year of age into Seal's intervals, wherever lives enter or are censored.
 
         Parameters
         ----------
         age, span : float
             The start and the length, in years. By policy year, the start is in years since issue.
         group : mapping, optional
-            A label for some of the columns of `by`, or for `year`. Other columns are pooled.
+            A label for some of the columns of ``by``, or for ``year``. Other columns are pooled.
 
         Returns
         -------
         SealIntervals
+            The lives and the decrements of each interval, without weights.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+        >>> print(experience.count_records(record).seal_intervals(60).exposed)
+        [1.]
         """
         keys = self._strata.keys
         chosen = np.ones(keys.height if keys.width else 1, bool)

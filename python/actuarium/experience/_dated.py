@@ -56,36 +56,106 @@ def study(
     client: Client | None = None,
     progress: bool = False,
 ) -> Frame:
-    """An experience study: a row for each group, age and cause, from a frame or file of dated records.
+    """Run an experience study of dated records: exposure, decrements and rates for each age and cause.
+
+    The days of entry and exit, `start` and `end` are all covered, and a decrement happens at the
+    end of its day. This is the command ``actuarium study``.
 
     Parameters
     ----------
-    records, birth, entry, exit, cause, by, start, end, **options
-        As in `count_records`.
-    table : law, table, path or mapping, optional
-        The standard for expected decrements, or a mapping from causes to those. With the option `table_by`,
-        a mapping from that column's values to either.
+    records : path, DataFrame or mapping
+        A row for each member or policy, in a CSV, Excel or Parquet file or in a frame. A file is
+        read a part at a time.
+    birth, entry, exit : str
+        The columns of the dates of birth, of entry into observation and of exit. An empty exit
+        means still in force.
+    cause : str or None
+        The column of the causes of exit. An empty one, or 0, is no decrement: the life is censored.
+        With ``None``, every exit is a decrement.
+    by : str or sequence of str
+        Columns to group by, such as sex.
+    start, end : date or str, optional
+        The first and the last day of the study, such as "2020-01-01". `end` is needed if any record
+        is still in force.
+    table : Mortality, SelectTable, path or mapping, optional
+        The standard table for expected decrements. One table serves every cause; give a mapping,
+        such as ``{"death": table}``, to name its cause. With `table_by`, it is a mapping from that
+        column's values to either.
     spans : array_like, optional
-        Edges to use in place of whole ages.
+        Edges of bands of age, or of years since issue, in place of whole years. Experience outside
+        them is left out.
     confidence : float
-        Of the limits.
+        The level of the confidence limits.
     report : callable, optional
-        It is called with the `Counts`, which say how many records were used, in place of a warning of
-        those set aside.
+        A function, such as ``print``, that is given the `Counts`, which say how many records were
+        used. It replaces the warning of those set aside.
     table_options : mapping, optional
-        The keywords of `life.read_table` for a path. Where the table leaves its `decimal` or `sheet` open,
-        those of the records serve.
+        The keywords of `life.read_table`, for a table that is a path. Where the table leaves its
+        decimal mark or sheet open, those of the records serve.
+    weight : str, optional
+        A column of amounts, such as sums insured, to weigh the records by.
+    axis : {"age", "policy_year"}
+        What the rows are by. Policy years count from 1.
+    issue : str, optional
+        The column of issue dates; by default, the entry dates.
+    issue_ages : bool, optional
+        As in `count_records`. By default they are kept if the table needs them.
+    issue_age : str, optional
+        A column of exact ages at issue, in place of `birth`.
+    age_basis : {"last", "nearest"}
+        The birthday that gives the whole age at issue. It must be that of the table. With
+        "nearest", the age of a study by age is that whole age plus the time since issue.
+    calendar_years : bool
+        Whether to split the experience by calendar year too, in a column ``year``.
+    table_by : str or sequence of str, optional
+        Columns whose values choose the table, such as sex. They need not be among `by`.
+    in_force : label or list of labels
+        Causes that mean no decrement, such as "Active", in any letter case.
+    set_aside : path, optional
+        A file for faulty records, with their rows and reasons. Without it, they stop the run.
+    sheet : str, optional
+        The sheet of a workbook, or the file in a zip archive, if several could serve.
+    encoding : str, optional
+        That of a text file which is not Unicode.
+    decimal : {".", ","}, optional
+        The decimal mark, if the file leaves it open.
+    day_first : bool, optional
+        Whether 01/02/2020 is 1 February, if the file leaves it open.
+    date_format : str, optional
+        As for ``strptime``, such as "%d/%m/%y"; or an origin, such as "days since 1960-01-01".
+    client : distributed.Client, optional
+        A Dask cluster to run on.
+    progress : bool
+        Whether to show a progress bar.
 
     Returns
     -------
     DataFrame
-        Of pandas if the records are, and otherwise of Polars.
+        A row for each group, age and cause, with the columns that `product_limit` lists. The main
+        ones are ``decrements``; ``exposure``, in years; ``q_independent``, the yearly probability
+        of that cause alone; ``q_dependent``, that with all causes competing; and ``expected``. It
+        is of pandas if the records are, and otherwise of Polars.
+
+    See Also
+    --------
+    actual_over_expected : Totals against the standard table.
+    product_limit : The same from exact ages.
+    count_records : Counts that can be stored and added.
 
     Examples
     --------
+    >>> from actuarium import experience
     >>> policies = {"x": [45], "entry": ["2015-03-01"], "exit": ["2017-02-28"], "cause": ["death"]}
-    >>> study(policies, issue_age="x").select("age", "decrements", "exposure").rows()
-    [(45, 0, 1.0), (46, 1, 1.0)]
+    >>> print(experience.study(policies, issue_age="x").select("age", "cause", "decrements", "exposure"))
+    shape: (2, 4)
+    ┌─────┬───────┬────────────┬──────────┐
+    │ age ┆ cause ┆ decrements ┆ exposure │
+    │ --- ┆ ---   ┆ ---        ┆ ---      │
+    │ i64 ┆ str   ┆ i64        ┆ f64      │
+    ╞═════╪═══════╪════════════╪══════════╡
+    │ 45  ┆ death ┆ 0          ┆ 1.0      │
+    │ 46  ┆ death ┆ 1          ┆ 1.0      │
+    └─────┴───────┴────────────┴──────────┘
     """
     request = Request.among(locals())
     edges, _ = edges_of(spans), _checks.confidence_level.scalar("confidence", confidence)
@@ -153,48 +223,72 @@ def count_records(
     client: Client | None = None,
     progress: bool = False,
 ) -> Counts:
-    """The counts of a frame or file of dated records, which is read a part at a time.
+    """Count dated records, so that the parts of a study can be stored, added, and estimated later.
+
+    The records are read as in `study`.
 
     Parameters
     ----------
-    records : frame, mapping or path
-        A row for each member or policy.
+    records : path, DataFrame or mapping
+        A row for each member or policy, in a CSV, Excel or Parquet file or in a frame. A file is
+        read a part at a time.
     birth, entry, exit : str
-        The columns of dates. An empty exit means still in force.
+        The columns of the dates of birth, of entry into observation and of exit. An empty exit
+        means still in force.
     cause : str or None
-        The column of causes of decrement. With `None`, every exit is a decrement.
+        The column of the causes of exit. An empty one, or 0, is no decrement: the life is censored.
+        With ``None``, every exit is a decrement.
     by : str or sequence of str
-        Columns to group by.
-    start, end : date, optional
-        The first and the last day of the study.
+        Columns to group by, such as sex.
+    start, end : date or str, optional
+        The first and the last day of the study, such as "2020-01-01". `end` is needed if any record
+        is still in force.
     weight : str, optional
-        A column of amounts to weigh the records by.
+        A column of amounts, such as sums insured, to weigh the records by.
     axis : {"age", "policy_year"}
+        What the rows are by. Policy years count from 1.
     issue : str, optional
         The column of issue dates; by default, the entry dates.
     issue_ages : bool
-        Whether to keep what a select table, or any table by policy year, needs.
+        Whether to keep the ages at issue, which a select table, or any table by policy year, needs.
     issue_age : str, optional
         A column of exact ages at issue, in place of `birth`.
     age_basis : {"last", "nearest"}
-        The birthday that gives the whole age at issue. With "nearest", the age of a study by age is that
-        whole age plus the time since issue.
+        The birthday that gives the whole age at issue. It must be that of the table. With
+        "nearest", the age of a study by age is that whole age plus the time since issue.
     calendar_years : bool
-        Whether to split the experience by calendar year, in a column `year`.
+        Whether to split the experience by calendar year too, in a column ``year``.
     table_by : str or sequence of str, optional
-        Columns whose values choose the table. They need not be among `by`.
+        Columns whose values choose the table, such as sex. They need not be among `by`.
     in_force : label or list of labels
-        Causes that mean no decrement, such as "Active".
+        Causes that mean no decrement, such as "Active", in any letter case.
     set_aside : path, optional
-        A file for faulty records. Without it, they stop the run.
-    sheet, encoding, decimal, day_first, date_format
-        How a file is written.
-    client : dask.distributed.Client, optional
+        A file for faulty records, with their rows and reasons. Without it, they stop the run.
+    sheet : str, optional
+        The sheet of a workbook, or the file in a zip archive, if several could serve.
+    encoding : str, optional
+        That of a text file which is not Unicode.
+    decimal : {".", ","}, optional
+        The decimal mark, if the file leaves it open.
+    day_first : bool, optional
+        Whether 01/02/2020 is 1 February, if the file leaves it open.
+    date_format : str, optional
+        As for ``strptime``, such as "%d/%m/%y"; or an origin, such as "days since 1960-01-01".
+    client : distributed.Client, optional
+        A Dask cluster to run on.
     progress : bool
         Whether to show a progress bar.
 
     Returns
     -------
     Counts
+        They add, and their `Counts.estimate` gives the table of `study`.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> record = {"birth": ["1960-01-01"], "entry": ["2020-01-01"], "exit": ["2021-12-31"], "cause": [1]}
+    >>> print(experience.count_records(record) + experience.count_records(record))
+    2 records read = 2 used + 0 outside the window + 0 set aside
     """
     return count(Request.among(locals()), bool(issue_ages), (0.0,) * bool(issue_ages))

@@ -20,11 +20,34 @@ from actuarium.typing import Floats, Values
 def from_intervals(
     exposed: ArrayLike, decrements: Mapping[Any, ArrayLike] | ArrayLike, lengths: ArrayLike | None = None
 ) -> pl.DataFrame:
-    """Seal's own input: the lives at the start of each interval of a year, and each cause's decrements in it.
+    r"""Estimate a year's probabilities from the lives and the decrements in each of its intervals.
 
-    A row for each cause gives his product, the dependent probability and Sprague's rate. In that rate,
-    lives who enter or withdraw between intervals count for their part of the year. That takes the intervals'
-    `lengths`; without them, they are judged from the decrements, as if the force were constant.
+    Seal's product, for a cause with d decrements among the n lives at the start of each interval,
+    is
+
+    .. math:: q = 1 - \prod_k (1 - d_k / n_k)
+
+    Parameters
+    ----------
+    exposed : array_like
+        The lives at the start of each interval. Lives enter and withdraw only between intervals.
+    decrements : mapping or array_like
+        For each cause, or for the only one, the decrements in each interval.
+    lengths : array_like, optional
+        Those of the intervals. In Sprague's rate, entrants and withdrawals count for their part of
+        the year. By default that is judged from the decrements, as if the force were constant.
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each ``cause``: ``decrements``; ``q_product`` and ``se_product``; ``q_dependent``
+        and ``se_dependent``; and ``q_sprague``.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> experience.from_intervals([100, 50], {"death": [10, 10]})["q_product"].round(6).to_list()
+    [0.28]
     """
     lives = nonnegative.rows("exposed", exposed)
     by_cause = decrements if isinstance(decrements, Mapping) else {1: decrements}
@@ -66,9 +89,29 @@ def _lives_for_the_year(lives: Floats, decrements: Floats, lengths: ArrayLike | 
 
 
 def from_census(start: ArrayLike, end: ArrayLike, decrements: ArrayLike) -> Floats:
-    """Van Klinken's dependent probabilities, from the numbers at a year's start and end.
+    """Estimate dependent probabilities by the census method, from the numbers at a year's start and end.
 
-    The causes of `decrements` lie along its last axis.
+    For a cause with d of all the D decrements, van Klinken's estimate is
+
+    .. math:: q = 2 d / (l_0 + l_1 + D)
+
+    Parameters
+    ----------
+    start, end : array_like
+        The numbers present at the start and at the end of the year.
+    decrements : array_like
+        Those of each cause, along the last axis.
+
+    Returns
+    -------
+    ndarray
+        The probability of leaving by each cause.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> print(experience.from_census(start=1000, end=950, decrements=[10, 40]).round(6))
+    [0.01 0.04]
     """
     counts = nonnegative("decrements", decrements)
     first, last, exits = (
@@ -84,7 +127,29 @@ def from_census(start: ArrayLike, end: ArrayLike, decrements: ArrayLike) -> Floa
 
 @dataclass(frozen=True)
 class LexisTest:
-    """`coefficient`, Lexis's dispersion, is near 1 if the experiences share the probability `q`."""
+    """The result of `lexis_test`.
+
+    Attributes
+    ----------
+    statistic : float or ndarray
+        Pearson's chi-square.
+    pvalue : float or ndarray
+        The probability of a larger one, if the experiences are alike.
+    degrees_of_freedom : int
+        The number of experiences, less one.
+    coefficient : float or ndarray
+        Lexis's dispersion: the root of the statistic over its degrees of freedom. It is near 1 if
+        they are alike.
+    q : float or ndarray
+        The pooled probability.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> test = experience.lexis_test([10, 20, 30], 1000)
+    >>> print(f"{test.q:.2f} {test.coefficient:.2f}")
+    0.02 2.26
+    """
 
     statistic: Values
     pvalue: Values
@@ -94,7 +159,28 @@ class LexisTest:
 
 
 def lexis_test(decrements: ArrayLike, exposed: ArrayLike) -> LexisTest:
-    """The chi-square test that the experiences along the last axis share one probability."""
+    r"""Lexis's chi-square test of homogeneity: that several experiences share one probability.
+
+    .. math:: \chi^2 = \sum_i (d_i - n_i q)^2 / (n_i q (1 - q))
+
+    Parameters
+    ----------
+    decrements : array_like
+        The number d in each experience, along the last axis.
+    exposed : array_like
+        The number n of lives at the start of each.
+
+    Returns
+    -------
+    LexisTest
+        The statistic, its p-value and the coefficient of dispersion.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> print(f"{experience.lexis_test([10, 20, 30], 1000).pvalue:.4f}")
+    0.0061
+    """
     counts, lives = nonnegative.rows("decrements", decrements), _checks.positive("exposed", exposed)
     shape = _checks.common_shape(decrements=counts.shape, exposed=lives.shape)
     counts, lives, freedom = np.broadcast_to(counts, shape), np.broadcast_to(lives, shape), shape[-1] - 1

@@ -19,16 +19,23 @@ from actuarium.typing import Floats
 
 @dataclass(frozen=True)
 class SealIntervals:
-    """The intervals of one year of age that have lives at risk.
+    """The intervals of one year of age in which lives leave only by decrement, from `seal_intervals`.
 
     Attributes
     ----------
     start, end : ndarray
-        The ages that bound each interval.
+        The ages that bound each interval that has lives at risk.
     exposed : ndarray
         The lives at its start.
     decrements : dict
         For each cause, the decrements in each interval.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> intervals = experience.seal_intervals([60, 60, 60.5], [60.25, 61, 62], [1, 0, 0], 60)
+    >>> print(intervals.start, intervals.decrements[1])
+    [60.  60.5] [1. 0.]
     """
 
     start: Floats
@@ -37,7 +44,20 @@ class SealIntervals:
     decrements: dict[Any, Floats]
 
     def estimate(self) -> pl.DataFrame:
-        """The table of `from_intervals`: Seal's product, the dependent probability and Sprague's rate."""
+        """Estimate the year's probabilities: Seal's product, the dependent probability and Sprague's rate.
+
+        Returns
+        -------
+        polars.DataFrame
+            The table of `from_intervals`.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> intervals = experience.seal_intervals([60, 60, 60.5], [60.25, 61, 62], [1, 0, 0], 60)
+        >>> intervals.estimate()["q_product"].round(6).to_list()
+        [0.5]
+        """
         return from_intervals(self.exposed, self.decrements, self.end - self.start)
 
     def moments(self, cause: Hashable | None = None) -> Moments:
@@ -51,7 +71,14 @@ class SealIntervals:
         Returns
         -------
         Moments
-            Its `pearson_curve()` approximates the distribution of the estimate.
+            Its `Moments.pearson_curve` approximates the distribution of the estimate.
+
+        Examples
+        --------
+        >>> from actuarium import experience
+        >>> intervals = experience.seal_intervals([60, 60, 60.5], [60.25, 61, 62], [1, 0, 0], 60)
+        >>> print(intervals.moments().variance.round(6))
+        0.125
         """
         chosen = [
             counts

@@ -26,7 +26,39 @@ _KINDS = ("independent", "dependent")
 def actual_over_expected(
     estimate: Frame, by: str | Sequence[str] | None = None, *, confidence: float = 0.95
 ) -> Frame:
-    """Totals over the ages that the table covers, for each cause and group; or for each value of `by`."""
+    """Actual over expected (A/E) decrements, totalled over the ages that the standard table covers.
+
+    Parameters
+    ----------
+    estimate : DataFrame
+        The result of `study` or `product_limit`, made with a table.
+    by : str or sequence of str, optional
+        The columns to keep apart, beside the cause. By default, all the groups; ``[]`` pools them.
+    confidence : float
+        The level of the limits.
+
+    Returns
+    -------
+    DataFrame
+        A row for each group and cause that has a table: ``decrements``, ``exposure``, ``expected``,
+        ``actual_over_expected``, and its Poisson limits ``lower_ratio`` and ``upper_ratio``.
+
+    Examples
+    --------
+    >>> from actuarium import experience, life
+    >>> exits, died = [60.5] * 20 + [61] * 990, [1] * 20 + [0] * 990
+    >>> table = experience.product_limit(60, exits, died, table=life.ConstantForce(0.016))
+    >>> totals = experience.actual_over_expected(table)
+    >>> print(totals.select("decrements", "expected", "actual_over_expected", "lower_ratio"))
+    shape: (1, 4)
+    ┌────────────┬──────────┬──────────────────────┬─────────────┐
+    │ decrements ┆ expected ┆ actual_over_expected ┆ lower_ratio │
+    │ ---        ┆ ---      ┆ ---                  ┆ ---         │
+    │ i64        ┆ f64      ┆ f64                  ┆ f64         │
+    ╞════════════╪══════════╪══════════════════════╪═════════════╡
+    │ 20         ┆ 16.0     ┆ 1.25                 ┆ 0.763532    │
+    └────────────┴──────────┴──────────────────────┴─────────────┘
+    """
     frame, tail = as_polars(estimate), (1 - _checks.confidence_level.scalar("confidence", confidence)) / 2
     if "expected" not in frame.columns:
         raise ValueError("the estimate has no expected decrements: make it with table=")
@@ -67,9 +99,33 @@ def actual_over_expected(
 def to_life_table(
     estimate: Frame, cause: Hashable | None = None, kind: str = "independent", fractional: str = "uniform"
 ) -> LifeTable:
-    """The crude table of one group and cause. `kind` is "independent", "dependent" or "total".
+    """Make a crude life table from one group's experience.
 
-    A year that was observed only in part is extended to the whole at a constant force, with a warning.
+    A year that was observed only in part is extended to the whole at a constant force, with a
+    warning.
+
+    Parameters
+    ----------
+    estimate : DataFrame
+        The rows of one group from `study` or `product_limit`, by single years and without gaps.
+    cause : label, optional
+        The cause, if there are several.
+    kind : {"independent", "dependent", "total"}
+        Which q to take: of this cause alone, of this cause among all, or of all causes together.
+    fractional : {"uniform", "constant_force", "balducci"}
+        The table's assumption within a year of age.
+
+    Returns
+    -------
+    LifeTable
+        With ungraduated rates. Its survival probabilities are the Kaplan-Meier curve at whole ages.
+
+    Examples
+    --------
+    >>> from actuarium import experience
+    >>> table = experience.to_life_table(experience.product_limit(60, [60.5, 61.5, 62, 62], [1, 1, 0, 0]))
+    >>> print(table.p(60, [1, 2]).round(6))
+    [0.75 0.5 ]
     """
     _checks.choice("kind", kind, (*_KINDS, "total"))
     frame = as_polars(estimate)
@@ -112,7 +168,35 @@ def plot(
     axes: Axes | None = None,
     label: str | None = None,
 ) -> Axes:
-    """Draw one group's and cause's q with its limits, beside a table. Returns the Matplotlib axes."""
+    """Draw the crude probabilities of one group and cause, with their confidence limits.
+
+    Parameters
+    ----------
+    estimate : DataFrame
+        The rows of one group from `study` or `product_limit`.
+    cause : label, optional
+        The cause, if there are several.
+    table : Mortality, optional
+        A law or table to draw beside them.
+    kind : {"independent", "dependent"}
+        Which q to draw.
+    axes : matplotlib.axes.Axes, optional
+        Where to draw.
+    label : str, optional
+        Their name in the legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot. It needs the ``plot`` extra.
+
+    Examples
+    --------
+    >>> from actuarium import experience, life
+    >>> crude = experience.product_limit(60, [60.5, 61.5, 62, 62], [1, 1, 0, 0])
+    >>> experience.plot(crude, table=life.Gompertz(3e-5, 1.1)).get_legend_handles_labels()[1]
+    ['estimate', 'table']
+    """
     _checks.choice("kind", kind, _KINDS)
     rows = _one_curve(as_polars(estimate), cause)
     axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]

@@ -1,4 +1,24 @@
-"""Mortality laws, life tables, and several causes of decrement."""
+"""Laws of mortality and life tables, with survival probabilities, annuities and insurances.
+
+Ages and times are in years, and ``interest`` is the effective annual rate. Every law and table has
+the methods of `Mortality`.
+
+* Laws, given by their force of mortality: `Gompertz`, `Makeham`, `Weibull`, `Perks`, `Kannisto`,
+  `HeligmanPollard`, `ConstantForce`, `DeMoivre`, `from_force`, `from_survival`.
+* Tables: `LifeTable`, `SelectTable`; from files, `read_table` and `read_hmd`.
+* Multiple decrements, or competing risks: `MultipleDecrementTable`, `dependent_probabilities`,
+  `dependent_from_independent`, `independent_from_dependent`.
+
+Examples
+--------
+The annuity-due, the whole life insurance and the yearly net premium for 100,000 at age 65:
+
+>>> from actuarium import life
+>>> law = life.Makeham(0.00022, 2.7e-6, 1.124)
+>>> annuity, insurance = law.annuity(65, interest=0.05), law.insurance(65, interest=0.05)
+>>> print(f"{annuity:.4f} {insurance:.5f} {100_000 * insurance / annuity:.2f}")
+13.5498 0.35477 2618.28
+"""
 
 from actuarium._public import publish as _publish
 from actuarium.life._decrements import (

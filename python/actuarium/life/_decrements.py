@@ -26,12 +26,59 @@ _ASSUMPTIONS = ("constant_force", "uniform_single")
 
 
 def dependent_from_independent(q: ArrayLike, assumption: str = "constant_force") -> Floats:
-    """Causes lie along the last axis. With "uniform_single", each cause alone is uniform over the year."""
+    r"""Convert single decrement (independent, or absolute) rates to multiple decrement (dependent) ones.
+
+    With constant forces, for the independent rates q' and the probability q of leaving by any
+    cause,
+
+    .. math:: q^{(j)} = q \ln(1 - q'^{(j)}) / \ln(1 - q)
+
+    Parameters
+    ----------
+    q : array_like
+        The yearly probability of each cause when it acts alone, along the last axis.
+    assumption : {"constant_force", "uniform_single"}
+        Within the year, each force is constant; or each cause alone is uniform.
+
+    Returns
+    -------
+    ndarray
+        The probability of leaving by each cause when all compete.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.dependent_from_independent([0.1, 0.2], "uniform_single").round(6))
+    [0.09 0.19]
+    """
     return _convert(q, True, assumption)
 
 
 def independent_from_dependent(q: ArrayLike, assumption: str = "constant_force") -> Floats:
-    """The inverse of `dependent_from_independent`."""
+    """Convert multiple decrement (dependent) rates to single decrement (independent, or absolute) ones.
+
+    With constant forces, for the probability q of leaving by any cause,
+
+    .. math:: q'^{(j)} = 1 - (1 - q)^{q^{(j)} / q}
+
+    Parameters
+    ----------
+    q : array_like
+        The yearly probability of leaving by each cause when all compete, along the last axis.
+    assumption : {"constant_force", "uniform_single"}
+        Within the year, each force is constant; or each cause alone is uniform.
+
+    Returns
+    -------
+    ndarray
+        The probability of each cause when it acts alone.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.independent_from_dependent([0.09, 0.19], "uniform_single").round(6))
+    [0.1 0.2]
+    """
     return _convert(q, False, assumption)
 
 
@@ -45,7 +92,33 @@ def _convert(q: ArrayLike, to_dependent: bool, assumption: str) -> Floats:
 
 
 def dependent_probabilities(laws: Iterable[Mortality], x: ArrayLike, t: ArrayLike = 1) -> Floats:
-    """The exact probability of leaving by each law between ages x and x + t, along the last axis."""
+    r"""The exact probability of leaving by each of several competing risks: its cumulative incidence.
+
+    .. math:: {}_tq_x^{(j)} = \int_0^t {}_sp_x \, \mu_{x+s}^{(j)} ds
+
+    Parameters
+    ----------
+    laws : sequence of Mortality
+        A law or table for each cause, when it acts alone. Two that become certain at the same
+        moment are an error.
+    x : array_like
+        The age.
+    t : array_like
+        The years.
+
+    Returns
+    -------
+    ndarray
+        With the causes along the last axis.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import life
+    >>> causes = [life.ConstantForce(0.01), life.ConstantForce(0.03)]
+    >>> print(life.dependent_probabilities(causes, 40, t=np.inf).round(6))
+    [0.25 0.75]
+    """
     kernels = [as_mortality(f"laws[{i}]", law)._kernel for i, law in enumerate(laws)]
     if not kernels:
         raise ValueError("laws must hold at least one law")
@@ -55,7 +128,25 @@ def dependent_probabilities(laws: Iterable[Mortality], x: ArrayLike, t: ArrayLik
 
 
 class MultipleDecrementTable(Immutable, Displayed):
-    """A service table, from each cause's yearly dependent probabilities. Exits are uniform in each year."""
+    """A multiple decrement table, or service table. Exits are uniform within each year of age.
+
+    Parameters
+    ----------
+    q : mapping
+        For each cause, its dependent probabilities by age: those of leaving by it when all causes
+        compete.
+    start_age : float
+        The first age.
+    radix : float
+        The number present at that age.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> service = life.MultipleDecrementTable({"death": [0.1, 0.2], "lapse": [0.3, 0.1]}, start_age=60)
+    >>> print(service.q(60, t=2, cause="death").round(6))
+    0.22
+    """
 
     def __init__(self, q: Mapping[Any, ArrayLike], start_age: float = 0, radix: float = 100_000) -> None:
         self._q = _columns(q)
@@ -73,7 +164,31 @@ class MultipleDecrementTable(Immutable, Displayed):
         radix: float = 100_000,
         assumption: str = "constant_force",
     ) -> MultipleDecrementTable:
-        """From each cause's yearly probabilities when it acts alone."""
+        """Make a multiple decrement table from the associated single decrement rates.
+
+        Parameters
+        ----------
+        q : mapping
+            For each cause, its probabilities by age when it acts alone.
+        start_age : float
+            The first age.
+        radix : float
+            The number present at that age.
+        assumption : {"constant_force", "uniform_single"}
+            As in `dependent_from_independent`.
+
+        Returns
+        -------
+        MultipleDecrementTable
+            The table.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> service = life.MultipleDecrementTable.from_independent({"death": [0.1], "lapse": [0.2]}, 60)
+        >>> print(service.p(60).round(6))
+        0.72
+        """
         dependent = dependent_from_independent(_columns(q), assumption)
         return MultipleDecrementTable(dict(zip(q, dependent.T, strict=True)), start_age, radix)
 
@@ -81,7 +196,29 @@ class MultipleDecrementTable(Immutable, Displayed):
     def from_laws(
         laws: Mapping[Any, Mortality], start_age: float, end_age: float, radix: float = 100_000
     ) -> MultipleDecrementTable:
-        """With exact probabilities for the years from start_age up to end_age."""
+        """Make a multiple decrement table from a law or table for each cause.
+
+        Parameters
+        ----------
+        laws : mapping
+            For each cause, its `Mortality` when it acts alone.
+        start_age, end_age : float
+            The age at which the first year starts, and that at which the last one ends.
+        radix : float
+            The number present at the first age.
+
+        Returns
+        -------
+        MultipleDecrementTable
+            With the exact probabilities of each year.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> laws = {"death": life.ConstantForce(0.01), "lapse": life.ConstantForce(0.09)}
+        >>> print(life.MultipleDecrementTable.from_laws(laws, 30, 65).q(30, t=10, cause="death").round(6))
+        0.063212
+        """
         start = nonnegative.scalar("start_age", start_age)
         years = _checks.integer(
             "end_age - start_age", int(np.ceil(nonnegative.scalar("end_age", end_age) - start)), 1, MOST_YEARS
@@ -93,20 +230,85 @@ class MultipleDecrementTable(Immutable, Displayed):
 
     @property
     def causes(self) -> tuple[Hashable, ...]:
-        """In the order given."""
+        """The causes of decrement.
+
+        Returns
+        -------
+        tuple
+            In the order given.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.MultipleDecrementTable({"death": [0.1], "lapse": [0.3]}).causes
+        ('death', 'lapse')
+        """
         return tuple(self._params["q"])
 
     @property
     def total(self) -> LifeTable:
-        """The table of all causes together."""
+        """The table of all causes together.
+
+        Returns
+        -------
+        LifeTable
+            With its annuities and expectations.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.MultipleDecrementTable({"death": [0.1], "lapse": [0.3]}).total.q(0).round(6))
+        0.4
+        """
         return self._total
 
     def p(self, x: ArrayLike, t: ArrayLike = 1) -> Values:
-        """The probability of staying t years."""
+        """The probability that a life aged x is still present after t years.
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        t : array_like
+            The years.
+
+        Returns
+        -------
+        float or ndarray
+            The probability of leaving by no cause.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.MultipleDecrementTable({"death": [0.1], "lapse": [0.3]}, 60).p(60).round(6))
+        0.6
+        """
         return self._total.p(x, t)
 
     def q(self, x: ArrayLike, t: ArrayLike = 1, cause: Hashable | None = None) -> Values:
-        """The probability of leaving within t years: by this cause, or by any."""
+        """The probability that a life aged x leaves within t years.
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        t : array_like
+            The years.
+        cause : label, optional
+            One of the `causes`; by default, any.
+
+        Returns
+        -------
+        float or ndarray
+            The dependent probability.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> service = life.MultipleDecrementTable({"death": [0.1], "lapse": [0.3]}, 60)
+        >>> print(service.q(60, t=0.5, cause="lapse").round(6))
+        0.15
+        """
         total = self._total.q(x, t)
         if cause is None:
             return total
@@ -126,7 +328,25 @@ class MultipleDecrementTable(Immutable, Displayed):
         return result[()]
 
     def independent(self, assumption: str = "constant_force") -> dict[Hashable, LifeTable]:
-        """Each cause's table when it acts alone."""
+        """The associated single decrement tables: each cause when it acts alone.
+
+        Parameters
+        ----------
+        assumption : {"constant_force", "uniform_single"}
+            As in `independent_from_dependent`.
+
+        Returns
+        -------
+        dict
+            A `LifeTable` for each cause.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> service = life.MultipleDecrementTable({"death": [0.09], "lapse": [0.19]}, 60)
+        >>> print(service.independent("uniform_single")["death"].q(60).round(6))
+        0.1
+        """
         fractional = "uniform" if assumption == "uniform_single" else assumption
         columns = independent_from_dependent(self._q, assumption).T
         return {
@@ -135,7 +355,27 @@ class MultipleDecrementTable(Immutable, Displayed):
         }
 
     def to_frame(self) -> pl.DataFrame:
-        """The columns age and l, then d_<cause> and q_<cause>."""
+        """The columns of the service table.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``age`` and ``l``; then the exits ``d_<cause>`` and the probabilities ``q_<cause>``.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.MultipleDecrementTable({"death": [0.1, 0.2], "lapse": [0.3, 0.1]}, 60).to_frame())
+        shape: (2, 6)
+        ┌─────┬──────────┬─────────┬─────────┬─────────┬─────────┐
+        │ age ┆ l        ┆ d_death ┆ d_lapse ┆ q_death ┆ q_lapse │
+        │ --- ┆ ---      ┆ ---     ┆ ---     ┆ ---     ┆ ---     │
+        │ i64 ┆ f64      ┆ f64     ┆ f64     ┆ f64     ┆ f64     │
+        ╞═════╪══════════╪═════════╪═════════╪═════════╪═════════╡
+        │ 60  ┆ 100000.0 ┆ 10000.0 ┆ 30000.0 ┆ 0.1     ┆ 0.3     │
+        │ 61  ┆ 60000.0  ┆ 12000.0 ┆ 6000.0  ┆ 0.2     ┆ 0.1     │
+        └─────┴──────────┴─────────┴─────────┴─────────┴─────────┘
+        """
         frame = self._total.to_frame().select("age", "l")
         exits = {f"d_{cause}": frame["l"].to_numpy() * q for cause, q in self._params["q"].items()}
         return frame.with_columns(**exits, **{f"q_{cause}": q for cause, q in self._params["q"].items()})

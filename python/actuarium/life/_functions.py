@@ -17,14 +17,66 @@ from actuarium.typing import Floats
 def from_force(
     force: Callable[[Floats], ArrayLike], start_age: float = 0, omega: float = np.inf
 ) -> Mortality:
-    """A law from its force, a function of an array of ages. Nobody outlives `omega`."""
+    """Make a law of mortality from your own force of mortality.
+
+    The function is sampled here, and not called again. It may jump, though a spell shorter than
+    three days can be missed, and a pole draws a warning. Where it turns negative or NaN the law
+    ends, and a question past that age is an error.
+
+    Parameters
+    ----------
+    force : callable
+        It takes an array of ages, and gives the force at each.
+    start_age : float
+        The youngest age at which it holds.
+    omega : float
+        The limiting age, which nobody outlives.
+
+    Returns
+    -------
+    Mortality
+        The law.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import life
+    >>> law = life.from_force(lambda age: np.where(age < 50, 0.01, 0.03))
+    >>> print(law.p(40, 20).round(6))
+    0.67032
+    """
     return FunctionLaw(force, False, start_age, omega)
 
 
 def from_survival(
     survival: Callable[[Floats], ArrayLike], start_age: float = 0, omega: float = np.inf
 ) -> Mortality:
-    """A law from the number or share alive, a function of an array of ages. Nobody outlives `omega`."""
+    """Make a law of mortality from your own survival function.
+
+    It is sampled as in `from_force`. It gives the force only to about 1e-13 absolute, so prefer
+    that function for tiny probabilities.
+
+    Parameters
+    ----------
+    survival : callable
+        It takes an array of ages, and gives the number or the share alive at each.
+    start_age : float
+        The youngest age at which it holds.
+    omega : float
+        The limiting age, which nobody outlives.
+
+    Returns
+    -------
+    Mortality
+        The law.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> law = life.from_survival(lambda age: 10_000 - age**2, omega=100)
+    >>> print(law.p(60, 20).round(6))
+    0.5625
+    """
     return FunctionLaw(survival, True, start_age, omega)
 
 

@@ -17,7 +17,21 @@ _CERTAIN_ODDS = 1e17
 
 
 class ConstantForce(Mortality):
-    """The force is mu at every age."""
+    r"""A constant force of mortality, which makes the lifetime exponential.
+
+    .. math:: \mu_x = \mu
+
+    Parameters
+    ----------
+    mu : array_like
+        The force, per year, at least 0.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.ConstantForce(0.02).expectation(40).round(6))
+    50.0
+    """
 
     def __init__(self, mu: ArrayLike) -> None:
         mu = nonnegative.kept("mu", mu)
@@ -25,7 +39,21 @@ class ConstantForce(Mortality):
 
 
 class DeMoivre(Mortality):
-    """Deaths are uniform up to the age omega."""
+    r"""De Moivre's law: deaths are uniform up to a limiting age.
+
+    .. math:: \mu_x = 1 / (\omega - x)
+
+    Parameters
+    ----------
+    omega : array_like
+        The limiting age, above 0.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.DeMoivre(100).p(60, 10).round(6))
+    0.75
+    """
 
     def __init__(self, omega: ArrayLike) -> None:
         omega = positive.kept("omega", omega)
@@ -33,7 +61,23 @@ class DeMoivre(Mortality):
 
 
 class Gompertz(Mortality):
-    """The force is b * c**x."""
+    r"""Gompertz's law: the force of mortality grows by the same factor each year.
+
+    .. math:: \mu_x = b c^x
+
+    Parameters
+    ----------
+    b : array_like
+        The force at age 0, at least 0.
+    c : array_like
+        The yearly factor, above 0; about 1.1 for adults.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.Gompertz(0.001, 2).force([0, 1, 2]).round(6))
+    [0.001 0.002 0.004]
+    """
 
     def __init__(self, b: ArrayLike, c: ArrayLike) -> None:
         b, c = nonnegative.kept("b", b), positive.kept("c", c)
@@ -41,7 +85,25 @@ class Gompertz(Mortality):
 
 
 class Makeham(Mortality):
-    """The force is a + b * c**x. With a < 0, the law starts at the age where that reaches 0."""
+    r"""Makeham's law: Gompertz's force of mortality, plus a constant for accidents.
+
+    .. math:: \mu_x = a + b c^x
+
+    Parameters
+    ----------
+    a : array_like
+        The constant. If it is negative, the law starts at the age where the force reaches 0.
+    b : array_like
+        The growing part at age 0, at least 0.
+    c : array_like
+        Its yearly factor, above 0.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.Makeham(0.00022, 2.7e-6, 1.124).q(65).round(6))
+    0.005915
+    """
 
     def __init__(self, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> None:
         a, b, c = _checks.finite.kept("a", a), nonnegative.kept("b", b), positive.kept("c", c)
@@ -50,7 +112,23 @@ class Makeham(Mortality):
 
 
 class Weibull(Mortality):
-    """The force is k * x**n."""
+    r"""Weibull's law: the force of mortality is a power of the age.
+
+    .. math:: \mu_x = k x^n
+
+    Parameters
+    ----------
+    k : array_like
+        The force at age 1, above 0.
+    n : array_like
+        The power, above -1.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> print(life.Weibull(1e-9, 4).force(50).round(6))
+    0.00625
+    """
 
     def __init__(self, k: ArrayLike, n: ArrayLike) -> None:
         k, n = (
@@ -61,18 +139,22 @@ class Weibull(Mortality):
 
 
 class Perks(Mortality):
-    """Perks's logistic law: the force is (a + b * c**x) / (1 + d * c**x).
+    r"""Perks's logistic law, whose force of mortality levels off at the oldest ages.
+
+    .. math:: \mu_x = (a + b c^x) / (1 + d c^x)
 
     Parameters
     ----------
     a, b, c : array_like
-        As in `Makeham`, with c above 1. With a < 0, the law starts at the age where the force reaches 0.
+        As in `Makeham`, with c above 1. With a < 0, the law starts at the age where the force
+        reaches 0.
     d : array_like
         The force levels off at b / d. With a = 0 this is Beard's law.
 
     Examples
     --------
-    >>> float(Perks(2e-4, 3e-6, 1.12, 4e-6).force(1000).round(6))
+    >>> from actuarium import life
+    >>> print(life.Perks(2e-4, 3e-6, 1.12, 4e-6).force(1000).round(6))
     0.75
     """
 
@@ -83,7 +165,9 @@ class Perks(Mortality):
 
 
 class Kannisto(Mortality):
-    """Kannisto's law for the oldest ages: the force is b * c**x / (1 + b * c**x), which levels off at 1.
+    r"""Kannisto's law for the oldest ages, whose force of mortality levels off at 1.
+
+    .. math:: \mu_x = b c^x / (1 + b c^x)
 
     Parameters
     ----------
@@ -92,7 +176,8 @@ class Kannisto(Mortality):
 
     Examples
     --------
-    >>> float(Kannisto(1.1**-100, 1.1).force(100).round(6))
+    >>> from actuarium import life
+    >>> print(life.Kannisto(1.1**-100, 1.1).force(100).round(6))
     0.5
     """
 
@@ -102,10 +187,11 @@ class Kannisto(Mortality):
 
 
 class HeligmanPollard(Mortality):
-    """Heligman and Pollard's law for the whole of life.
+    r"""Heligman and Pollard's law of mortality for the whole of life.
 
-    At a whole age x, the odds q / p are a**((x + b)**c) + d * exp(-e * log(x / f)**2) + g * h**x. The force
-    is constant within each year of age.
+    .. math:: q_x / p_x = a^{(x + b)^c} + d \exp(-e \ln^2(x / f)) + g h^x
+
+    That holds at whole ages. The force is constant within each year of age.
 
     Parameters
     ----------
@@ -118,7 +204,8 @@ class HeligmanPollard(Mortality):
 
     Examples
     --------
-    >>> float(HeligmanPollard(0.0016, 0.0011, 0.11, 0.0016, 16.7, 20, 5e-5, 1.107).q(20).round(5))
+    >>> from actuarium import life
+    >>> print(life.HeligmanPollard(0.0016, 0.0011, 0.11, 0.0016, 16.7, 20, 5e-5, 1.107).q(20).round(5))
     0.00211
     """
 

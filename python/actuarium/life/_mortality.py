@@ -37,7 +37,18 @@ class Basis:
 
 
 class Mortality(Immutable):
-    """A law or table of mortality, or of any single decrement. Parameters and arguments broadcast."""
+    """A survival model: a law or a table of mortality, or of any single decrement.
+
+    This is their base, and is not called itself. Ages and times are in years, and need not be
+    whole. Parameters and arguments broadcast as in NumPy.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> law = life.Gompertz(3e-5, 1.1)
+    >>> print(law.q([40, 60, 80]).round(5))
+    [0.00142 0.00954 0.06244]
+    """
 
     _basis: Basis
     _kernel: _core.Mortality
@@ -49,25 +60,124 @@ class Mortality(Immutable):
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
-        """The shape of the batch; `()` for one law or table."""
+        """The shape of the batch, to which the parameters broadcast.
+
+        Returns
+        -------
+        tuple of int
+            Empty for one law or table.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.Gompertz(3e-5, 1.1).scaled([0.8, 1, 1.5]).batch_shape
+        (3,)
+        """
         return self._kernel.shape
 
     def p(self, x: ArrayLike, t: ArrayLike = 1) -> Values:
-        """The probability that a life aged x survives t years."""
+        r"""The survival probability: that a life aged x lives t more years.
+
+        .. math:: {}_tp_x = \exp(-\int_0^t \mu_{x+s} ds)
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        t : array_like
+            The years.
+
+        Returns
+        -------
+        float or ndarray
+            The probability.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.DeMoivre(100).p(60, 10).round(6))
+        0.75
+        """
         return self._kernel.survival(nonnegative("x", x), nonnegative_or_infinite("t", t))[()]
 
     def q(self, x: ArrayLike, t: ArrayLike = 1, deferred: ArrayLike = 0) -> Values:
-        """The probability that a life aged x survives `deferred` years, and dies in the next t."""
+        """The probability of death: that a life aged x survives a deferment u, and dies in the next t years.
+
+        .. math:: {}_{u|t}q_x = {}_up_x - {}_{u+t}p_x
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        t : array_like
+            The years in which it dies.
+        deferred : array_like
+            The years u that it first survives.
+
+        Returns
+        -------
+        float or ndarray
+            The probability.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.DeMoivre(100).q([60, 80]).round(6))
+        [0.025 0.05 ]
+        """
         return self._kernel.death(
             nonnegative("x", x), nonnegative_or_infinite("t", t), nonnegative("deferred", deferred)
         )[()]
 
     def force(self, x: ArrayLike) -> Values:
-        """The force of mortality; at a jump, that just after x."""
+        r"""The force of mortality, or hazard rate.
+
+        .. math:: \mu_x = -d \ln l_x / dx
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+
+        Returns
+        -------
+        float or ndarray
+            The force, per year. At a jump it is that just after x.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.DeMoivre(100).force(60).round(6))
+        0.025
+        """
         return self._kernel.force(nonnegative("x", x))[()]
 
     def expectation(self, x: ArrayLike, curtate: bool = False, *, term: ArrayLike = np.inf) -> Values:
-        """The expected years still to be lived within the term; with `curtate`, whole years only."""
+        r"""The life expectancy: the expected years still to be lived.
+
+        .. math:: \mathring{e}_x = \int_0^n {}_tp_x dt
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        curtate : bool
+            Whether to count whole years only.
+        term : array_like
+            The most years n that count.
+
+        Returns
+        -------
+        float or ndarray
+            The complete or the curtate expectation of life.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> law = life.DeMoivre(100)
+        >>> print(law.expectation(60).round(6), law.expectation(60, curtate=True).round(6))
+        20.0 19.5
+        """
         return self._value(Benefit.annuity_in_arrears, x, 0, term, 1 if curtate else np.inf, 0)
 
     def annuity(
@@ -80,7 +190,41 @@ class Mortality(Immutable):
         deferred: ArrayLike = 0,
         in_arrears: bool = False,
     ) -> Values:
-        """The value of 1 a year while alive, in `per_year` parts paid in advance; `inf` pays continuously."""
+        r"""The expected present value of a life annuity of 1 a year.
+
+        By default it is the whole life annuity-due. With v = 1 / (1 + interest), that is
+
+        .. math:: \ddot{a}_x = \sum_{k \ge 0} v^k {}_kp_x
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        interest : array_like
+            The effective annual rate, such as 0.03.
+        term : array_like
+            The most years of payment, from the end of the deferment. The payments whose dates fall
+            in it are made.
+        per_year : array_like
+            The number of equal payments in a year; ``inf`` pays continuously.
+        deferred : array_like
+            The years before the first period starts.
+        in_arrears : bool
+            Whether to pay at the end of each period, as an annuity-immediate does.
+
+        Returns
+        -------
+        float or ndarray
+            The value at age x.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from actuarium import life
+        >>> law = life.Makeham(0.00022, 2.7e-6, 1.124)
+        >>> print(law.annuity(65, interest=0.05, term=[10, np.inf]).round(4))
+        [ 7.8435 13.5498]
+        """
         benefit = Benefit.annuity_in_arrears if in_arrears else Benefit.annuity_due
         return self._value(benefit, x, interest, term, per_year, deferred)
 
@@ -93,25 +237,136 @@ class Mortality(Immutable):
         per_year: ArrayLike = 1,
         deferred: ArrayLike = 0,
     ) -> Values:
-        """The value of 1 after the year of death, or its 1 / `per_year` part; `inf` pays at once."""
+        r"""The expected present value of a life insurance that pays 1 on death.
+
+        By default it is the whole life insurance, paid at the end of the year of death. With v = 1
+        / (1 + interest), that is
+
+        .. math:: A_x = \sum_{k \ge 0} v^{k+1} {}_kp_x q_{x+k}
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        interest : array_like
+            The effective annual rate, such as 0.03.
+        term : array_like
+            The years of cover, from the end of the deferment.
+        per_year : array_like
+            It pays at the end of the 1 / `per_year` part of a year in which death falls; ``inf``
+            pays at once.
+        deferred : array_like
+            The years before the cover starts.
+
+        Returns
+        -------
+        float or ndarray
+            The net single premium at age x.
+
+        See Also
+        --------
+        pure_endowment : Add it for an endowment insurance.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.Makeham(0.00022, 2.7e-6, 1.124).insurance(65, interest=0.05).round(5))
+        0.35477
+        """
         return self._value(Benefit.insurance, x, interest, term, per_year, deferred)
 
     def pure_endowment(self, x: ArrayLike, *, interest: ArrayLike, term: ArrayLike) -> Values:
-        """The value of 1 at the end of the term, if alive."""
+        """The expected present value of 1, paid at the end of a term if the life is then alive.
+
+        .. math:: {}_nE_x = v^n {}_np_x
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        interest : array_like
+            The effective annual rate, such as 0.03.
+        term : array_like
+            The years n.
+
+        Returns
+        -------
+        float or ndarray
+            The value at age x.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.Makeham(0.00022, 2.7e-6, 1.124).pure_endowment(65, interest=0.05, term=10).round(5))
+        0.55305
+        """
         term = nonnegative("term", term)
         with np.errstate(divide="ignore", over="ignore"):
             return np.exp(np.log(self.p(x, term)) - _checks.force_of_interest(interest) * term)
 
     def lifetime(self, x: ArrayLike, curtate: bool = False) -> Distribution:
-        """The distribution of the future lifetime T(x); with `curtate`, of its whole years K(x)."""
+        """The distribution of the future lifetime T(x), or of the curtate one K(x).
+
+        Parameters
+        ----------
+        x : array_like
+            The age.
+        curtate : bool
+            Whether to count whole years only.
+
+        Returns
+        -------
+        Distribution
+            With quantiles, moments and draws. A table must be closed to have one.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.DeMoivre(100).lifetime(60).ppf([0.5, 0.9]).round(6))
+        [20. 36.]
+        """
         return Lifetime(self, x, curtate)
 
     def scaled(self, multiple: ArrayLike) -> Mortality:
-        """The same with its force multiplied at every age."""
+        """The same mortality with its force multiplied at every age, as for a rated life.
+
+        Parameters
+        ----------
+        multiple : array_like
+            The factor, above 0: 1.5 is an extra mortality of 50%.
+
+        Returns
+        -------
+        Mortality
+            The new law.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.ConstantForce(0.02).scaled(1.5).force(40).round(6))
+        0.03
+        """
         return Adjusted(self, multiple=multiple)
 
     def shifted(self, years: ArrayLike) -> Mortality:
-        """The same with every life treated as `years` older."""
+        """The same mortality with an age rating: every life is treated as older.
+
+        Parameters
+        ----------
+        years : array_like
+            The years that are added to each age. A set-back is negative.
+
+        Returns
+        -------
+        Mortality
+            The new law.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.DeMoivre(100).shifted(10).q(50).round(6))
+        0.025
+        """
         return Adjusted(self, years=years)
 
     def _value(

@@ -18,9 +18,33 @@ _probability_or_empty = _checks.Domain(
 
 
 class SelectTable(Immutable, Displayed):
-    """select[i, k] is q in year k + 1 since selection at issue_ages[i]. After that, `ultimate` applies.
+    """A select and ultimate table: mortality by age at issue and by duration.
 
-    A row may begin or end with `nan`, for empty cells.
+    Parameters
+    ----------
+    select : array_like
+        A row for each issue age, with q in each year since selection. A row may begin or end with
+        ``nan``, for empty cells.
+    issue_ages : array_like
+        The age at selection of each row, rising.
+    ultimate : LifeTable, optional
+        The table by attained age that follows the select period.
+    fractional : {"uniform", "constant_force", "balducci"}
+        The assumption within a year of age.
+    multiple : float
+        A factor on the force of mortality.
+    name : str, optional
+        A title, for plots and printing.
+    identity : str, optional
+        The publisher's identifier.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> ultimate = life.LifeTable([0.03, 0.04, 0.05], start_age=61)
+    >>> table = life.SelectTable([[0.01], [0.02]], [60, 61], ultimate)
+    >>> print(table.selected_at(61).q([61, 62]).round(6))
+    [0.02 0.04]
     """
 
     def __init__(
@@ -58,27 +82,88 @@ class SelectTable(Immutable, Displayed):
 
     @property
     def name(self) -> str | None:
-        """As given, or as the file had it."""
+        """The title of the table.
+
+        Returns
+        -------
+        str or None
+            As it was given, or as the file had it.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.SelectTable([[0.01]], [60], name="Term lives").name
+        'Term lives'
+        """
         return self._params["name"]  # type: ignore[no-any-return]
 
     @property
     def identity(self) -> str | None:
-        """The publisher's identifier, such as the SOA's table number."""
+        """The publisher's identifier, such as the SOA's table number.
+
+        Returns
+        -------
+        str or None
+            As it was given, or as the file had it.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.SelectTable([[0.01]], [60], identity="1152").identity
+        '1152'
+        """
         return self._params["identity"]  # type: ignore[no-any-return]
 
     @property
     def issue_ages(self) -> Floats:
-        """Those that have a row of select rates."""
+        """The ages at selection that have a row of select rates.
+
+        Returns
+        -------
+        ndarray
+            In rising order.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.SelectTable([[0.01], [0.02]], [60, 61]).issue_ages)
+        [60. 61.]
+        """
         return np.asarray(self._params["issue_ages"])
 
     @property
     def select_period(self) -> int:
-        """The years of select rates."""
+        """The length of the select period.
+
+        Returns
+        -------
+        int
+            In years.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.SelectTable([[0.01, 0.02]], [60]).select_period
+        2
+        """
         return int(self._params["select"].shape[1])
 
     @property
     def ultimate(self) -> LifeTable | None:
-        """The table that follows the select period, if there is one."""
+        """The table that follows the select period.
+
+        Returns
+        -------
+        LifeTable or None
+            By attained age, if there is one.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.SelectTable([[0.01]], [60], life.LifeTable([0.03], start_age=61))
+        >>> print(table.ultimate.q(61).round(6))
+        0.03
+        """
         table: LifeTable | None = self._params["ultimate"]
         return table and table.scaled(self._params["multiple"])
 
@@ -89,18 +174,68 @@ class SelectTable(Immutable, Displayed):
     def selected_at(self, issue_age: ArrayLike) -> Mortality: ...
 
     def selected_at(self, issue_age: ArrayLike) -> Mortality:
-        """A `LifeTable` by attained age. An array of issue ages gives a batch with the same verbs."""
+        """The mortality, by attained age, of lives selected at an age.
+
+        Parameters
+        ----------
+        issue_age : array_like
+            One of `issue_ages`, or an array of them.
+
+        Returns
+        -------
+        LifeTable or Mortality
+            A table for one age. For an array, a batch with the methods of `Mortality`.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.SelectTable([[0.01, 0.03], [0.02, 0.04]], [60, 61])
+        >>> print(table.selected_at([60, 61]).q(61).round(6))
+        [0.03 0.02]
+        """
         ages = _checks.finite("issue_age", issue_age)
         return SelectedLives(self, ages) if ages.ndim else self._table(int(self._rows(ages)))
 
     def closed(self) -> SelectTable:
-        """With its ultimate table closed."""
+        """Close the ultimate table with one more year, in which everybody dies.
+
+        Returns
+        -------
+        SelectTable
+            The new table. It needs an ultimate table to close.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.SelectTable([[0.01]], [60], life.LifeTable([0.03], start_age=61))
+        >>> print(table.closed().selected_at(60).params["q"])
+        [0.01 0.03 1.  ]
+        """
         if self._params["ultimate"] is None:
             raise ValueError("there is no ultimate table to close; close the table that selected_at gives")
         return self._with(ultimate=self._params["ultimate"].closed())
 
     def scaled(self, multiple: float, on: str = "force") -> SelectTable:
-        """As `LifeTable.scaled`."""
+        """The same table with its select and ultimate mortality multiplied.
+
+        Parameters
+        ----------
+        multiple : float
+            The factor, above 0.
+        on : {"force", "q"}
+            What is multiplied: the force of mortality, or each yearly q.
+
+        Returns
+        -------
+        SelectTable
+            The new table.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.SelectTable([[0.01]], [60]).scaled(2, on="q").selected_at(60).q(60).round(6))
+        0.02
+        """
         factor, select = _checks.positive.scalar("multiple", multiple), self._params["select"]
         if _checks.choice("on", on, ("force", "q")) == 0:
             return self._with(multiple=self._params["multiple"] * factor)
@@ -113,7 +248,24 @@ class SelectTable(Immutable, Displayed):
         return self._with(select=np.where(np.isnan(select), np.nan, q), ultimate=ultimate, multiple=1)
 
     def shifted(self, years: float) -> SelectTable:
-        """With every life treated as `years` older."""
+        """The same table with an age rating: every life is treated as older.
+
+        Parameters
+        ----------
+        years : float
+            The years that are added to each age. A set-back is negative.
+
+        Returns
+        -------
+        SelectTable
+            The new table.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.SelectTable([[0.01]], [60]).shifted(3).issue_ages)
+        [57.]
+        """
         years, ultimate = _checks.finite.scalar("years", years), self._params["ultimate"]
         return self._with(issue_ages=self.issue_ages - years, ultimate=ultimate and ultimate.shifted(years))
 

@@ -22,9 +22,39 @@ MOST_YEARS = 10_000
 
 
 class LifeTable(Mortality, Displayed):
-    """Yearly probabilities of death, with an assumption for the ages between.
+    """A life table: yearly probabilities of death, with an assumption for fractional ages.
 
-    It is closed if its last q is 1; an open table says nothing past its end. `multiple` scales the force.
+    A table is closed if its last q is 1. That year counts in full: its lives die in it evenly if
+    deaths are uniform, and otherwise at once. An open table answers questions up to its end, and
+    refuses the rest.
+
+    Parameters
+    ----------
+    q : array_like
+        The probability of dying within a year, for each age along the last axis.
+    start_age : array_like
+        The age of the first q.
+    fractional : {"uniform", "constant_force", "balducci"}
+        The assumption within a year of age. The first is the uniform distribution of deaths (UDD).
+    radix : float
+        The number alive at the first age.
+    multiple : array_like
+        A factor on the force of mortality.
+    name : str, optional
+        A title, for plots and printing.
+    identity : str, optional
+        The publisher's identifier.
+
+    See Also
+    --------
+    read_table : A table from a file.
+
+    Examples
+    --------
+    >>> from actuarium import life
+    >>> table = life.LifeTable([0.1, 0.5, 1], start_age=98)
+    >>> print(table.p(98, 2).round(6), table.expectation(98).round(6))
+    0.45 1.85
     """
 
     def __init__(
@@ -66,14 +96,62 @@ class LifeTable(Mortality, Displayed):
         radix: float = 100_000,
         name: str | None = None,
     ) -> LifeTable:
-        """q[k] is the probability that a life aged start_age + k dies within a year."""
+        """Make a life table from the yearly probabilities of death.
+
+        Parameters
+        ----------
+        q : array_like
+            The probability of dying within a year, for each age along the last axis.
+        start_age : array_like
+            The age of the first q.
+        fractional : {"uniform", "constant_force", "balducci"}
+            The assumption within a year of age.
+        radix : float
+            The number alive at the first age.
+        name : str, optional
+            A title, for plots and printing.
+
+        Returns
+        -------
+        LifeTable
+            It is closed if the last q is 1.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable.from_q([0.1, 0.2], start_age=80).q(80, 2).round(6))
+        0.28
+        """
         return LifeTable(q, start_age, fractional, radix=radix, name=name)
 
     @staticmethod
     def from_l(
         l: ArrayLike, start_age: ArrayLike = 0, fractional: str = "uniform", *, name: str | None = None
     ) -> LifeTable:
-        """From the numbers alive at each age. The table closes if they reach 0."""
+        """Make a life table from the numbers alive.
+
+        Parameters
+        ----------
+        l : array_like
+            The survivors at each age, along the last axis.
+        start_age : array_like
+            The age of the first.
+        fractional : {"uniform", "constant_force", "balducci"}
+            The assumption within a year of age.
+        name : str, optional
+            A title, for plots and printing.
+
+        Returns
+        -------
+        LifeTable
+            It is closed if the survivors reach 0.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable.from_l([1000, 900, 720], start_age=80).q([80, 81]).round(6))
+        [0.1 0.2]
+        """
         alive = nonnegative.rows("l", l)
         if alive.shape[-1] < 2:
             raise ValueError("l must hold at least two ages")
@@ -90,7 +168,32 @@ class LifeTable(Mortality, Displayed):
         *,
         name: str | None = None,
     ) -> LifeTable:
-        """From the deaths at each age among `radix` lives. The table closes if all of them die."""
+        """Make a life table from the deaths in a cohort.
+
+        Parameters
+        ----------
+        d : array_like
+            The deaths at each age, along the last axis.
+        radix : array_like
+            The number alive at the first age.
+        start_age : array_like
+            The age of the first d.
+        fractional : {"uniform", "constant_force", "balducci"}
+            The assumption within a year of age.
+        name : str, optional
+            A title, for plots and printing.
+
+        Returns
+        -------
+        LifeTable
+            It is closed if all the lives die.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable.from_d([100, 180], radix=1000, start_age=80).q([80, 81]).round(6))
+        [0.1 0.2]
+        """
         deaths, lives = nonnegative.rows("d", d), positive("radix", radix)
         later = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
         left = lives - later[..., 0]
@@ -108,9 +211,32 @@ class LifeTable(Mortality, Displayed):
         *,
         name: str | None = None,
     ) -> LifeTable:
-        """The law's q for the years from start_age up to end_age.
+        """Make a life table from a law of mortality.
 
-        Without `end_age` the table runs until fewer than 1e-17 of the lives are left, and closes.
+        Parameters
+        ----------
+        law : Mortality
+            It gives each year's q.
+        start_age : float
+            The first age.
+        end_age : float, optional
+            The age at which the last year ends. By default the table runs until fewer than 1e-17 of
+            the lives are left, and closes.
+        fractional : {"uniform", "constant_force", "balducci"}
+            The assumption within a year of age.
+        name : str, optional
+            A title, for plots and printing.
+
+        Returns
+        -------
+        LifeTable
+            It agrees with the law at each of its ages.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable.from_law(life.DeMoivre(100), start_age=96).params["q"].round(4))
+        [0.25   0.3333 0.5    1.    ]
         """
         start, end = (
             nonnegative.scalar("start_age", start_age),
@@ -139,26 +265,86 @@ class LifeTable(Mortality, Displayed):
 
     @property
     def name(self) -> str | None:
-        """As given, or as the file had it."""
+        """The title of the table.
+
+        Returns
+        -------
+        str or None
+            As it was given, or as the file had it.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.LifeTable([0.1, 1], name="Annuitants").name
+        'Annuitants'
+        """
         return self._params["name"]  # type: ignore[no-any-return]
 
     @property
     def identity(self) -> str | None:
-        """The publisher's identifier, such as the SOA's table number."""
+        """The publisher's identifier, such as the SOA's table number.
+
+        Returns
+        -------
+        str or None
+            As it was given, or as the file had it.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> life.LifeTable([0.1, 1], identity="17").identity
+        '17'
+        """
         return self._params["identity"]  # type: ignore[no-any-return]
 
     @property
     def ages(self) -> Floats:
-        """The ages at which its years start."""
+        """The ages at which the table's years start.
+
+        Returns
+        -------
+        ndarray
+            One for each q.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable([0.1, 0.5, 1], start_age=98).ages)
+        [ 98.  99. 100.]
+        """
         return np.asarray(np.add.outer(self._params["start_age"], np.arange(self._params["q"].shape[-1])))
 
     @property
     def is_closed(self) -> np.bool_ | NDArray[np.bool_]:
-        """Whether the last q is 1."""
+        """Whether the last q is 1, so that whole life values exist.
+
+        Returns
+        -------
+        bool or ndarray
+            One for each table of a batch.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable([0.1, 0.5]).is_closed)
+        False
+        """
         return np.asarray(self._params["q"][..., -1] == 1)[()]
 
     def closed(self) -> LifeTable:
-        """With one more year, whose q is 1, unless the table is closed already."""
+        """Close the table with one more year, in which everybody dies.
+
+        Returns
+        -------
+        LifeTable
+            With a last q of 1. A table that is closed already is returned as it is.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable([0.1, 0.5]).closed().params["q"])
+        [0.1 0.5 1. ]
+        """
         q = self._params["q"]
         return (
             self
@@ -167,7 +353,28 @@ class LifeTable(Mortality, Displayed):
         )
 
     def scaled(self, multiple: ArrayLike, on: str = "force") -> LifeTable:
-        """With the force multiplied; or with `on="q"`, each q. The table closes where a q reaches 1."""
+        """The same table with its mortality multiplied, as for a percentage of a standard table.
+
+        Parameters
+        ----------
+        multiple : array_like
+            The factor, above 0.
+        on : {"force", "q"}
+            What is multiplied: the force of mortality, or each yearly q. The table closes where a q
+            reaches 1.
+
+        Returns
+        -------
+        LifeTable
+            The new table.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.LifeTable([0.1, 0.5])
+        >>> print(table.scaled(2).q(0).round(6), table.scaled(2, on="q").q(0).round(6))
+        0.19 0.2
+        """
         factor, q = positive("multiple", multiple), self._params["q"]
         if _checks.choice("on", on, ("force", "q")) == 0:
             return self._with(multiple=self._params["multiple"] * factor)
@@ -183,10 +390,51 @@ class LifeTable(Mortality, Displayed):
         )
 
     def shifted(self, years: ArrayLike) -> LifeTable:
+        """The same table with an age rating: every life is treated as older.
+
+        Parameters
+        ----------
+        years : array_like
+            The years that are added to each age. A set-back is negative.
+
+        Returns
+        -------
+        LifeTable
+            The new table, which starts that much younger.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable([0.1, 0.5], start_age=80).shifted(3).q(77).round(6))
+        0.1
+        """
         return self._with(start_age=self._params["start_age"] - _checks.finite("years", years))
 
     def to_frame(self) -> pl.DataFrame:
-        """The columns age, l, d, q, p, L, T and e. An open table has no T or e."""
+        """The columns of the life table.
+
+        Returns
+        -------
+        polars.DataFrame
+            ``age``; ``l`` and ``d``, the numbers alive and dying; ``q`` and ``p``; ``L`` and ``T``,
+            the years lived at that age and from it on; and ``e``, the complete expectation of life.
+            The last two are null in an open table.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> print(life.LifeTable([0.1, 0.5, 1], start_age=98, radix=1000).to_frame())
+        shape: (3, 8)
+        ┌─────┬────────┬───────┬─────┬─────┬───────┬────────┬──────┐
+        │ age ┆ l      ┆ d     ┆ q   ┆ p   ┆ L     ┆ T      ┆ e    │
+        │ --- ┆ ---    ┆ ---   ┆ --- ┆ --- ┆ ---   ┆ ---    ┆ ---  │
+        │ i64 ┆ f64    ┆ f64   ┆ f64 ┆ f64 ┆ f64   ┆ f64    ┆ f64  │
+        ╞═════╪════════╪═══════╪═════╪═════╪═══════╪════════╪══════╡
+        │ 98  ┆ 1000.0 ┆ 100.0 ┆ 0.1 ┆ 0.9 ┆ 950.0 ┆ 1850.0 ┆ 1.85 │
+        │ 99  ┆ 900.0  ┆ 450.0 ┆ 0.5 ┆ 0.5 ┆ 675.0 ┆ 900.0  ┆ 1.0  │
+        │ 100 ┆ 450.0  ┆ 450.0 ┆ 1.0 ┆ 0.0 ┆ 225.0 ┆ 225.0  ┆ 0.5  │
+        └─────┴────────┴───────┴─────┴─────┴───────┴────────┴──────┘
+        """
         import polars as pl
 
         if self.batch_shape:
@@ -207,7 +455,28 @@ class LifeTable(Mortality, Displayed):
         return pl.DataFrame(columns, nan_to_null=True)
 
     def plot(self, axes: Sequence[Axes] | None = None, label: str | None = None) -> Sequence[Axes]:
-        """Draw q on a log scale, and the numbers alive. Returns the two axes, for other tables to share."""
+        """Draw the probabilities of death on a log scale, and beside them the numbers alive.
+
+        Parameters
+        ----------
+        axes : pair of matplotlib.axes.Axes, optional
+            Where to draw. Pass the result of another table's `plot` to compare the two.
+        label : str, optional
+            Its name in the legend; by default, the table's.
+
+        Returns
+        -------
+        pair of matplotlib.axes.Axes
+            The two panels. They need the ``plot`` extra.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.LifeTable.from_law(life.Gompertz(3e-5, 1.1))
+        >>> axes = table.scaled(1.5).plot(table.plot(label="standard"), label="rated")
+        >>> axes[1].get_legend_handles_labels()[1]
+        ['standard', 'rated']
+        """
         frame, label = self.to_frame(), as_label(label) or (self.name and as_text(self.name))
         rates, alive = axes = two_panels() if axes is None else axes
         rates.semilogy(frame["age"], frame["q"], label=label)

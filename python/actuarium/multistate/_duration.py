@@ -27,26 +27,28 @@ _LONGEST_TERM = 150
 def by_duration(
     force: Callable[[Floats, Floats], ArrayLike], breaks: ArrayLike = (), *, age_breaks: ArrayLike = ()
 ) -> DurationForce:
-    """A force that depends on the age and on the duration, which is the time since entering the state.
+    """Make a force that depends on the age and on the duration, which is the time since entering the state.
 
-    It serves as the outflow of an `InflowModel`, where the age is the time since the start.
+    It serves as the outflow of an `InflowModel`, where the age is the time since the start. There
+    it is read up to a year past the term, which is at most 150 years. `Model` does not take it.
 
     Parameters
     ----------
     force : callable
-        `force(age, duration)`, of two arrays. It may jump at whole ages and whole durations.
+        ``force(age, duration)``, of two arrays. It may jump at whole ages and whole durations.
     breaks, age_breaks : array_like
         Further durations, and further ages, at which it jumps or bends.
 
     Returns
     -------
-    A force.
+    DurationForce
+        The force.
 
     Examples
     --------
-    >>> from actuarium.multistate import InflowModel
-    >>> recovery = by_duration(lambda time, duration: (1 + 0.02 * (time - duration)) / (1 + duration))
-    >>> float(InflowModel(50, recovery).head_count(5).mean().round(2))
+    >>> from actuarium import multistate
+    >>> recovery = multistate.by_duration(lambda t, stay: (1 + 0.02 * (t - stay)) / (1 + stay))
+    >>> print(multistate.InflowModel(50, recovery).head_count(5).mean().round(2))
     85.81
     """
     return DurationForce(force, breaks, age_breaks)
@@ -60,6 +62,24 @@ def _inside(values: Floats, durations: Floats, jumps: Floats, entry: float = 0) 
 
 
 class DurationForce(Immutable):
+    """A force that depends on the age and on the time in the state. `by_duration` makes the same.
+
+    Parameters
+    ----------
+    force : callable
+        ``force(age, duration)``, of two arrays. It may jump at whole ages and whole durations.
+    breaks, age_breaks : array_like
+        Further durations, and further ages, at which it jumps or bends.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import multistate
+    >>> recovery = multistate.DurationForce(lambda t, stay: np.where(stay < 0.5, 0, 2), breaks=[0.5])
+    >>> print(multistate.InflowModel(50, recovery).head_count(0.5).mean().round(6))
+    25.0
+    """
+
     def __init__(
         self, force: Callable[[Floats, Floats], ArrayLike], breaks: ArrayLike = (), age_breaks: ArrayLike = ()
     ) -> None:

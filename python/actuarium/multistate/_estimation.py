@@ -18,8 +18,31 @@ from actuarium.typing import Floats, Values
 
 @dataclass(frozen=True)
 class TwoStateEstimate(Displayed):
-    """The forces `mu`, with their `covariance`; the independent probabilities q = 1 - exp(-mu); and the
-    dependent ones p, of being in B a year after being in A or in B. Each has its standard error `se_`.
+    """The forces between two states, A and B, from `estimate_forces`.
+
+    Attributes
+    ----------
+    mu_ab, mu_ba : float
+        The forces from A to B and from B to A.
+    se_mu_ab, se_mu_ba : float
+        Their standard errors.
+    q_ab, q_ba : float
+        The independent probabilities, 1 - exp(-mu).
+    se_q_ab, se_q_ba : float
+        Their standard errors.
+    p_ab, p_bb : float
+        The probabilities of being in B a year after being in A, and in B.
+    se_p_ab, se_p_bb : float
+        Their standard errors.
+    covariance : ndarray
+        That of the two forces.
+
+    Examples
+    --------
+    >>> from actuarium import multistate
+    >>> fit = multistate.estimate_forces(100, 100, a_to_b=10, b_to_b=60)
+    >>> print(f"{fit.p_ab:.2f} {fit.se_p_ab:.2f} {fit.mu_ab:.4f}")
+    0.10 0.03 0.1386
     """
 
     mu_ab: float
@@ -45,7 +68,29 @@ class TwoStateEstimate(Displayed):
 
 
 def two_state_forces(*, p_ab: ArrayLike, p_bb: ArrayLike) -> tuple[Values, Values]:
-    """The constant forces (mu_ab, mu_ba) behind these chances of being in B a year after A or B."""
+    r"""The constant forces between two states, A and B, that give these one-year transition probabilities.
+
+    .. math:: \mu_{AB} + \mu_{BA} = -\ln(p_{BB} - p_{AB}), \quad \mu_{AB} / \mu_{BA} = p_{AB} / (1 - p_{BB})
+
+    Parameters
+    ----------
+    p_ab : array_like
+        The probability of being in B a year after being in A.
+    p_bb : array_like
+        That of being in B a year after being in B. It must exceed `p_ab`.
+
+    Returns
+    -------
+    mu_ab, mu_ba : float or ndarray
+        The forces from A to B and from B to A.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import multistate
+    >>> print(np.round(multistate.two_state_forces(p_ab=0.1, p_bb=0.6), 4))
+    [0.1386 0.5545]
+    """
     p_ab, p_bb = _checks.probability("p_ab", p_ab), _checks.probability("p_bb", p_bb)
     _checks.common_shape(p_ab=p_ab.shape, p_bb=p_bb.shape)
     _checks.require("p_bb", p_bb, p_bb > p_ab, "above p_ab, or no forces give these probabilities")
@@ -64,10 +109,35 @@ def estimate_forces(
     method: str = "likelihood",
     shrinkage: float = 0,
 ) -> TwoStateEstimate:
-    """From the numbers in A and in B at the start of each year, and those in B at its end.
+    """Estimate the constant forces between two states, A and B, from yearly head counts.
 
-    Give the last split by origin (`a_to_b`, `b_to_b`), or as totals (`end_b`). `method` is "likelihood" or
-    "chi_square". `shrinkage` is the share of the lives who leave in a year, from A and B alike.
+    Give those in B at the end of each year by their origin, or as totals. Totals identify the
+    forces only if the share in B differs between the years.
+
+    Parameters
+    ----------
+    start_a, start_b : array_like
+        The numbers in A and in B at the start of each year.
+    a_to_b, b_to_b : array_like, optional
+        Of each of those, the number in B at its end.
+    end_b : array_like, optional
+        In their place, the total number in B at its end.
+    method : {"likelihood", "chi_square"}
+        Maximum likelihood, or van Klinken's minimum chi-square.
+    shrinkage : float
+        The share of the lives who leave altogether in a year, from A and B alike.
+
+    Returns
+    -------
+    TwoStateEstimate
+        The forces and probabilities, with standard errors.
+
+    Examples
+    --------
+    >>> from actuarium import multistate
+    >>> fit = multistate.estimate_forces([900, 850], [100, 150], a_to_b=[95, 80], b_to_b=[55, 95])
+    >>> print(f"{fit.mu_ab:.4f} {fit.se_mu_ab:.4f}")
+    0.1386 0.0115
     """
     chi_square = bool(_checks.choice("method", method, METHODS))
     alpha = _checks.Domain("at least 0 and below 1", lambda x: (x >= 0) & (x < 1)).scalar(

@@ -15,9 +15,25 @@ from actuarium.typing import Floats, Values
 
 
 class HeadCounts(Immutable):
-    """The numbers in all states: a multinomial law for each group of like lives, summed over the groups.
+    """The joint distribution of the numbers of lives in all states, from `Model.head_counts`.
 
-    `initial` has the axes [..., group, from], and `probabilities` [..., group, from, to].
+    It is a multinomial distribution for each group of like lives, summed over the groups.
+
+    Parameters
+    ----------
+    states : tuple
+        The names of the states.
+    initial : ndarray
+        The numbers at the start, with the axes [..., group, from].
+    probabilities : ndarray
+        The transition probabilities, with the axes [..., group, from, to].
+
+    Examples
+    --------
+    >>> from actuarium import life, multistate
+    >>> counts = multistate.Model({("in", "out"): life.DeMoivre(100)}).head_counts({"in": 400}, 60, 10)
+    >>> print(counts.mean().round(6))
+    [300. 100.]
     """
 
     def __init__(self, states: tuple[Hashable, ...], initial: Floats, probabilities: Floats) -> None:
@@ -34,27 +50,100 @@ class HeadCounts(Immutable):
 
     @property
     def states(self) -> tuple[Hashable, ...]:
-        """The order of the last axis of `mean`, and the last two of `cov`."""
+        """The names of the states.
+
+        Returns
+        -------
+        tuple
+            In the order of the last axis of `mean`, and the last two of `cov`.
+
+        Examples
+        --------
+        >>> from actuarium import multistate
+        >>> multistate.Model({("in", "out"): 0.1}).head_counts({"in": 400}, 60, 10).states
+        ('in', 'out')
+        """
         return self._names.states
 
     def mean(self) -> Floats:
-        """[..., state]: the expected numbers."""
+        """The expected number of lives in each state.
+
+        Returns
+        -------
+        ndarray
+            With the axes [..., state].
+
+        Examples
+        --------
+        >>> from actuarium import life, multistate
+        >>> counts = multistate.Model({("in", "out"): life.DeMoivre(100)}).head_counts({"in": 400}, 60, 10)
+        >>> print(counts.mean().round(6))
+        [300. 100.]
+        """
         return np.asarray(np.einsum("...g,...gi->...i", self._lives, self._chances))
 
     def cov(self) -> Floats:
-        """[..., state, state]: the covariances of the numbers."""
+        """The covariances of the numbers of lives in the states.
+
+        Returns
+        -------
+        ndarray
+            With the axes [..., state, state].
+
+        Examples
+        --------
+        >>> from actuarium import life, multistate
+        >>> counts = multistate.Model({("in", "out"): life.DeMoivre(100)}).head_counts({"in": 400}, 60, 10)
+        >>> print(counts.cov().round(6))
+        [[ 75. -75.]
+         [-75.  75.]]
+        """
         own = np.eye(len(self.states))
         shared = np.einsum("...g,...gi,...gj->...ij", self._lives, self._chances, self._chances) * (1 - own)
         return np.asarray(own * shared.sum(axis=-1, keepdims=True) - shared)
 
     def marginal(self, state: Hashable | Collection[Hashable]) -> PoissonBinomial:
-        """The law of the number in a state, or in a list of states."""
+        """The distribution of the number of lives in one state.
+
+        Parameters
+        ----------
+        state : label or list of labels
+            The state to count, or several to count together.
+
+        Returns
+        -------
+        PoissonBinomial
+            The distribution of that number.
+
+        Examples
+        --------
+        >>> from actuarium import life, multistate
+        >>> counts = multistate.Model({("in", "out"): life.DeMoivre(100)}).head_counts({"in": 400}, 60, 10)
+        >>> print(counts.marginal("out").ppf(0.995))
+        123.0
+        """
         return self._number_in(self._names.members(state))
 
     def pmf(self, numbers: Mapping[Any, ArrayLike]) -> Values:
-        """The probability that these states hold just these numbers, which broadcast.
+        """The joint probability that some states hold exactly these numbers of lives.
 
-        One group of like lives takes any states. A portfolio of several takes two.
+        Parameters
+        ----------
+        numbers : mapping
+            The number in each of those states; arrays broadcast. A portfolio of several groups
+            takes up to two states. One group, of one age and state, takes any.
+
+        Returns
+        -------
+        float or ndarray
+            The probability.
+
+        Examples
+        --------
+        >>> from actuarium import multistate
+        >>> model = multistate.Model({("in", "dead"): 1, ("in", "lapsed"): 3})
+        >>> print(model.head_counts({"in": 2}, 40, 20).pmf({"dead": 1, "lapsed": 1}).round(6))
+        0.375
         """
         given = self._names.by_state("numbers", numbers, _checks.whole)
         asked = [self._names.number(state) for state in numbers]

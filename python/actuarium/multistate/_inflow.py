@@ -22,11 +22,27 @@ from actuarium.typing import Floats, Values
 
 
 class InflowModel(Immutable):
-    """Lives who enter as a Poisson process, `inflow` a year, and leave by the force `outflow`.
+    """A group that lives enter as a Poisson process, and leave independently.
 
-    Each is a number, a law or table from `life`, or a function of an array of times.
-    With `by_duration`, the outflow is read at the time since entry. An outflow made by the function
-    `by_duration` depends on both times.
+    This is van Klinken's approximation for a small group that is fed by a large one, such as the
+    disabled of a pension scheme. The number of entrants still present is Poisson.
+
+    Parameters
+    ----------
+    inflow : array_like, Mortality or callable
+        The expected entrants a year: a number, the force of a law or table, or a function of an
+        array of times.
+    outflow : array_like, Mortality, callable or DurationForce
+        The force of leaving, given likewise. One from `by_duration` depends on the time and the
+        duration together.
+    by_duration : bool
+        Whether the outflow is read at the time since entry, not at the time since the start.
+
+    Examples
+    --------
+    >>> from actuarium import multistate
+    >>> print(multistate.InflowModel(inflow=50, outflow=0.5).head_count(100).mean().round(6))
+    100.0
     """
 
     def __init__(
@@ -43,9 +59,27 @@ class InflowModel(Immutable):
     def head_count(
         self, t: ArrayLike, initial: ArrayLike = 0, *, initial_duration: ArrayLike = 0
     ) -> ClaimLaw:
-        """The law of the number present at time t: Poisson entrants, and the rest of the `initial` stock.
+        """The distribution of the number present: the entrants, and the rest of those there at the start.
 
-        With an outflow by duration, that stock entered `initial_duration` years before time 0.
+        Parameters
+        ----------
+        t : array_like
+            The years from the start.
+        initial : array_like
+            The whole number present at the start.
+        initial_duration : array_like
+            With an outflow by duration, the years for which those have been present.
+
+        Returns
+        -------
+        ClaimLaw
+            The sum of a Poisson and a binomial count.
+
+        Examples
+        --------
+        >>> from actuarium import multistate
+        >>> print(*multistate.InflowModel(50, 0.5).head_count(2, initial=100).interval(0.95))
+        82.0 119.0
         """
         t, stock = nonnegative("t", t), _checks.whole("initial", initial)
         since = nonnegative("initial_duration", initial_duration)
@@ -59,7 +93,31 @@ class InflowModel(Immutable):
         return _HeadCount([entrants, Binomial(stock, staying)], 1e-9)
 
     def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> InflowValue:
-        """The law of the value of 1 a year, paid continuously to every entrant until exit or the term."""
+        """The distribution of the present value of a pension of 1 a year to every new entrant.
+
+        It is paid continuously, until the life leaves or the term ends.
+
+        Parameters
+        ----------
+        term : array_like
+            The years from the start.
+        interest : array_like
+            The effective annual rate, such as 0.03.
+        rtol : float
+            The relative tolerance of its probabilities and quantiles.
+
+        Returns
+        -------
+        InflowValue
+            With every method of a distribution.
+
+        Examples
+        --------
+        >>> from actuarium import multistate
+        >>> value = multistate.InflowModel(5, 0.5).present_value(10, interest=0.03)
+        >>> print(f"mean {value.mean():.2f}, VaR {value.ppf(0.995):.2f}")
+        mean 67.79, VaR 105.23
+        """
         return InflowValue(self, term, interest, rtol)
 
     def _kernels(
@@ -81,7 +139,27 @@ def _HeadCount(parts: list[ClaimLaw], rtol: float) -> Sum:
 
 
 class InflowValue(ClaimLaw):
-    """The present value of an `InflowModel`'s pensions: a compound Poisson total, with its exact law."""
+    """The present value of the pensions of an `InflowModel`, which is compound Poisson.
+
+    `InflowModel.present_value` makes the same.
+
+    Parameters
+    ----------
+    model : InflowModel
+        The entrants and their exits.
+    term : array_like
+        The years from the start.
+    interest : array_like
+        The effective annual rate, such as 0.03.
+    rtol : float
+        The relative tolerance of its probabilities and quantiles.
+
+    Examples
+    --------
+    >>> from actuarium import multistate
+    >>> print(multistate.InflowValue(multistate.InflowModel(5, 0), 10, interest=0).mean().round(6))
+    250.0
+    """
 
     _is_of = "present value"
 
@@ -99,9 +177,45 @@ class InflowValue(ClaimLaw):
         self._keep(model=model, term=term, interest=rates, rtol=rtol)
 
     def cumulants(self, order: int = 4) -> Floats:
-        """Campbell's cumulants, from the first to this order, along the last axis."""
+        """The cumulants of the present value, by Campbell's theorem.
+
+        Parameters
+        ----------
+        order : int
+            The highest, from 1 to 5.
+
+        Returns
+        -------
+        ndarray
+            The mean, the variance and so on, along the last axis.
+
+        Examples
+        --------
+        >>> from actuarium import multistate
+        >>> print(multistate.InflowModel(12, 0).present_value(1, interest=0).cumulants(3).round(6))
+        [6. 4. 3.]
+        """
         return self._model.cumulants(_checks.integer("order", order, 1, 5))
 
     def normal_interval(self, confidence: ArrayLike) -> tuple[Values, Values]:
-        """Van Klinken's approximation to the exact `interval`."""
+        """The normal approximation to the exact central interval, as van Klinken uses it.
+
+        Parameters
+        ----------
+        confidence : array_like
+            The probability that it should hold, above 0 and below 1.
+
+        Returns
+        -------
+        lower, upper : float or ndarray
+            The mean, less and plus so many standard deviations.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from actuarium import multistate
+        >>> value = multistate.InflowModel(12, 0).present_value(1, interest=0)
+        >>> print(np.round(value.normal_interval(0.95), 2))
+        [2.08 9.92]
+        """
         return normal_interval(self.mean(), self.std(), confidence)

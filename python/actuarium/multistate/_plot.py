@@ -21,7 +21,35 @@ def fan_chart(
     axes: Axes | None = None,
     label: str | None = None,
 ) -> Axes:
-    """Draw the mean of a head count over the times t, inside its exact intervals. Returns the axes."""
+    """Draw a projected head count: its mean over time, inside its exact intervals.
+
+    Parameters
+    ----------
+    t : array_like
+        The times.
+    head_count : Distribution
+        A batch with a distribution for each time, as from `Model.head_count`.
+    levels : array_like
+        The probabilities of the bands.
+    axes : matplotlib.axes.Axes, optional
+        Where to draw.
+    label : str, optional
+        The name of the line in the legend.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot. It needs the ``plot`` extra.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import multistate
+    >>> years = np.arange(11)
+    >>> ill = multistate.Model({("well", "ill"): 0.02}).head_count({"well": 500}, "ill", 40, years)
+    >>> multistate.fan_chart(years, ill).get_title()
+    'Bands: 50%, 90%, 99%'
+    """
     times = _checks.finite.vector("t", t)
     if not isinstance(head_count, Distribution) or head_count.batch_shape != times.shape:
         raise ValueError(f"head_count must be a batch with one law for each of the {len(times)} times")

@@ -21,7 +21,24 @@ _MOST_SKEWNESS = (1.2, 0.45)
 
 @dataclass(frozen=True)
 class TestResult:
-    """`degrees_of_freedom` is `None` for a normal statistic."""
+    """The result of a hypothesis test.
+
+    Attributes
+    ----------
+    statistic : float or ndarray
+        The test statistic.
+    pvalue : float or ndarray
+        The probability of one at least as far out, if the hypothesis holds.
+    degrees_of_freedom : int, ndarray or None
+        Those of a chi-square statistic; ``None`` for a normal one.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> test = rates.equal_risk_test([10, 20, 30], 1000)
+    >>> print(f"{test.statistic:.1f} {test.degrees_of_freedom} {test.pvalue:.4f}")
+    10.0 2 0.0067
+    """
 
     __test__ = False  # for a user's pytest, which would collect it
 
@@ -42,9 +59,30 @@ def checked_cells(counts: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Float
 
 
 def equal_risk_test(counts: ArrayLike, exposure: ArrayLike, *, exact: bool = False) -> TestResult:
-    """The chi-square test that the counts along the last axis share one rate.
+    r"""The chi-square test that several groups have the same claim frequency.
 
-    With `exact`, the p-value is the multinomial probability of a statistic at least as large.
+    With the count N of each group, and the count E that its share of the exposure would give,
+
+    .. math:: \chi^2 = \sum_i (N_i - E_i)^2 / E_i
+
+    Parameters
+    ----------
+    counts, exposure : array_like
+        Those of each group, along the last axis. Other axes make a batch.
+    exact : bool
+        Whether the p-value is the multinomial probability, given the total. With too many outcomes
+        to list, it warns with a bound on its error. Without it, sparse counts draw a warning.
+
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> print(f"{rates.equal_risk_test([12, 19, 31, 24], [1000, 1200, 1100, 800]).pvalue:.4f}")
+    0.0108
     """
     counts, shares, total = _conditioned(counts, exposure, exact)
     expected = shares * total[..., None]
@@ -60,10 +98,33 @@ def equal_risk_test(counts: ArrayLike, exposure: ArrayLike, *, exact: bool = Fal
 def trend_test(
     counts: ArrayLike, exposure: ArrayLike, alternative: str = "two-sided", *, exact: bool = False
 ) -> TestResult:
-    """The normal test against a rate that moves steadily along the last axis.
+    r"""Test for a trend: that a claim frequency rises or falls steadily from one period to the next.
 
-    `alternative` is "two-sided", "increasing" (or "greater") or "decreasing" (or "less").
-    With `exact`, the p-value is the multinomial probability of a statistic at least as far out.
+    The statistic is this sum over the periods i, divided by its standard deviation. E is the count
+    that a period's share of the exposure would give.
+
+    .. math:: \sum_i i (N_i - E_i)
+
+    Parameters
+    ----------
+    counts, exposure : array_like
+        Those of each period in order, along the last axis. Other axes make a batch.
+    alternative : {"two-sided", "increasing", "decreasing"}
+        The trend to detect. "greater" and "less" mean the last two.
+    exact : bool
+        Whether the p-value is the multinomial probability, given the total, not the normal one.
+
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> test = rates.trend_test([10, 20, 30], 1000, "increasing")
+    >>> print(f"{test.statistic:.3f} {test.pvalue:.4f}")
+    3.162 0.0008
     """
     from scipy import special
 

@@ -44,29 +44,47 @@ def graduation_tests(
     simulations: int = 9999,
     rng: Seed = 0,
 ) -> pl.DataFrame:
-    """The usual tests of actual against expected decrements, in order of age.
+    r"""Test actual against expected deaths, as for a graduation or a standard table.
+
+    The tests are of the standardised deviations, in order of age:
+
+    .. math:: z_x = (A_x - E_x) / \sqrt{E_x}
 
     Parameters
     ----------
     decrements, expected : array_like
-        At each age.
+        The actual and the expected number at each of four ages or more.
     parameters : int
-        How many were fitted to these decrements; 0 for a standard table.
+        The number that were fitted to these decrements; 0 for a standard table.
     dispersion : array_like
         The variance of the decrements over their mean, for all ages or for each.
     simulations : int
-        Of the decrements, to calibrate the p-values.
-    rng : seed or numpy.random.Generator
+        The number of simulated experiences that calibrate the p-values.
+    rng : int or numpy.random.Generator
+        Their seed.
 
     Returns
     -------
-    DataFrame
-        A row for each `test`, with its `statistic`, its calibrated `pvalue` and the `classical_pvalue`.
+    polars.DataFrame
+        A row for each ``test``: chi_square, signs, grouping_of_signs, cumulative_deviation,
+        largest_cumulative_deviation and serial_correlation. Each has its ``statistic``, its
+        calibrated ``pvalue`` and the textbook's ``classical_pvalue``. The first has
+        ``degrees_of_freedom``.
 
     Examples
     --------
-    >>> graduation_tests([12, 15, 9, 22, 30], [10, 12, 15, 19, 24]).row(1)[:2]
-    ('signs', 4.0)
+    >>> from actuarium import rates
+    >>> table = rates.graduation_tests([12, 15, 9, 22, 30], [10, 12, 15, 19, 24])
+    >>> print(table.select("test", "statistic", "classical_pvalue").head(2))
+    shape: (2, 3)
+    ┌────────────┬───────────┬──────────────────┐
+    │ test       ┆ statistic ┆ classical_pvalue │
+    │ ---        ┆ ---       ┆ ---              │
+    │ str        ┆ f64       ┆ f64              │
+    ╞════════════╪═══════════╪══════════════════╡
+    │ chi_square ┆ 5.523684  ┆ 0.355356         │
+    │ signs      ┆ 4.0       ┆ 0.375            │
+    └────────────┴───────────┴──────────────────┘
     """
     counts, means = checked_cells(
         _checks.nonnegative.vector("decrements", decrements), _checks.nonnegative.vector("expected", expected)

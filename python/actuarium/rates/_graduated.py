@@ -62,9 +62,30 @@ class Graduated(Displayed):
     _data: dict[str, Any] | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     def tests(self, simulations: int = 9999, rng: Seed = 0) -> pl.DataFrame:
-        """The table of `graduation_tests`, which allows for how these rates were fitted.
+        """Test the graduation: chi-square, signs, runs, cumulative deviations and serial correlation.
 
-        A dispersion that was estimated makes the chi-square statistic fit, so that test has no p-value.
+        The p-values allow for how the rates were fitted. An estimated dispersion makes the
+        chi-square statistic fit, so that test then has none.
+
+        Parameters
+        ----------
+        simulations : int
+            The number of simulated experiences that calibrate the p-values.
+        rng : int or numpy.random.Generator
+            Their seed.
+
+        Returns
+        -------
+        polars.DataFrame
+            The table of `graduation_tests`.
+
+        Examples
+        --------
+        >>> import polars as pl
+        >>> from actuarium import rates
+        >>> fit = rates.graduate([50, 60, 70, 80, 90], [5, 14, 30, 77, 210], 1000)
+        >>> fit.tests().select("test", pl.col("statistic").round(2)).row(0)
+        ('chi_square', 0.54)
         """
         import polars as pl
 
@@ -79,7 +100,26 @@ class Graduated(Displayed):
         return table.with_columns(pl.when(~void).then(pl.col("pvalue", "classical_pvalue")))
 
     def plot(self, axes: Axes | None = None, label: str | None = None) -> Axes:
-        """Draw the crude and the graduated rates, with two standard errors. Returns the Matplotlib axes."""
+        """Draw the crude and the graduated rates, with a band of two standard errors.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. Pass the result of another graduation's `plot` to compare the two.
+        label : str, optional
+            Its name in the legend.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot. It needs the ``plot`` extra.
+
+        Examples
+        --------
+        >>> from actuarium import rates
+        >>> rates.graduate([50, 60, 70, 80], [5, 14, 30, 77], 1000).plot().get_ylabel()
+        'central rate'
+        """
         data = self._kept()
         axes = axes or import_extra("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
         order, seen = np.argsort(data["ages"]), data["counts"] > 0

@@ -23,15 +23,23 @@ _LAWS = ("gompertz", "makeham", "kannisto", "perks", "heligman_pollard")
 
 @dataclass(frozen=True)
 class Graduation(Graduated):
-    """A law fitted by `graduate`.
+    """A law of mortality fitted by `graduate`.
 
     Attributes
     ----------
-    law : life.Mortality
+    law : Mortality
+        The fitted law, with its probabilities and annuities.
     se : dict
-        The standard errors of its parameters, by name; `nan` for one that is held at a bound.
+        The standard errors of its parameters, by name; ``nan`` for one that is held at a bound.
     regression : Regression
-        The fit, in those parameters.
+        The fit in those parameters, with its deviance.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> fit = rates.graduate([50, 60, 70, 80], [5, 14, 30, 77], 1000)
+    >>> print(f"{fit.law.params['c']:.3f} {fit.se['c']:.3f}")
+    1.093 0.012
     """
 
     law: life.Mortality
@@ -40,7 +48,19 @@ class Graduation(Graduated):
 
     @property
     def rates(self) -> Floats:
-        """The graduated central rates, in the order of the ages given."""
+        """The graduated central rates.
+
+        Returns
+        -------
+        ndarray
+            In the order of the ages given.
+
+        Examples
+        --------
+        >>> from actuarium import rates
+        >>> print(rates.graduate([50, 60, 70, 80], [5, 14, 30, 77], 1000).rates.round(4))
+        [0.0053 0.0129 0.0314 0.0765]
+        """
         return self.regression.fitted_rates
 
     def _overview(self) -> Overview:
@@ -58,27 +78,41 @@ def graduate(
     method: str = "likelihood",
     dispersion: ArrayLike | None = None,
 ) -> Graduation:
-    """Fit a law of mortality to decrements and central exposure.
+    """Graduate crude rates by a law of mortality: fit its parameters to decrements and exposure.
+
+    The decrements are Poisson, with a mean of the exposure times the law's mean force over the
+    span.
 
     Parameters
     ----------
-    age, decrements, exposure : array_like
-        Each central rate is taken as the mean force from its age to age + `span`.
+    age : array_like
+        The age at which each span starts.
+    decrements, exposure : array_like
+        The deaths, and the central exposure in years, of one cause and group.
     law : {"gompertz", "makeham", "kannisto", "perks", "heligman_pollard"}
+        The law of that name in `life`. A parameter that is held at a bound draws a warning.
     span : array_like
-        In years, for all ages or for each.
+        The width of the bands in years, for all ages or for each.
     method : {"likelihood", "chi_square"}
+        Maximum likelihood, or minimum chi-square.
     dispersion : array_like or "estimate", optional
-        The variance of the decrements over their mean, for all ages or for each. For a study by amount it
-        is the column `dispersion`. Without it, gross overdispersion draws a warning.
+        The variance of the decrements over their mean, for all ages or for each. For a study by
+        amount it is the column ``dispersion``. Without it, gross overdispersion draws a warning.
 
     Returns
     -------
     Graduation
+        The fitted law, with standard errors and tests. A fit that fails is a `ValueError` that
+        names the cause.
+
+    See Also
+    --------
+    whittaker_henderson : Graduation without a formula.
 
     Examples
     --------
-    >>> round(graduate([50, 60, 70, 80], [5, 14, 30, 77], 1000).law.params["c"], 3)
+    >>> from actuarium import rates
+    >>> print(f"{rates.graduate([50, 60, 70, 80], [5, 14, 30, 77], 1000).law.params['c']:.3f}")
     1.093
     """
     _checks.choice("method", method, METHODS)

@@ -27,7 +27,28 @@ def checked_amounts(amounts: ArrayLike, counts: Floats) -> Floats:
 
 
 def modified_variation(amounts: ArrayLike | ClaimLaw | SciPyDistribution) -> Values:
-    """Almer's v = sqrt(E X**2) / E X, of the claims along the last axis or of a law."""
+    r"""Almer's modified coefficient of variation v of a severity.
+
+    .. math:: v = \sqrt{E[X^2]} / E[X] = \sqrt{1 + CV^2}
+
+    A risk premium that rests on n Poisson claims has the relative standard error v / sqrt(n).
+
+    Parameters
+    ----------
+    amounts : array_like, ClaimLaw or frozen SciPy distribution
+        The observed claims, along the last axis, or their distribution.
+
+    Returns
+    -------
+    float or ndarray
+        At least 1.
+
+    Examples
+    --------
+    >>> from actuarium import claims, rates
+    >>> print(rates.modified_variation(claims.Exponential(0.01)).round(4))
+    1.4142
+    """
     if hasattr(amounts, "support"):
         law = as_law("amounts", amounts)
         v: Values = np.hypot(1, law.std() / positive("the mean amount", law.mean()))
@@ -39,7 +60,33 @@ def modified_variation(amounts: ArrayLike | ClaimLaw | SciPyDistribution) -> Val
 
 
 def claims_needed(v: ArrayLike, relative_error: ArrayLike) -> Values:
-    """The claims at which a risk premium has this relative standard error. For a frequency, v is 1."""
+    """The number of claims that fixes a risk premium to a given relative standard error e.
+
+    .. math:: n = (v / e)^2
+
+    This is the standard for full credibility of limited fluctuation theory, with e the tolerance
+    over the normal quantile.
+
+    Parameters
+    ----------
+    v : array_like
+        The `modified_variation` of the claims. For a frequency it is 1.
+    relative_error : array_like
+        The standard error e, as a share of the premium.
+
+    Returns
+    -------
+    float or ndarray
+        The expected number of claims.
+
+    Examples
+    --------
+    The classical standard for a frequency: within 5%, with a probability of 90%.
+
+    >>> from actuarium import rates
+    >>> print(rates.claims_needed(1, 0.05 / 1.645).round())
+    1082.0
+    """
     v = variation("v", v)
     error = positive("relative_error", relative_error)
     _checks.common_shape(v=v.shape, relative_error=error.shape)
@@ -54,10 +101,40 @@ def risk_premiums(
     group: Labels | None = None,
     excess_classes: ArrayLike | None = None,
 ) -> Frame:
-    """Frequency and risk premium with their relative standard errors, from the amounts of single claims.
+    """The observed frequency and risk premium (pure premium, or burning cost), with their errors.
 
-    With a `group` for each claim, `exposure` maps each group to its own. `excess_classes` are the rising
-    amounts at which classes of claims begin; a claim counts whole in its class.
+    Parameters
+    ----------
+    amounts : array_like
+        The single claims.
+    exposure : float or mapping
+        In policy years. With `group`, a mapping from each group to its own.
+    group : array_like, optional
+        A label for each claim.
+    excess_classes : array_like, optional
+        The rising amounts at which classes of claims by size begin. A claim counts whole in its
+        class.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``group`` and class (``lower``, ``upper``): ``exposure``, ``claims``,
+        ``amount``, ``v``, ``frequency`` and ``risk_premium``, with the relative standard errors
+        ``frequency_error`` and ``risk_premium_error``. It is of pandas if the amounts are.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> table = rates.risk_premiums([100, 100, 100, 100], exposure=50)
+    >>> print(table.select("claims", "frequency", "risk_premium", "risk_premium_error"))
+    shape: (1, 4)
+    ┌────────┬───────────┬──────────────┬────────────────────┐
+    │ claims ┆ frequency ┆ risk_premium ┆ risk_premium_error │
+    │ ---    ┆ ---       ┆ ---          ┆ ---                │
+    │ i64    ┆ f64       ┆ f64          ┆ f64                │
+    ╞════════╪═══════════╪══════════════╪════════════════════╡
+    │ 4      ┆ 0.08      ┆ 8.0          ┆ 0.5                │
+    └────────┴───────────┴──────────────┴────────────────────┘
     """
     import polars as pl
 

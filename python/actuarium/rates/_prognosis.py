@@ -19,9 +19,24 @@ from actuarium.typing import Floats, Values
 
 @dataclass(frozen=True)
 class Prognosis:
-    """A future count or amount with its interval, and the three parts of its variance.
+    """A forecast of a year's claim count or amount, from `YearlyVariation.prognosis`.
 
-    `rate`, `lower_rate` and `upper_rate` are those over the exposure: a frequency, or a risk premium.
+    Attributes
+    ----------
+    mean, lower, upper : float or ndarray
+        The forecast, and the ends of its prediction interval.
+    chance_variance, real_variance, trend_variance : float or ndarray
+        The parts of its variance: from chance, from real changes between years, and from the error
+        of the trend.
+    rate, lower_rate, upper_rate : float or ndarray
+        The first three over the exposure: a frequency, or a risk premium.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> forecast = rates.yearly_variation([100, 200, 400], 1000).prognosis(3, exposure=500)
+    >>> print(f"{forecast.mean:.1f} {forecast.rate:.2f}")
+    400.0 0.80
     """
 
     mean: Values
@@ -37,10 +52,29 @@ class Prognosis:
 
 @dataclass(frozen=True)
 class YearlyVariation(Displayed):
-    """`tau` is the relative standard deviation of the real changes about the trend, and `chance_share` the
-    part of the variance that chance explains. `test` is Pearson's, of chance alone. In `trend`, the
-    parameters are the log rate in the `mean_year` and its yearly growth. For amounts, `chance_trend` has
-    the same two for the log of v**2 times the mean claim.
+    """The trend and the variation of yearly claims, from `yearly_variation`.
+
+    Attributes
+    ----------
+    tau : float
+        The relative standard deviation of the real changes about the trend.
+    chance_share : float
+        The share of the variance that chance explains.
+    test : TestResult
+        Pearson's test that chance explains it all.
+    mean_year : float
+        The year on which the trend is centred.
+    trend : Regression
+        Its parameters are the log of the rate in `mean_year`, and its yearly growth.
+    chance_trend : ndarray or None
+        For amounts, the same two for the log of v squared times the mean claim.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> history = rates.yearly_variation([910, 1120, 1005, 1190, 1100, 1330], 10_000)
+    >>> print(f"{history.tau:.3f} {history.chance_share:.2f}")
+    0.080 0.12
     """
 
     tau: float
@@ -51,7 +85,33 @@ class YearlyVariation(Displayed):
     chance_trend: Floats | None = field(default=None, repr=False)
 
     def prognosis(self, year: ArrayLike, exposure: ArrayLike, confidence: ArrayLike = 0.95) -> Prognosis:
-        """The count or amount in a year with this exposure. The interval is Student's, on its square root."""
+        """Forecast a year's claims, with a prediction interval.
+
+        The interval is Student's, on the square root, and never narrower than the normal one for
+        chance alone.
+
+        Parameters
+        ----------
+        year : array_like
+            On the scale of the years that were fitted.
+        exposure : array_like
+            That of this year.
+        confidence : array_like
+            The level of the interval.
+
+        Returns
+        -------
+        Prognosis
+            Of the count, or of the amount if amounts were fitted.
+
+        Examples
+        --------
+        >>> from actuarium import rates
+        >>> history = rates.yearly_variation([910, 1120, 1005, 1190, 1100, 1330], 10_000, range(2020, 2026))
+        >>> forecast = history.prognosis(2026, exposure=10_000)
+        >>> print(f"{forecast.mean:.0f}, from {forecast.lower:.0f} to {forecast.upper:.0f}")
+        1349, from 952 to 1816
+        """
         from scipy import special
 
         years, exposure = _checks.finite("year", year), _checks.positive("exposure", exposure)
@@ -89,21 +149,25 @@ def yearly_variation(
     amounts: ArrayLike | None = None,
     v: float | None = None,
 ) -> YearlyVariation:
-    """Split the variation of yearly claims about an exponential trend into chance and real change.
+    r"""Split the variation of yearly claims about their trend into chance and real change, for a forecast.
+
+    A year's count N varies about its exponential trend m by
+
+    .. math:: Var(N) = m + (\tau m)^2
 
     Parameters
     ----------
     counts, exposure : array_like
-        Of each year.
+        The number of claims, and the exposure, of each year.
     years : array_like, optional
         By default 0, 1, 2, ...
     trend : bool
-        Whether the rate may grow.
+        Whether the rate may grow or fall.
     amounts : array_like, optional
         Each year's total claims. The result is then of these, and of the risk premium.
     v : float, optional
-        The claims' `modified_variation`, which `amounts` need: by chance alone, an amount from n claims has
-        the relative error v / sqrt(n).
+        The claims' `modified_variation`, which `amounts` need: by chance alone, an amount from n
+        claims has the relative error v / sqrt(n).
 
     Returns
     -------
@@ -112,8 +176,9 @@ def yearly_variation(
 
     Examples
     --------
-    >>> history = yearly_variation([100, 100, 100], 1000, amounts=[1e5, 1.1e5, 1.21e5], v=3)
-    >>> float(history.prognosis(3, exposure=1000).rate.round(1))
+    >>> from actuarium import rates
+    >>> history = rates.yearly_variation([100, 100, 100], 1000, amounts=[1e5, 1.1e5, 1.21e5], v=3)
+    >>> print(history.prognosis(3, exposure=1000).rate.round(1))
     133.1
     """
     from scipy import optimize

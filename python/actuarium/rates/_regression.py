@@ -20,9 +20,30 @@ from actuarium.typing import Floats
 
 @dataclass(frozen=True)
 class Regression(Displayed):
-    """`se` and `covariance` come from the expected information. `chi_square` is Pearson's.
+    """A Poisson regression, from `poisson_regression`.
 
-    They allow for the `dispersion`. So do `deviance` and `chi_square`, unless it was estimated from them.
+    Attributes
+    ----------
+    params, se : ndarray
+        The estimates and their standard errors, which allow for the dispersion.
+    deviance, chi_square : float
+        The deviance and Pearson's statistic. They are divided by the dispersion, unless that was
+        estimated from them.
+    degrees_of_freedom : int
+        The cells with exposure, less the parameters.
+    covariance : ndarray
+        That of the estimates, from the expected information.
+    fitted_rates, fitted_counts : ndarray
+        For each cell.
+    dispersion : float or ndarray
+        As given or as estimated; otherwise 1.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> fit = rates.poisson_regression([40, 60], 1000, [1, 1])
+    >>> print(fit.fitted_counts.round(6), fit.se.round(6))
+    [50. 50.] [0.1]
     """
 
     params: Floats
@@ -59,12 +80,47 @@ def poisson_regression(
     start: ArrayLike | None = None,
     dispersion: ArrayLike | None = None,
 ) -> Regression:
-    """Fits counts[i] as Poisson with the mean exposure[i] times a rate that depends on row i of `design`.
+    r"""Fit a Poisson generalised linear model (GLM) to counts with exposure.
 
-    The rate is exp(design @ params) for the "log" link, and design @ params for "identity"; no constant
-    column is added. A function `link(params, design)` gives the rates itself, and needs a `start`.
-    `method` is "likelihood" or "chi_square". `dispersion` is a count's variance over its mean: a number,
-    one for each count, or "estimate".
+    With the log link, the count N with the exposure w and the row x of the design has the mean
+
+    .. math:: E[N] = w \exp(x \cdot \beta)
+
+    Parameters
+    ----------
+    counts, exposure : array_like
+        The claims or deaths, and the exposure, of each cell.
+    design : array_like
+        A row of explanatory variables for each cell. No constant column is added.
+    link : {"log", "identity"} or callable
+        How the parameters give the rate. A function ``link(params, design)`` gives the rates
+        itself, and needs `start`.
+    method : {"likelihood", "chi_square"}
+        Maximum likelihood; or van Klinken's minimum chi-square, which divides each squared
+        deviation by its count, or by 1 in an empty cell.
+    start : array_like, optional
+        The parameters to search from.
+    dispersion : array_like or "estimate", optional
+        The variance of a count over its mean, for all cells or for each. Without it, over four
+        times Poisson's variance draws a warning.
+
+    Returns
+    -------
+    Regression
+        The parameters with their standard errors. A fit that does not converge is a `ValueError`.
+        So is a rate that falls to 0, except under the identity link, where it is a warning.
+
+    See Also
+    --------
+    factor_analysis : The same from columns of rating factors.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from actuarium import rates
+    >>> fit = rates.poisson_regression([10, 20, 40], 1000, [[1, 0], [1, 1], [1, 2]])
+    >>> print(np.exp(fit.params).round(6))
+    [0.01 2.  ]
     """
     counts, exposure = checked_row(counts, exposure)
     spread = Dispersion.checked(dispersion, len(counts))

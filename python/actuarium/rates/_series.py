@@ -15,10 +15,31 @@ _FEW_VALUES = 9
 
 
 def disorder_test(values: ArrayLike, k: int) -> TestResult:
-    """The test that k arithmetic series of a sequence, such as claims by date, are alike.
+    """Test that a sequence, such as claims by date, is in random order: Almer's test of disorder.
 
-    The statistic is chi-square for long sequences. The p-value is from the beta law that has its exact mean
-    and variance over all orders of the values, which allows for skewed ones.
+    It compares the means of k arithmetic series, of which series l holds the items l, l + k, l +
+    2k, ... The statistic is chi-square for long sequences. The p-value is from the beta
+    distribution with its exact mean and variance over all orders, which allows for skewed values.
+
+    Parameters
+    ----------
+    values : array_like
+        The sequence.
+    k : int
+        The number of series, from 2 to half the length.
+
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value.
+
+    Examples
+    --------
+    Every other value is larger:
+
+    >>> from actuarium import rates
+    >>> print(f"{rates.disorder_test([1, 5, 2, 9, 3, 4, 2, 7, 4, 6, 1, 3], k=2).pvalue:.3f}")
+    0.006
     """
     from scipy import special, stats
 
@@ -40,9 +61,29 @@ def disorder_test(values: ArrayLike, k: int) -> TestResult:
 
 
 def variation_from_series(amounts: ArrayLike, k: int) -> float:
-    """A second estimate of v, from the totals of k arithmetic series of claims.
+    """Estimate the `modified_variation` a second way, from the spread of k arithmetic series of claims.
 
-    The series have fixed numbers of claims, so the variance of a Poisson count is added back.
+    Series l holds the claims l, l + k, l + 2k, ... Each has a fixed number of them, so the variance
+    of a Poisson count is added back.
+
+    Parameters
+    ----------
+    amounts : array_like
+        The claims, in their order of arrival.
+    k : int
+        The number of series, from 2 to half the length.
+
+    Returns
+    -------
+    float
+        The estimate of v.
+
+    Examples
+    --------
+    >>> from actuarium import claims, rates
+    >>> amounts = claims.Exponential(0.01).rvs(10_000, rng=1)
+    >>> print(f"{rates.variation_from_series(amounts, k=1000):.1f}")
+    1.4
     """
     claims = _checks.nonnegative.vector("amounts", amounts)
     deviations = claims / _checks.positive.scalar("the mean amount", claims.mean()) - 1
@@ -52,9 +93,33 @@ def variation_from_series(amounts: ArrayLike, k: int) -> float:
 def probability_test(
     outcomes: ArrayLike, probabilities: ArrayLike, k: int = 1, *, group: Labels | None = None
 ) -> TestResult:
-    """The chi-square test that risks claimed (1) or not (0) with the probabilities given in advance.
+    """The chi-square test that risks claimed with the probabilities that were given in advance.
 
-    Actual and expected claims are compared in k arithmetic series, within each `group` if there are any.
+    Actual and expected claims are compared in k arithmetic series, of which series l holds the
+    risks l, l + k, l + 2k, ...
+
+    Parameters
+    ----------
+    outcomes : array_like
+        For each risk, 1 if it claimed and otherwise 0.
+    probabilities : array_like
+        That of a claim, for each risk or for all.
+    k : int
+        The number of series.
+    group : array_like, optional
+        A label for each risk. Each group then has its own k series.
+
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> test = rates.probability_test([1] * 16 + [0] * 84, 0.1)
+    >>> print(f"{test.statistic:.1f} {test.pvalue:.4f}")
+    4.0 0.0455
     """
     claimed = _checks.Domain("0 or 1", lambda x: (x == 0) | (x == 1), False).vector("outcomes", outcomes)
     p = _checks.probability("probabilities", probabilities)

@@ -27,12 +27,29 @@ _FEW_ROWS = 20
 
 @dataclass(frozen=True)
 class Tariff(Displayed):
-    """A rate is `base` times one relativity for each factor.
+    """A multiplicative tariff, from `factor_analysis`: a base rate times one relativity for each factor.
 
-    `factors` has a row for each level: `factor`, `level`, `exposure`, `claims`, `relativity` and
-    `se_log`, the standard error of its log. `fitted_rates` are those of the rows given.
-    `regression` is on the tariff cells. A tariff of risk premiums also has the column `amount`, and the `v`
-    of its claims.
+    Attributes
+    ----------
+    base : float
+        The frequency, or the risk premium, at every factor's base level.
+    factors : DataFrame
+        A row for each level: ``factor``, ``level``, ``exposure``, ``claims``, ``relativity`` and
+        ``se_log``, the standard error of its log. A tariff of risk premiums also has ``amount``.
+    fitted_rates : ndarray
+        Those of the rows given.
+    regression : Regression
+        The fit, on the cells of the tariff.
+    v : float or None
+        For risk premiums, the `modified_variation` of the claims.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> rows = {"zone": ["a", "b"], "n": [40, 30], "years": [1000, 500], "paid": [8e4, 1.2e5]}
+    >>> tariff = rates.factor_analysis(rows, "zone", "n", "years", amounts="paid", v=3)
+    >>> print(f"{tariff.base:.2f}", tariff.fitted_rates.round(2))
+    80.00 [ 80. 240.]
     """
 
     base: float
@@ -42,7 +59,26 @@ class Tariff(Displayed):
     v: float | None = None
 
     def rates(self, frame: FrameLike) -> Floats:
-        """The rate of each row of a frame that has the factors' columns."""
+        """Rate policies by the tariff.
+
+        Parameters
+        ----------
+        frame : DataFrame or mapping
+            A row for each policy, with the columns of the factors. An unknown level is an error.
+
+        Returns
+        -------
+        ndarray
+            The frequency, or the risk premium, of each row, for a unit of exposure.
+
+        Examples
+        --------
+        >>> from actuarium import rates
+        >>> rows = {"zone": ["town", "country"], "claims": [40, 10], "years": [1000, 500]}
+        >>> tariff = rates.factor_analysis(rows, "zone", "claims", "years")
+        >>> print(tariff.rates({"zone": ["country", "town"]}).round(6))
+        [0.02 0.04]
+        """
         from actuarium.files._frames import as_polars
 
         result: Any = self.base
@@ -72,34 +108,53 @@ def factor_analysis(
     v: float | None = None,
     dispersion: ArrayLike | None = None,
 ) -> Tariff:
-    """A multiplicative tariff of claim frequencies or of risk premiums.
+    r"""Fit a multiplicative tariff: a base rate and the relativities of rating factors.
+
+    This is a Poisson GLM with the log link, which Almer calls composite factor analysis. A cell
+    with the levels i, j, ... has the rate
+
+    .. math:: r = b \, f_i \, g_j \cdots
 
     Parameters
     ----------
     frame : DataFrame or mapping
+        A row for each policy or cell.
     factors : str or sequence of str
-        The columns of rating factors. A factor's base level is that with the most exposure.
+        The columns of rating factors. A factor's base level is that with the most exposure. A level
+        without claims gets the relativity 0, with a warning.
     counts, exposure : str
         The columns of the numbers of claims and of exposure.
     method : {"likelihood", "chi_square"}
+        Maximum likelihood, or minimum chi-square.
     amounts : str, optional
-        The column of each row's total claims. The tariff is then of risk premiums, and reproduces the amount
-        of every level.
+        The column of each row's total claims. The tariff is then of risk premiums (pure premiums),
+        and reproduces the amount of every level. Otherwise it is of frequencies.
     v : float, optional
         With `amounts`, the claims' `modified_variation`. By default it is estimated from the rows.
     dispersion : array_like or "estimate", optional
-        Without `amounts`, the variance of a count over its mean, for all rows or for each. Without it, gross
-        overdispersion draws a warning.
+        Without `amounts`, the variance of a count over its mean, for all rows or for each. Without
+        it, gross overdispersion draws a warning.
 
     Returns
     -------
     Tariff
+        The base rate and the relativities, with standard errors.
 
     Examples
     --------
-    >>> rows = {"zone": ["a", "b"], "n": [40, 30], "years": [1000, 500], "paid": [8e4, 1.2e5]}
-    >>> factor_analysis(rows, "zone", "n", "years", amounts="paid", v=3).fitted_rates.round()
-    array([ 80., 240.])
+    >>> from actuarium import rates
+    >>> rows = {"zone": ["town", "country"], "claims": [40, 10], "years": [1000, 500]}
+    >>> tariff = rates.factor_analysis(rows, "zone", counts="claims", exposure="years")
+    >>> print(tariff.factors.select("factor", "level", "relativity", "se_log"))
+    shape: (2, 4)
+    ┌────────┬─────────┬────────────┬──────────┐
+    │ factor ┆ level   ┆ relativity ┆ se_log   │
+    │ ---    ┆ ---     ┆ ---        ┆ ---      │
+    │ str    ┆ str     ┆ f64        ┆ f64      │
+    ╞════════╪═════════╪════════════╪══════════╡
+    │ zone   ┆ town    ┆ 1.0        ┆ 0.0      │
+    │ zone   ┆ country ┆ 0.5        ┆ 0.353553 │
+    └────────┴─────────┴────────────┴──────────┘
     """
     import polars as pl
 

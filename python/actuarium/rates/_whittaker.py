@@ -34,18 +34,27 @@ class WhittakerHenderson(Graduated):
     Attributes
     ----------
     rates, se : ndarray
-        The central rates and their standard errors, in the order of the ages given. The errors take the
-        penalty as a prior, so they allow for the bias of smoothing.
-    table : life.LifeTable
+        The central rates and their standard errors, in the order of the ages given. The errors take
+        the penalty as a prior, so they allow for the bias of smoothing.
+    table : LifeTable
         From the youngest age to the oldest, with these rates as constant forces. It is open.
     smoothing : float
         As given, or as chosen.
     order : int
+        That of the differences.
     effective_parameters : float
         The trace of the smoother: from `order` up to the number of ages.
     deviance : float
-        Over the dispersion.
+        The Poisson deviance, over the dispersion.
     dispersion : float or ndarray
+        As given or as estimated; otherwise 1.
+
+    Examples
+    --------
+    >>> from actuarium import rates
+    >>> fit = rates.whittaker_henderson([60, 61, 62, 63], [10, 15, 12, 20], 1000, smoothing=100)
+    >>> print(f"{fit.table.q(61):.4f} {fit.effective_parameters:.2f}")
+    0.0126 2.08
     """
 
     rates: Floats = field(repr=False)
@@ -79,28 +88,38 @@ def whittaker_henderson(
     *,
     dispersion: ArrayLike | None = None,
 ) -> WhittakerHenderson:
-    """Graduate central rates: minimise the Poisson deviance plus `smoothing` times the roughness.
+    r"""Graduate crude rates by the Whittaker-Henderson method, which trades fit against smoothness.
+
+    With the Poisson deviance D, the smoothing h and differences of order z, the rates m minimise
+
+    .. math:: D + h \sum_x (\Delta^z \ln m_x)^2
 
     Parameters
     ----------
-    age, decrements, exposure : array_like
-        Evenly spaced ages, each once. Those without exposure are interpolated, and so, with a warning,
-        are those that are missing.
+    age : array_like
+        Evenly spaced ages, each once and in any order. One that is missing is interpolated, with a
+        warning. Leave out age 0, whose fall is too steep to smooth.
+    decrements, exposure : array_like
+        The deaths, and the central exposure in years, of one cause and group. An age without
+        exposure is interpolated.
     smoothing : float, optional
-        By default, that of the greatest marginal likelihood.
+        The weight h. By default, that of the greatest marginal likelihood.
     order : int
-        The roughness is the sum of the squared differences of this order of the log rates.
+        The order z, from 1 to 6.
     dispersion : array_like or "estimate", optional
-        As in `graduate`.
+        The variance of the decrements over their mean, as in `graduate`.
 
     Returns
     -------
     WhittakerHenderson
+        The rates and their life table, with standard errors and tests.
 
     Examples
     --------
-    >>> whittaker_henderson([60, 61, 62, 63], [10, 15, 12, 20], 1000, smoothing=100).rates.round(4)
-    array([0.0105, 0.0127, 0.0152, 0.0186])
+    >>> from actuarium import rates
+    >>> fit = rates.whittaker_henderson([60, 61, 62, 63], [10, 15, 12, 20], 1000, smoothing=100)
+    >>> print(fit.rates.round(4))
+    [0.0105 0.0127 0.0152 0.0186]
     """
     ages, counts, exposure = checked_ages(age, decrements, exposure)
     order, spread = (

@@ -12,16 +12,52 @@ MOST_CELLS = 2**28
 
 
 def convolve(a: ArrayLike, b: ArrayLike) -> Floats:
-    """The convolution of nonnegative sequences along the last axis, with relative accuracy in the tails."""
+    r"""Convolve two arrays of probabilities, keeping the relative accuracy of the tails.
+
+    .. math:: c_k = \sum_j a_j b_{k - j}
+
+    Parameters
+    ----------
+    a, b : array_like
+        Numbers of at least 0, along the last axis. They need not add up to 1.
+
+    Returns
+    -------
+    ndarray
+        The convolution, whose length is the sum of theirs less 1.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> print(claims.convolve([0.5, 0.5], [0.9, 0.1]).round(6))
+    [0.45 0.5  0.05]
+    """
     a, b = _checks.nonnegative.rows("a", a), _checks.nonnegative.rows("b", b)
     _check_size(_checks.common_shape(a=a.shape[:-1], b=b.shape[:-1]), a.shape[-1] + b.shape[-1] - 1)
     return _core.convolve(a, b)
 
 
 def convolution_power(pmf: ArrayLike, n: ArrayLike) -> Floats:
-    """`pmf` convolved with itself n times: the masses of a sum of n claims.
+    """The n-fold convolution of an array of probabilities: the distribution of the sum of n claims.
 
-    Where n is an array, shorter results are padded with zeros.
+    Parameters
+    ----------
+    pmf : array_like
+        Numbers of at least 0, along the last axis.
+    n : array_like
+        The power, a whole number.
+
+    Returns
+    -------
+    ndarray
+        The masses, with relative accuracy in the tails. Where n is an array, shorter results are
+        padded with zeros.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> print(claims.convolution_power([0.5, 0.5], 3).round(6))
+    [0.125 0.375 0.375 0.125]
     """
     pmf, n = _checks.nonnegative.rows("pmf", pmf), _checks.whole("n", n)
     length = int(n.max(initial=0)) * (pmf.shape[-1] - 1) + 1

@@ -20,10 +20,29 @@ Amounts = Floats | ClaimLaw | tuple[ClaimLaw | float, ...]
 
 
 class IndividualModel(ClaimLaw):
-    """The total of independent risks, along the last axis. Risk i claims amounts[i] with probability q[i].
+    r"""The aggregate loss of the individual risk model: independent policies that each claim at most once.
 
-    `amounts` holds fixed sums; or is one law, or a batch with a law for each risk; or is a list of laws and
-    sums. With `n`, there are n[i] risks of kind i.
+    .. math:: S = \sum_i I_i B_i, \quad P(I_i = 1) = q_i
+
+    Parameters
+    ----------
+    q : array_like
+        The probability of a claim, for each policy along the last axis. There may be millions.
+    amounts : array_like, ClaimLaw or sequence
+        The benefits B: fixed sums insured; one distribution for all policies; a batch with a
+        distribution for each; or a list of distributions and sums. The time grows with the number
+        of different distributions.
+    n : array_like, optional
+        The number of policies of each kind; by default, one.
+    rtol : array_like
+        The relative tolerance, as in `Compound`.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> total = claims.IndividualModel(q=[0.001, 0.004], amounts=[100_000, 50_000], n=[2000, 500])
+    >>> print(f"mean {total.mean():,.0f}, VaR {total.ppf(0.995):,.0f}")
+    mean 300,000, VaR 800,000
     """
 
     _is_of = "aggregate loss"

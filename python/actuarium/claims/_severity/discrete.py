@@ -11,7 +11,26 @@ from actuarium.claims._law import ClaimLaw
 
 
 class Empirical(ClaimLaw):
-    """Each of the observed amounts, with equal probability."""
+    """The empirical severity: each observed claim, with equal probability.
+
+    No claim is larger than the largest seen, so it understates a heavy tail.
+
+    Parameters
+    ----------
+    amounts : array_like
+        The claims, along the last axis: a list, an array or a column of a frame. None may be
+        negative.
+
+    See Also
+    --------
+    aggregate : Reads the claims from a file.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> print(claims.Empirical([100, 250, 250, 1000]).cdf(250).round(6))
+    0.75
+    """
 
     def __init__(self, amounts: ArrayLike) -> None:
         amounts = nonnegative.rows("amounts", amounts)
@@ -32,7 +51,23 @@ class GroupedEmpirical(ClaimLaw):
 
 
 class Lattice(ClaimLaw):
-    """P(X = k * step) = pmf[k]."""
+    r"""A discrete distribution on the multiples of a step: a discretised severity, or a table of counts.
+
+    .. math:: P(X = k h) = p_k, \quad k = 0, 1, 2, \dots
+
+    Parameters
+    ----------
+    pmf : array_like
+        The probabilities p, from 0 on, along the last axis. They add up to 1.
+    step : array_like
+        The span h, above 0.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> print(claims.Lattice([0, 0.75, 0.25], step=1000).mean().round(6))
+    1250.0
+    """
 
     def __init__(self, pmf: ArrayLike, step: ArrayLike = 1.0) -> None:
         pmf, step = _checks.shares("pmf", pmf), positive.kept("step", step)

@@ -12,7 +12,24 @@ from actuarium.typing import SciPyDistribution
 
 
 class Mixture(ClaimLaw):
-    """The law parts[i], with probability weights[i]. A part that is a number is an atom there."""
+    r"""A mixture: each of several distributions, with its own probability.
+
+    .. math:: P(X \le x) = \sum_i w_i F_i(x)
+
+    Parameters
+    ----------
+    weights : array_like
+        The probabilities w, along the last axis. They add up to 1.
+    parts : sequence of ClaimLaw, frozen SciPy distribution or float
+        A number is a point mass there, such as 0 for claims closed without payment.
+
+    Examples
+    --------
+    >>> from actuarium import claims
+    >>> severity = claims.Mixture([0.2, 0.8], [0, claims.Exponential(0.01)])
+    >>> print(severity.pmf(0).round(6), severity.mean().round(6))
+    0.2 80.0
+    """
 
     def __init__(self, weights: ArrayLike, parts: Iterable[ClaimLaw | SciPyDistribution | float]) -> None:
         weights, laws = _checks.shares("weights", weights), laws_of(parts)
