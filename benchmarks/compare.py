@@ -86,8 +86,8 @@ def main() -> None:
             error = abs(every.sample / exact - 1).max()
             ours = ours or (one.seconds, every.seconds)
             print(
-                f"{side:12}{one.seconds:9.3f}s{one.seconds / ours[0]:8.1f}{every.seconds:10.3f}s"
-                f"{every.seconds / ours[1]:8.1f}{every.megabytes:9.0f}{error:9.0e}",
+                f"{side:12}{one.seconds:9.3g}s{one.seconds / ours[0]:8.2f}{every.seconds:10.3g}s"
+                f"{every.seconds / ours[1]:8.2f}{every.megabytes:9.0f}{error:9.0e}",
                 flush=True,
             )
 
