@@ -40,6 +40,10 @@ _public.publish(__name__)
 _public.open_format_1()
 
 
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_SUBJECTS})
+
+
 def __getattr__(name: str) -> _ModuleType:
     if name in _SUBJECTS:
         return _import_module(f"actuarium.{name}")

@@ -1,5 +1,26 @@
 """The types that signatures name, beside NumPy's `ArrayLike`.
 
+Attributes
+----------
+Floats : type
+    An array of doubles.
+Values : type
+    An array of doubles, or a NumPy scalar where every input was a scalar.
+Seed : type
+    A seed or a NumPy generator. ``None`` takes a new seed from the system.
+FilePath : type
+    The path of a file or a folder.
+DateLike : type
+    A date, or text such as "2020-12-31".
+Labels : type
+    A label for each record: text, numbers, dates or ``None``, in a list, an array or a column.
+Frame : type
+    A table of results: of pandas where the input was, and otherwise of Polars.
+FrameLike : type
+    A table of data: a Polars or pandas frame, or a mapping from names to columns.
+SciPyDistribution : type
+    A frozen `scipy.stats` distribution that takes no negative value, such as ``stats.fisk(3)``.
+
 Examples
 --------
 >>> from actuarium import claims
@@ -36,26 +57,18 @@ __all__ = [
     "Values",
 ]
 
-#: An array of doubles.
 Floats: TypeAlias = NDArray[np.float64]
-#: An array of doubles, or a NumPy scalar where every input was a scalar.
 Values: TypeAlias = Floats | np.float64
-#: A seed or a NumPy generator. ``None`` takes a new seed from the system.
 Seed: TypeAlias = "int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None"
-#: The path of a file or a folder.
 FilePath: TypeAlias = str | os.PathLike[str]
-#: A date, or text such as ``"2020-12-31"``.
 DateLike: TypeAlias = date | np.datetime64 | str
-#: A label for each record: text, numbers, dates or ``None``, in a list, an array or a column of a frame.
 Labels: TypeAlias = ArrayLike | Sequence[Any]
-#: A table of results: of pandas where the input was, and otherwise of Polars.
 Frame: TypeAlias = "pl.DataFrame | pd.DataFrame"
-#: A table of data: a Polars or pandas frame, or a mapping from names to columns.
 FrameLike: TypeAlias = "Frame | pl.LazyFrame | Mapping[str, Any]"
 
 
 class SciPyDistribution(Protocol):
-    """A frozen `scipy.stats` distribution that takes no negative value, such as ``stats.fisk(3)``."""
+    """What SciPy's distributions have, of both its interfaces, and those here do not."""
 
     def support(self) -> tuple[Any, Any]: ...
 

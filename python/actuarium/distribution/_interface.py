@@ -362,7 +362,7 @@ class Distribution(Immutable, Displayed):
     def tvar(self, p: ArrayLike) -> Values:
         r"""The tail value at risk (TVaR), or expected shortfall: the mean of the quantiles above p.
 
-        .. math:: TVaR_p = VaR_p + E[\max(X - VaR_p, 0)] / (1 - p)
+        .. math:: \mathrm{TVaR} = \mathrm{VaR} + E[\max(X - \mathrm{VaR}, 0)] / (1 - p)
 
         It is the conditional tail expectation E[X given X > VaR], unless there is a point mass at
         the VaR.

@@ -13,6 +13,7 @@ from actuarium import _checks, _core
 from actuarium._errors import warn
 from actuarium.experience import _expected, _intervals, _labels, _standards
 from actuarium.experience._estimates import Estimates, age, amount, edges_of
+from actuarium.experience._intervals import SealIntervals
 from actuarium.files._frames import as_pandas, as_polars, as_series, is_pandas
 from actuarium.life._mortality import Mortality
 from actuarium.typing import Floats, Frame, FrameLike, Labels
@@ -155,7 +156,7 @@ def product_limit(
 
 def seal_intervals(
     entry: ArrayLike, exit: ArrayLike, cause: Labels, age: float, span: float = 1
-) -> _intervals.SealIntervals:
+) -> SealIntervals:
     """Cut one year of age into Seal's intervals, wherever lives enter or are censored.
 
     Parameters

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from actuarium import _checks, _core
 from actuarium.experience import _expected, _intervals, _labels, _standards
 from actuarium.experience._estimates import Estimates, edges_of
+from actuarium.experience._intervals import SealIntervals
 from actuarium.experience._readings import Reader
 from actuarium.experience._strata import ISSUE_AGE, YEAR, Strata
 from actuarium.files._frames import as_pandas
@@ -274,7 +275,7 @@ class Counts:
 
     def seal_intervals(
         self, age: float, span: float = 1, group: Mapping[str, Any] | None = None
-    ) -> _intervals.SealIntervals:
+    ) -> SealIntervals:
         """Cut one year of age into Seal's intervals, wherever lives enter or are censored.
 
         Parameters

@@ -194,7 +194,7 @@ class Mortality(Immutable):
 
         By default it is the whole life annuity-due. With v = 1 / (1 + interest), that is
 
-        .. math:: \ddot{a}_x = \sum_{k \ge 0} v^k {}_kp_x
+        .. math:: \ddot{a}_x = \sum_{k \ge 0} v^k \, {}_kp_x
 
         Parameters
         ----------
@@ -242,7 +242,7 @@ class Mortality(Immutable):
         By default it is the whole life insurance, paid at the end of the year of death. With v = 1
         / (1 + interest), that is
 
-        .. math:: A_x = \sum_{k \ge 0} v^{k+1} {}_kp_x q_{x+k}
+        .. math:: A_x = \sum_{k \ge 0} v^{k+1} \, {}_kp_x \, q_{x+k}
 
         Parameters
         ----------
@@ -276,9 +276,9 @@ class Mortality(Immutable):
         return self._value(Benefit.insurance, x, interest, term, per_year, deferred)
 
     def pure_endowment(self, x: ArrayLike, *, interest: ArrayLike, term: ArrayLike) -> Values:
-        """The expected present value of 1, paid at the end of a term if the life is then alive.
+        r"""The expected present value of 1, paid at the end of a term if the life is then alive.
 
-        .. math:: {}_nE_x = v^n {}_np_x
+        .. math:: {}_nE_x = v^n \, {}_np_x
 
         Parameters
         ----------

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarium import _checks, life
+from actuarium import _checks
 from actuarium._display import Overview
 from actuarium._errors import warn
 from actuarium._scoring import METHODS, neyman_variances
+from actuarium.life import Mortality
 from actuarium.rates._curves import Cells, Curve, Logistic, WholeLife
 from actuarium.rates._dispersion import Dispersion
 from actuarium.rates._graduated import Graduated, checked_ages, kept_data
@@ -42,7 +43,7 @@ class Graduation(Graduated):
     1.093 0.012
     """
 
-    law: life.Mortality
+    law: Mortality
     se: dict[str, float]
     regression: Regression
 

@@ -153,7 +153,7 @@ def yearly_variation(
 
     A year's count N varies about its exponential trend m by
 
-    .. math:: Var(N) = m + (\tau m)^2
+    .. math:: \mathrm{Var}(N) = m + (\tau m)^2
 
     Parameters
     ----------

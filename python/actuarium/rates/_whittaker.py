@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from actuarium import _checks, life
+from actuarium import _checks
 from actuarium._display import Overview, spaced_rows
 from actuarium._errors import warn
 from actuarium._scoring import deviance
+from actuarium.life import LifeTable
 from actuarium.rates._dispersion import Dispersion
 from actuarium.rates._graduated import Graduated, checked_ages, kept_data
 from actuarium.typing import Floats
@@ -59,7 +60,7 @@ class WhittakerHenderson(Graduated):
 
     rates: Floats = field(repr=False)
     se: Floats = field(repr=False)
-    table: life.LifeTable = field(repr=False)
+    table: LifeTable = field(repr=False)
     smoothing: float
     order: int
     effective_parameters: float
@@ -160,9 +161,7 @@ def whittaker_henderson(
     return WhittakerHenderson(
         rates,
         rates * np.sqrt(np.diag(covariance)),
-        life.LifeTable(
-            -np.expm1(-by_year), ages.min(), "constant_force", name="Whittaker-Henderson graduation"
-        ),
+        LifeTable(-np.expm1(-by_year), ages.min(), "constant_force", name="Whittaker-Henderson graduation"),
         weight / further,
         order,
         parameters,

@@ -73,9 +73,9 @@ class Poisson(Family, Count):
 
 
 class NegativeBinomial(Family, Count):
-    """The negative binomial frequency: a Poisson one whose mean is gamma distributed.
+    r"""The negative binomial frequency: a Poisson one whose mean is gamma distributed.
 
-    .. math:: Var(N) = m + m^2 / r
+    .. math:: \mathrm{Var}(N) = m + m^2 / r
 
     Parameters
     ----------
