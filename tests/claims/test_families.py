@@ -21,7 +21,7 @@ def test_both_languages_and_the_manual_list_the_same_families():
     assert set(_core.families) == set(EXAMPLES) <= set(claims.__all__)
     for name, (law, _) in EXAMPLES.items():
         assert list(inspect.signature(type(law)).parameters) == _core.families[name].parameters
-        assert f"`{name}(" in manual
+        assert f"`{name}(" in manual.replace("`claims.", "`")
 
 
 def test_a_class_must_name_the_parameters_of_the_core():
