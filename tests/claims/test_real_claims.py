@@ -417,3 +417,11 @@ def test_a_limited_claim_at_the_ends_of_the_doubles():
         assert_allclose(
             [total.cdf(1e307), total.cdf(1e-320), total.pdf(1e307)], [1, np.exp(-2), 0], rtol=1e-6
         )
+
+
+def test_the_chance_of_one_full_limit_loss_alone(danish):
+    paid = np.clip(danish["dat"].to_numpy() - 20, 0, 30)
+    total = claims.Compound(claims.Poisson(len(paid) / 11), claims.Empirical(paid))
+    reaching, full = (paid > 0).sum() / 11, (paid == 30).sum() / 11
+    # Smaller claims that add up to exactly 30 are far below the tolerance.
+    assert_allclose(total.pmf(30), np.exp(-reaching) * full, rtol=1e-6)

@@ -41,15 +41,10 @@ class Lister {
     } else if (part.kind == Part::Kind::compound && !splits_by_amount(part)) {
       all = by_count(part);
     } else {
-      // Once the budget is spent, each further factor adds its least value alone.
-      for (PointMasses& factor : factors(part)) {
-        if (whole_ || budget_.left >= budget_.each || factor.size() == 0) {
-          all = times(all, factor);
-          continue;
-        }
-        for (double& at : all.at) at += factor.at[0];
-        for (double& mass : all.mass) mass *= factor.mass[0];
-      }
+      for (const PointMasses& factor : factors(part))
+        all = whole_ || budget_.left >= budget_.each || factor.size() == 0 ? times(all, factor)
+                                                                           : beside(std::move(all), factor);
+      if (budget_.left < budget_.each) all.tidy();
     }
     return all;
   }
@@ -82,6 +77,21 @@ class Lister {
   static constexpr size_t full_lists = 4, spare_pairs = 65536;
   // With more amounts or risks than these, no two lists can hold their sums.
   static constexpr size_t most_amounts = 48, most_factors = 4096;
+
+  // Once the budget is spent, a factor adds its least value to every outcome, and its next few to the least
+  // outcome alone. So a heavy atom, such as one claim at a limit, is listed however late its factor comes.
+  [[nodiscard]] PointMasses beside(PointMasses all, const PointMasses& factor) const {
+    constexpr size_t most_values = 4;
+    if (all.size() == 0) return all;
+    const double least = all.at[0], its_mass = all.mass[0];
+    for (double& at : all.at) at += factor.at[0];
+    for (double& mass : all.mass) mass *= factor.mass[0];
+    for (size_t i = 1; i < std::min(factor.size(), most_values) && least + factor.at[i] <= budget_.end; ++i) {
+      all.at.push_back(least + factor.at[i]);
+      all.mass.push_back(its_mass * factor.mass[i]);
+    }
+    return all;
+  }
 
   [[nodiscard]] PointMasses up_to_end(const PointMasses& points) const {
     return points.slice(0, points.count_to(budget_.end));
