@@ -9,7 +9,9 @@ YearTable::YearTable(std::span<const double> q, Fractional fractional) : q_(q.be
   end_age = static_cast<double>(q.size());
   closed = q.back() == 1;
   linear = fractional == Fractional::uniform;
-  advice = "the table ends with q < 1 and does not close; table.closed() adds a last year with q = 1";
+  advice =
+      "the table ends with q < 1 and does not close; table.closed() adds a last year with q = 1, "
+      "which is fair only if few lives reach its end; otherwise give a term, or fit a law";
   q_.push_back(1);
   double sum = 0, low = 0;
   for (const double chance : q_) {
