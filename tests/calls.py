@@ -60,7 +60,8 @@ CALLS = {
     "claims.Empirical": lambda x=X: figures(claims.Empirical(x)),
     "claims.Lattice": lambda pmf=(0.4, 0.6), step=2: figures(claims.Lattice(pmf, step)),
     "claims.Mixture": lambda w=(0.4, 0.6), atom=2: figures(claims.Mixture(w, [TOTAL, atom])),
-    "claims.Layer": lambda attachment=1, limit=5: figures(claims.Gamma(2, 1).layer(attachment, limit)),
+    "claims.ClaimLaw": lambda attachment=1, limit=5: figures(claims.Gamma(2, 1).layer(attachment, limit)),
+    "claims.Layer": lambda attachment=1, limit=5: figures(claims.Layer(stats.expon(), attachment, limit)),
     "claims.Compound": lambda n=20, rtol=1e-6: figures(
         claims.Compound(claims.Poisson(n), claims.Gamma(2, 1), rtol)
     ),
@@ -85,8 +86,8 @@ CALLS = {
     "claims.convolve": lambda a=X, b=Y: claims.convolve(a, b),
     "claims.convolution_power": lambda pmf=X, n=3: claims.convolution_power(pmf, n),
     "claims.from_scipy": lambda c=3: figures(claims.from_scipy(stats.gamma(c))),
-    "claims.aggregate": lambda x=(1, 2, 2), years=2, levels=0.9: claims.aggregate(
-        claims={"x": x}, amount="x", years=years, levels=levels
+    "claims.aggregate": lambda x=(1, 2, 2), years=2, levels=0.9, attachment=0.5, limit=1: claims.aggregate(
+        claims={"x": x}, amount="x", years=years, levels=levels, attachment=attachment, limit=limit
     )["tvar"],
     "distribution.Distribution": lambda x=99, p=0.9, t=0.1, size=2: (
         [
@@ -105,6 +106,7 @@ CALLS = {
             )
         ],
         [getattr(TOTAL, verb)(p) for verb in ("ppf", "isf", "tvar", "interval")],
+        TOTAL.summary(p).drop("error").to_numpy(),
         TOTAL.mgf(t),
         TOTAL.rvs(size, 0),
     ),
@@ -210,6 +212,9 @@ CALLS = {
     ),
     "multistate.by_duration": lambda breaks=(0.5,), t=1: figures(
         multistate.InflowModel(9, multistate.by_duration(np.add, breaks)).head_count(t)
+    ),
+    "multistate.DurationForce": lambda age_breaks=(0.5,): figures(
+        multistate.InflowModel(9, multistate.DurationForce(np.add, (), age_breaks)).head_count(1)
     ),
     "multistate.InflowValue": lambda inflow=9, outflow=0.3, term=5, interest=0.03: moments(
         multistate.InflowModel(inflow, outflow).present_value(term, interest=interest)

@@ -18,6 +18,8 @@ Frame : type
     A table of results: of pandas where the input was, and otherwise of Polars.
 FrameLike : type
     A table of data: a Polars or pandas frame, or a mapping from names to columns.
+PolarsFrame, Axes, Client : type
+    Polars' ``DataFrame``, Matplotlib's ``Axes`` and Dask's ``Client``, named without loading them.
 SciPyDistribution : type
     A frozen `scipy.stats` distribution that takes no negative value, such as ``stats.fisk(3)``.
 
@@ -36,22 +38,48 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ForwardRef, Never, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+
+def _imported(module: str, name: str) -> Any:
+    try:
+        return getattr(import_module(module), name)
+    except ImportError:
+        return Never
+
+
+def _later(module: str, name: str) -> ForwardRef:
+    """A type of a library that is slow to load, or optional. It is loaded only if a tool asks for it."""
+    return ForwardRef(f"_imported({module!r}, {name!r})", module=__name__)
+
+
 if TYPE_CHECKING:
-    import pandas as pd
-    import polars as pl
+    from distributed import Client
+    from matplotlib.axes import Axes
+    from numpy.random import Generator, SeedSequence
+    from pandas import DataFrame as PandasFrame
+    from polars import DataFrame as PolarsFrame
+    from polars import LazyFrame
+else:
+    Axes, Client = _later("matplotlib.axes", "Axes"), _later("distributed", "Client")
+    Generator, SeedSequence = _later("numpy.random", "Generator"), _later("numpy.random", "SeedSequence")
+    PandasFrame, PolarsFrame = _later("pandas", "DataFrame"), _later("polars", "DataFrame")
+    LazyFrame = _later("polars", "LazyFrame")
 
 __all__ = [
+    "Axes",
+    "Client",
     "DateLike",
     "FilePath",
     "Floats",
     "Frame",
     "FrameLike",
     "Labels",
+    "PolarsFrame",
     "SciPyDistribution",
     "Seed",
     "Values",
@@ -59,12 +87,12 @@ __all__ = [
 
 Floats: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = Floats | np.float64
-Seed: TypeAlias = "int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None"
+Seed: TypeAlias = Generator | SeedSequence | int | Sequence[int] | None
 FilePath: TypeAlias = str | os.PathLike[str]
 DateLike: TypeAlias = date | np.datetime64 | str
 Labels: TypeAlias = ArrayLike | Sequence[Any]
-Frame: TypeAlias = "pl.DataFrame | pd.DataFrame"
-FrameLike: TypeAlias = "Frame | pl.LazyFrame | Mapping[str, Any]"
+Frame: TypeAlias = PolarsFrame | PandasFrame
+FrameLike: TypeAlias = Frame | LazyFrame | Mapping[str, Any]
 
 
 class SciPyDistribution(Protocol):

@@ -36,13 +36,14 @@ def test_danish_fire_claims(table_from, danish):
     assert row["error"] < 1e-6
 
 
-def test_a_layer_of_each_claim(table_from):
+def test_a_layer_of_each_claim(table_from, command):
     Path("claims.csv").write_text("line,loss\na,5\na,10\na,12.5\nb,9\na,17\na,400\n")
     line = "aggregate --claims claims.csv --amount loss --years 4 --by line --attachment 10 --limit 20"
     reached, missed = table_from(line).select("mean", "value_at_risk", "tvar").rows()
     risk = references.discrete_risk(*references.enumerated(3 / 4, [2.5, 7, 20]), 0.995)
     assert_allclose(reached, [29.5 / 4, *risk], rtol=1e-6)
     assert missed == (0, 0, 0)
+    assert "no claim of the group 'b' exceeds the attachment" in command(line)[2]
 
 
 @pytest.mark.usefixtures("groups")

@@ -162,3 +162,24 @@ def test_var_and_tvar_are_marked():
 def test_marks_of_a_batch_with_an_infinite_mean():
     labels = claims.Pareto([1, 2], threshold=1).plot(levels=0.99)[1].get_legend_handles_labels()[1]
     assert labels == ["[0]", "VaR 99%: 100", "TVaR 99%: inf", "[1]", "VaR 99%: 10", "TVaR 99%: 20"]
+
+
+def test_marks_that_are_close_get_more_digits():
+    labels = claims.Uniform(2e9, 2e9 + 1e5).plot(levels=0.6)[1].get_legend_handles_labels()[1]
+    assert labels == ["VaR 60%: 2.00006bn", "TVaR 60%: 2.00008bn"]
+
+
+@pytest.mark.parametrize("amount", [0, 5e6])
+def test_a_sure_amount_is_plotted_with_room_around_it(amount):
+    body, tail = claims.Empirical([amount]).plot(levels=0.99)
+    assert np.ptp(body.get_xlim()) >= max(amount, 1)
+    assert tail.get_ylim()[0] < 0.01
+
+
+def test_a_level_in_place_of_the_axes_is_explained():
+    with pytest.raises(ValueError, match="give levels="):
+        TOTAL.plot(0.995)
+
+
+def test_an_approximation_says_what_it_is():
+    assert "far from the exact" in shown(claims.NormalPower(TOTAL))[0]

@@ -9,7 +9,10 @@ import inspect
 import re
 import typing
 
+import pandas as pd
+import polars as pl
 import pytest
+from numpy.typing import ArrayLike
 from numpydoc.docscrape import NumpyDocString
 
 import actuarium
@@ -17,7 +20,7 @@ import actuarium.cli
 import actuarium.typing
 
 SUBJECTS = [actuarium, actuarium.cli, *(getattr(actuarium, subject) for subject in actuarium._SUBJECTS)]
-FOREIGN_TYPES = {"ArrayLike", "NDArray", "np", "pl", "Axes", "Client", "Any", *collections.abc.__all__}
+FOREIGN_TYPES = {"ArrayLike", "NDArray", "np", "pl", "Any", *collections.abc.__all__}
 
 
 def public_names():
@@ -106,8 +109,11 @@ def test_the_signature_names_public_types(name):
         assert used - set(vars(builtins)) - FOREIGN_TYPES <= exported
 
 
-def test_the_fields_of_a_result_have_types_that_tools_can_read():
-    assert typing.get_type_hints(actuarium.distribution.Risk)["tvar"] == actuarium.typing.Values
+def test_tools_can_read_the_types():
+    hints = {name: typing.get_type_hints(thing) for name, thing in NAMES.items()}
+    assert hints["actuarium.distribution.Risk"]["tvar"] == actuarium.typing.Values
+    assert hints["actuarium.experience.study"]["return"] == pl.DataFrame | pd.DataFrame
+    assert typing.get_type_hints(actuarium.claims.Compound.__init__)["rtol"] == ArrayLike
 
 
 @pytest.mark.parametrize("subject", [name for name in actuarium._SUBJECTS if name != "distribution"])

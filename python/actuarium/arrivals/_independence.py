@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +13,7 @@ from actuarium.arrivals._erlang import Erlang
 from actuarium.arrivals._kolmogorov import kolmogorov_tail
 from actuarium.arrivals._superposition import superposition
 from actuarium.arrivals._times import on_one_clock, resolution_of
-from actuarium.typing import Floats, Seed
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from actuarium.typing import Axes, Floats, Seed
 
 _MOST_SIMULATIONS = 10**8
 _LEAST_INTERVALS = 2

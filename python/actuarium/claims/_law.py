@@ -129,6 +129,9 @@ class ScipyLaw(ClaimLaw):
     def __reduce__(self) -> tuple[Any, ...]:
         return from_scipy, (self.params["distribution"],)
 
+    def _quantity(self) -> str:
+        return "count" if np.all(self._model.outline().unit == 1) else self._is_of
+
     def __repr__(self) -> str:
         return described(self.params["distribution"])
 

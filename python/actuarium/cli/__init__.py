@@ -24,7 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns
     -------
     int
-        The exit status: 0, or 2 for bad input, or 1 for an internal fault.
+        The exit status: 0; 2 for bad input; 1 for an internal fault; 130 after Ctrl-C; or 141 if
+        the pipe was closed.
 
     Examples
     --------

@@ -58,7 +58,7 @@ def _motor_portfolio() -> str:
         "moments of its aggregate loss.",
         pl.DataFrame(moments),
         "The value at risk (VaR) at 99.5% is the loss that one year in 200 exceeds. Beside the exact figure "
-        "are four classical approximations, which improve as the portfolio grows.",
+        "are Almer's two series and two classical approximations, which improve as the portfolio grows.",
         pl.DataFrame({"claims": sizes} | {name: risk.value_at_risk for name, risk in risks.items()}),
         "The tail value at risk (TVaR), or expected shortfall, is the mean loss in those years.",
         pl.DataFrame({"claims": sizes} | {name: risk.tvar for name, risk in risks.items()}),
@@ -69,7 +69,7 @@ def _life_table() -> str:
     table = life.LifeTable.from_d(np.array(_PRACTICAL_DEATHS.split(), float), radix=100_000)
     rows = table.to_frame().filter(pl.col("age").is_in([0, 1, 20, 40, 60, 78])).drop("T", "e")
     return _section(
-        "A life table, completed from the deaths in the lecture notes",
+        "A life table, completed from the deaths in a textbook exercise",
         "Of 100,000 births, l reach each age and d die in that year. q and p are the probabilities of dying "
         "and of surviving, and L the years lived at that age.",
         rows,
@@ -90,8 +90,8 @@ def _seals_illustration() -> str:
     per_thousand = rows.with_columns((pl.col("^(q|se)_.*$") * 1000).round(3))
     return _section(
         "Competing risks: Seal's illustration",
-        "Yearly probabilities per thousand, with standard errors (se): by Seal's product limit, with both "
-        "causes acting (dependent), and by Sprague's older rule.",
+        "Yearly probabilities per thousand, with standard errors (se). q_product is Seal's product limit for "
+        "each cause alone, q_dependent is with both causes acting, and q_sprague is by an older rule.",
         per_thousand,
     )
 
@@ -138,8 +138,8 @@ def _disability_scheme() -> str:
     low, high = total.normal_power_interval(0.95)
     return _section(
         "A multi-state model: a disability scheme after van Klinken",
-        "1,000 active and 20 ill members are aged 60. These are the expected numbers in each state in later "
-        "years, with exact 95% limits for the number ill.",
+        "1,000 active and 20 ill members are aged 60. They fall ill, recover and die by Makeham's law. These "
+        "are the expected numbers in each state in later years, with exact 95% limits for the number ill.",
         rows,
         f"Pensions of 1 a year while ill, for ten years at 5%, are worth {total.mean():.1f}: "
         f"between {low:.1f} and {high:.1f} with a probability of about 95%.",
@@ -151,7 +151,7 @@ def _two_trains() -> str:
     printed = arrivals.Erlang(2, 0.06)
     rows = pl.DataFrame(
         {
-            "train": name,
+            "policy": name,
             "intervals": len(sample),
             "shape": int(law.params["shape"]),
             "rate": law.params["rate"],
@@ -162,9 +162,11 @@ def _two_trains() -> str:
     return _section(
         "Claim arrivals: are Kovbassa's two policies independent?",
         "The intervals between each policy's claims are fitted by an Erlang distribution with this shape and "
-        "rate. A small chi_square means that they agree with the one in the paper.",
+        "rate. chi_square compares them, in ten bins, with his shape 2 and rate 0.06. "
+        "Under 14, the fit is fair.",
         rows,
-        f"The intervals of both policies together are at a distance of {test.statistic:.3f} from "
+        "The intervals of both policies together are at a Kolmogorov-Smirnov distance of "
+        f"{test.statistic:.3f} from "
         f"independence: p = {test.pvalue:.3f} by simulation, and {test.classical_pvalue:.3f} by Kolmogorov's "
         "distribution. At the 5% level, independence is rejected.",
     )

@@ -41,7 +41,12 @@ def _aggregate(command: ArgumentParser) -> None:
     add("--years", metavar="Y", type=float, help="the years over which the claims arose")
     add("--by", metavar="COL", help="give a total for each value of this column of claims")
     add("--attachment", metavar="A", type=float, help="take this deductible or retention off each claim")
-    add("--limit", metavar="L", type=float, help="then pay at most this on each claim")
+    add(
+        "--limit",
+        metavar="L",
+        type=float,
+        help="then pay at most this on each claim; annual terms need Python",
+    )
     add(
         "--set-aside",
         metavar="FILE",

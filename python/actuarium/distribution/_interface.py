@@ -3,7 +3,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,11 +12,7 @@ from actuarium._core import Verb
 from actuarium._display import MOST_ROWS, Displayed, Overview
 from actuarium._immutable import Immutable
 from actuarium.distribution._plot import plot
-from actuarium.typing import Seed, Values
-
-if TYPE_CHECKING:
-    import polars as pl
-    from matplotlib.axes import Axes
+from actuarium.typing import Axes, PolarsFrame, Seed, Values
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,8 @@ class Risk:
     tvar : float or ndarray
         The TVaR, or expected shortfall: the mean of the quantiles above that level.
     error : float or ndarray
-        An estimate of the larger relative error of the two.
+        An estimate of the larger relative error of the two, for this distribution. It says nothing
+        of how well an approximation or a model fits.
 
     Examples
     --------
@@ -558,7 +554,7 @@ class Distribution(Immutable, Displayed):
         Returns
         -------
         float or ndarray
-            The draws. Those of a count are integers.
+            The draws. Those of `claims.Poisson` and the other classes of frequency are integers.
 
         Examples
         --------
@@ -575,7 +571,7 @@ class Distribution(Immutable, Displayed):
         draws = self._model.draw(shape, _checks.seed(rng))
         return (draws.astype(np.int64) if self._draws_are_whole else draws)[()]
 
-    def summary(self, levels: ArrayLike = (0.9, 0.95, 0.99, 0.995, 0.999)) -> pl.DataFrame:
+    def summary(self, levels: ArrayLike = (0.9, 0.95, 0.99, 0.995, 0.999)) -> PolarsFrame:
         """A table of the mean, standard deviation and skewness, with VaR and TVaR at several levels.
 
         Parameters

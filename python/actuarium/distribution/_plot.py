@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import math
+import operator
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -9,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from actuarium._errors import holding_shortfalls, import_extra
-from actuarium.typing import Floats
+from actuarium.typing import Axes, Floats
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
 MOST_CURVES = 12
 _POINTS = 400
-_MARK_DIGITS = 4
+_EYE = 1e-3
+_MARK_DIGITS, _MOST_DIGITS = 4, 12
 # Labels such as 2.005bn need the room.
 _MOST_TICKS = 7
 
@@ -59,11 +60,12 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
     curves, quantity = math.prod(law.batch_shape), law._quantity()
     if curves > MOST_CURVES:
         raise ValueError(f"a plot takes at most {MOST_CURVES} laws, not {curves}")
+    if axes is not None and np.shape(np.array(axes, object)) != (2,):
+        raise ValueError(f"axes must be a pair of axes, not {axes!r}; to mark VaR and TVaR, give levels=")
     risk = law.risk(levels.reshape(-1, *[1] * len(law.batch_shape)))
     marks = np.stack([risk.value_at_risk, risk.tvar], axis=1)
     furthest = np.where(np.isfinite(marks), marks, -np.inf).max(axis=(0, 1), initial=-np.inf)
-    if "rtol" in law.params:
-        law = type(law)(**{**law.params, "rtol": np.maximum(law.params["rtol"], 1e-3)})
+    law = _loosened(law)
     if axes is None:
         axes = two_panels()
     body, tail = axes
@@ -73,7 +75,9 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
         start = law.ppf(1e-4)
         end, far = (np.maximum(law.isf(p), furthest) for p in (2e-3, 1e-4))
         outline = law._model.outline()
-        tail_x = np.linspace(start, far, _POINTS)
+        # A sure amount is shown as a step, with room on both sides.
+        room = np.where(far > start, 0, np.maximum(abs(start), 2) / 2)
+        tail_x = np.linspace(start - room, far + room, _POINTS)
         tail_y = law.sf(tail_x)
         x, y, as_masses = _body(law, start, end, outline.unit, outline.atom_mass)
 
@@ -89,6 +93,10 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
         else:
             body.plot(x[column], y[column], color=line.get_color(), label=name)
         _mark(axes, levels, marks[(slice(None), *column)], line.get_color())
+    if np.all(room > 0):
+        body.update_datalim([(np.min(start - room), 0), (np.max(far + room), 0)])
+        body.autoscale_view()
+        tail.set_ylim(_EYE, 2)
     body.set(xlabel=quantity, ylabel="probability" if as_masses else "density")
     tail.set(xlabel=quantity, ylabel="probability of exceeding")
     with_short_ticks(body.xaxis, body.yaxis, tail.xaxis)
@@ -98,8 +106,21 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
                 "x", nbins=_MOST_TICKS, steps=[1, 2, 5, 10], integer=as_masses and quantity == "count"
             )
     if tail.get_legend_handles_labels()[1]:
-        tail.legend()
+        tail.legend(fontsize="small" if marks.size > 2 else None)
     return axes
+
+
+def _loosened(part: Any) -> Any:
+    """A parameter, with the tolerance of each total in it no finer than the eye."""
+    if isinstance(part, tuple):
+        own = tuple(map(_loosened, part))
+        return part if all(map(operator.is_, own, part)) else own
+    if not hasattr(part, "_quantity"):
+        return part
+    params = {name: _loosened(value) for name, value in part.params.items()}
+    if "rtol" in params:
+        params["rtol"] = np.maximum(params["rtol"], _EYE)
+    return part if all(map(operator.is_, params.values(), part.params.values())) else type(part)(**params)
 
 
 def _mark(axes: Sequence[Axes], levels: Floats, marks: Floats, color: Any) -> None:
@@ -107,8 +128,10 @@ def _mark(axes: Sequence[Axes], levels: Floats, marks: Floats, color: Any) -> No
     from actuarium.distribution._ticks import short_number
 
     for level, pair in zip(levels, marks, strict=True):
+        apart = (k for k in range(_MARK_DIGITS, _MOST_DIGITS) if len({short_number(x, k) for x in pair}) > 1)
+        digits = next(apart, _MARK_DIGITS)
         for measure, style, value in zip(("VaR", "TVaR"), ("--", ":"), pair, strict=True):
-            name = f"{measure} {100 * level:.10g}%: {short_number(value, _MARK_DIGITS)}"
+            name = f"{measure} {100 * level:.10g}%: {short_number(value, digits)}"
             for panel in axes:
                 draw = partial(panel.axvline, value) if np.isfinite(value) else partial(panel.plot, [], [])
                 draw(color=color, linestyle=style, linewidth=1, label=name)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from datetime import date, datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -26,10 +26,7 @@ from actuarium.files._notation import Notation
 from actuarium.files._progress import progress_bar
 from actuarium.files._source import Source, open_source
 from actuarium.files._table import Header
-from actuarium.typing import DateLike, FilePath, FrameLike
-
-if TYPE_CHECKING:
-    from distributed import Client
+from actuarium.typing import Client, DateLike, FilePath, FrameLike
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -17,10 +17,7 @@ from actuarium.experience._estimates import edges_of
 from actuarium.experience._readings import policy_parts
 from actuarium.files._content import is_workbook
 from actuarium.life import LifeTable, Mortality, SelectTable, read_table
-from actuarium.typing import DateLike, FilePath, Frame, FrameLike
-
-if TYPE_CHECKING:
-    from distributed import Client
+from actuarium.typing import Client, DateLike, FilePath, Frame, FrameLike
 
 
 def study(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,10 +15,7 @@ from actuarium.experience._limits import poisson_limits, ratio_columns
 from actuarium.files._frames import as_pandas, as_polars, is_pandas
 from actuarium.life import LifeTable
 from actuarium.life._mortality import Mortality, as_mortality
-from actuarium.typing import Frame
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from actuarium.typing import Axes, Frame
 
 _KINDS = ("independent", "dependent")
 
@@ -118,7 +115,8 @@ def to_life_table(
     Returns
     -------
     LifeTable
-        With ungraduated rates. Its survival probabilities are the Kaplan-Meier curve at whole ages.
+        With ungraduated rates. Where every year was observed in full, the independent kind has the
+        Kaplan-Meier curve at whole ages.
 
     Examples
     --------

@@ -6,7 +6,7 @@ A dependent probability is that of leaving by one cause while all act; an indepe
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +17,7 @@ from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
 from actuarium.life._mortality import Mortality, as_mortality
 from actuarium.life._table import MOST_YEARS, LifeTable
-from actuarium.typing import Floats, Values
-
-if TYPE_CHECKING:
-    import polars as pl
+from actuarium.typing import Floats, PolarsFrame, Values
 
 _ASSUMPTIONS = ("constant_force", "uniform_single")
 
@@ -354,7 +351,7 @@ class MultipleDecrementTable(Immutable, Displayed):
             for cause, q in zip(self.causes, columns, strict=True)
         }
 
-    def to_frame(self) -> pl.DataFrame:
+    def to_frame(self) -> PolarsFrame:
         """The columns of the service table.
 
         Returns

@@ -92,7 +92,8 @@ class Makeham(Mortality):
     Parameters
     ----------
     a : array_like
-        The constant. If it is negative, the law starts at the age where the force reaches 0.
+        The constant. It may be negative if the force grows; the law then starts at the age where
+        the force reaches 0.
     b : array_like
         The growing part at age 0, at least 0.
     c : array_like
@@ -146,8 +147,8 @@ class Perks(Mortality):
     Parameters
     ----------
     a, b, c : array_like
-        As in `Makeham`, with c above 1. With a < 0, the law starts at the age where the force
-        reaches 0.
+        As in `Makeham`, with b above 0 and c above 1. With a < 0, the law starts at the age where
+        the force reaches 0.
     d : array_like
         The force levels off at b / d. With a = 0 this is Beard's law.
 
@@ -172,7 +173,7 @@ class Kannisto(Mortality):
     Parameters
     ----------
     b, c : array_like
-        As in `Gompertz`, with c above 1.
+        As in `Gompertz`, with b above 0 and c above 1.
 
     Examples
     --------

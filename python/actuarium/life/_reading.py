@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from actuarium import _checks
 from actuarium._errors import OptionNeeded
 from actuarium.life._select import SelectTable
 from actuarium.life._table import FRACTIONAL, LifeTable
-from actuarium.typing import FilePath
-
-if TYPE_CHECKING:
-    import polars as pl
+from actuarium.typing import FilePath, PolarsFrame
 
 
 def read_table(
@@ -90,7 +86,7 @@ def read_table(
         raise ValueError(f"{path}: {error}") from None
 
 
-def read_hmd(deaths: FilePath, exposures: FilePath) -> pl.DataFrame:
+def read_hmd(deaths: FilePath, exposures: FilePath) -> PolarsFrame:
     r"""Read the Human Mortality Database's deaths and exposures into one table.
 
     Parameters

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,11 +11,7 @@ from actuarium._checks import nonnegative, positive
 from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium.distribution._plot import as_label, as_text, two_panels, with_short_ticks
 from actuarium.life._mortality import Basis, Mortality, as_mortality
-from actuarium.typing import Floats
-
-if TYPE_CHECKING:
-    import polars as pl
-    from matplotlib.axes import Axes
+from actuarium.typing import Axes, Floats, PolarsFrame
 
 FRACTIONAL = tuple(_core.Fractional.__members__)
 MOST_YEARS = 10_000
@@ -334,6 +330,9 @@ class LifeTable(Mortality, Displayed):
     def closed(self) -> LifeTable:
         """Close the table with one more year, in which everybody dies.
 
+        That cuts off all later life, and so understates annuities if many lives reach the end. For a
+        table that stops early, fit a law with `rates.graduate`, which goes on to any age.
+
         Returns
         -------
         LifeTable
@@ -410,7 +409,7 @@ class LifeTable(Mortality, Displayed):
         """
         return self._with(start_age=self._params["start_age"] - _checks.finite("years", years))
 
-    def to_frame(self) -> pl.DataFrame:
+    def to_frame(self) -> PolarsFrame:
         """The columns of the life table.
 
         Returns

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,7 @@ from actuarium.multistate._head_counts import HeadCounts
 from actuarium.multistate._process import Process
 from actuarium.multistate._thiele import Contracts
 from actuarium.multistate._values import PresentValue
-from actuarium.typing import Floats, Labels, Seed, Values
-
-if TYPE_CHECKING:
-    import polars as pl
+from actuarium.typing import Floats, Labels, PolarsFrame, Seed, Values
 
 _MOST_PATHS = 10**8
 
@@ -377,7 +374,7 @@ class Model(Immutable):
 
     def simulate(
         self, state: Hashable | Labels, age: ArrayLike, term: ArrayLike, paths: int = 1, rng: Seed = None
-    ) -> pl.DataFrame:
+    ) -> PolarsFrame:
         """Simulate the paths of lives through the states.
 
         Parameters

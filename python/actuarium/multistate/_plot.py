@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,9 +7,7 @@ from actuarium import _checks
 from actuarium._errors import import_extra
 from actuarium.distribution import Distribution
 from actuarium.distribution._plot import as_label, with_short_ticks
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from actuarium.typing import Axes
 
 
 def fan_chart(

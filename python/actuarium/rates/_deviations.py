@@ -6,8 +6,6 @@ small counts are skewed, so each is calibrated on simulated counts, refitted to 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,10 +13,7 @@ from actuarium import _checks
 from actuarium._scoring import covariance
 from actuarium.rates._comparison import checked_cells
 from actuarium.rates._dispersion import Dispersion
-from actuarium.typing import Floats, Seed
-
-if TYPE_CHECKING:
-    import polars as pl
+from actuarium.typing import Floats, PolarsFrame, Seed
 
 _TESTS = (
     "chi_square",
@@ -43,12 +38,12 @@ def graduation_tests(
     dispersion: ArrayLike = 1,
     simulations: int = 9999,
     rng: Seed = 0,
-) -> pl.DataFrame:
+) -> PolarsFrame:
     r"""Test actual against expected deaths, as for a graduation or a standard table.
 
-    The tests are of the standardised deviations, in order of age:
+    The tests are of the standardised deviations, in order of age. With the dispersion k,
 
-    .. math:: z_x = (A_x - E_x) / \sqrt{E_x}
+    .. math:: z_x = (A_x - E_x) / \sqrt{k E_x}
 
     Parameters
     ----------
@@ -104,7 +99,7 @@ def graduation_tests(
 
 def tests_of(
     counts: Floats, means: Floats, slopes: Floats, inverse: Floats, simulations: int, rng: Seed
-) -> pl.DataFrame:
+) -> PolarsFrame:
     """`slopes` are those of the means in the parameters, and `inverse` is that of their information."""
     import polars as pl
 

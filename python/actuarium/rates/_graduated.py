@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +14,7 @@ from actuarium._errors import import_extra, warn
 from actuarium.distribution._plot import as_label
 from actuarium.rates._deviations import tests_of
 from actuarium.rates._regression import checked_row
-from actuarium.typing import Floats, Seed
-
-if TYPE_CHECKING:
-    import polars as pl
-    from matplotlib.axes import Axes
+from actuarium.typing import Axes, Floats, PolarsFrame, Seed
 
 
 def checked_ages(age: ArrayLike, decrements: ArrayLike, exposure: ArrayLike) -> tuple[Floats, Floats, Floats]:
@@ -61,7 +57,7 @@ class Graduated(Displayed):
     # Plain arrays, so that a pickle names no private class. Those of format 1 have none.
     _data: dict[str, Any] | None = field(default=None, kw_only=True, repr=False, compare=False)
 
-    def tests(self, simulations: int = 9999, rng: Seed = 0) -> pl.DataFrame:
+    def tests(self, simulations: int = 9999, rng: Seed = 0) -> PolarsFrame:
         """Test the graduation: chi-square, signs, runs, cumulative deviations and serial correlation.
 
         The p-values allow for how the rates were fitted. An estimated dispersion makes the

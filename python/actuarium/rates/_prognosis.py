@@ -65,7 +65,7 @@ class YearlyVariation(Displayed):
     mean_year : float
         The year on which the trend is centred.
     trend : Regression
-        Its parameters are the log of the rate in `mean_year`, and its yearly growth.
+        Its parameters are the log of the rate in `mean_year`, and its yearly change.
     chance_trend : ndarray or None
         For amounts, the same two for the log of v squared times the mean claim.
 
@@ -135,7 +135,7 @@ class YearlyVariation(Displayed):
             "share of chance": self.chance_share,
             "p-value of chance alone": self.test.pvalue,
         }
-        names = [f"log rate in {self.mean_year:g}", "yearly growth"][: len(self.trend.params)]
+        names = [f"log rate in {self.mean_year:g}", "its yearly change"][: len(self.trend.params)]
         rows = {"trend": names, "estimate": self.trend.params, "se": self.trend.se}
         return Overview("Yearly variation", figures, rows)
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from actuarium import _checks, _core
+from actuarium._display import Overview
 from actuarium.claims._law import ClaimLaw, as_law
 from actuarium.distribution import Distribution
 from actuarium.typing import SciPyDistribution
@@ -17,6 +19,12 @@ class _Approximation(Distribution):
         self._model = factory(total=law._model)
         self._keep(total=law)
         self._model.validate()  # A total that lacks a moment is refused here, not at the first question.
+
+    def _overview(self) -> Overview:
+        overview = super()._overview()
+        return replace(
+            overview, note=f"{overview.note} These figures may be far from the exact ones.".strip()
+        )
 
     def _quantity(self) -> str:
         return str(self.params["total"]._quantity())

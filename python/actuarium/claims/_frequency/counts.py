@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,10 +8,7 @@ from actuarium._display import Overview
 from actuarium.claims._family import Family
 from actuarium.claims._fitting.counts import Accumulation
 from actuarium.claims._law import ClaimLaw, same_length
-from actuarium.typing import Floats
-
-if TYPE_CHECKING:
-    import polars as pl
+from actuarium.typing import Floats, PolarsFrame
 
 # Above this, neighbouring counts are the same double.
 expected_count = _checks.Domain("from 0 to 1e15", lambda x: (x >= 0) & (x <= 1e15))
@@ -283,7 +278,7 @@ class MixedPoissonFit(MixedPoisson):
         """
         return self._curve.log_likelihood(self)
 
-    def to_frame(self) -> pl.DataFrame:
+    def to_frame(self) -> PolarsFrame:
         """The observed numbers of policies, beside those that this fit and two simpler ones expect.
 
         Returns

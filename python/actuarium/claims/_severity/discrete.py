@@ -13,7 +13,8 @@ from actuarium.claims._law import ClaimLaw
 class Empirical(ClaimLaw):
     """The empirical severity: each observed claim, with equal probability.
 
-    No claim is larger than the largest seen, so it understates a heavy tail.
+    No claim is larger than the largest seen, so it understates a heavy tail. For claims in a file,
+    pass a column such as ``polars.read_csv(path)["loss"]``.
 
     Parameters
     ----------
@@ -23,7 +24,7 @@ class Empirical(ClaimLaw):
 
     See Also
     --------
-    aggregate : Reads the claims from a file.
+    aggregate : VaR and TVaR straight from a file of claims.
 
     Examples
     --------

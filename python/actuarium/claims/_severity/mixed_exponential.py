@@ -116,7 +116,7 @@ class MixedExponentialFit(MixedExponential):
         figures = {
             "mean": self.mean(),
             "log-likelihood": self.log_likelihood,
-            "worst relative error": self.worst_relative_error,
+            "worst relative error of the survival function": self.worst_relative_error,
         }
         return Overview("Fitted mixed exponential severity", figures, self.params)
 

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from numpy.typing import ArrayLike
 
 from actuarium._errors import warn
-from actuarium.typing import FilePath, Frame, FrameLike
-
-if TYPE_CHECKING:
-    from distributed import Client
+from actuarium.typing import Client, FilePath, Frame, FrameLike
 
 
 def aggregate(

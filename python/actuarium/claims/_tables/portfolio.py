@@ -51,12 +51,17 @@ class Portfolio:
         if (groups is None) == (claims is None):
             raise ValueError("give either groups or claims")
         if claims is None and (amount or by or years is not None or set_aside is not None):
-            raise ValueError("--amount, --years, --by and --set-aside go with --claims")
+            raise ValueError(
+                "--amount, --years, --by and --set-aside go with --claims (claims=FILE in Python)"
+            )
         is_layer = attachment is not None or limit is not None
         if claims is None and is_layer:
-            raise ValueError("--attachment and --limit go with --claims; risk groups have them as columns")
+            raise ValueError(
+                "--attachment and --limit go with --claims (claims=FILE in Python); "
+                "risk groups have them as columns"
+            )
         if claims is not None and (not amount or years is None):
-            raise ValueError("--claims needs --amount and --years")
+            raise ValueError("--claims needs --amount and --years (amount= and years= in Python)")
         self._amount, self._by, self._runner = amount, by, Runner(client)
         self._rtol = tolerance.scalar("rtol", rtol)
         self._terms = observed.Terms(
@@ -86,6 +91,12 @@ class Portfolio:
         table = self._source.settling(work, self._runner, self._numbers, vectors=self._vectors)
         if self._set_aside and self.account:
             _writing.write(self.account.set_aside, self._set_aside)
+        if self._terms.attachment and self._terms.limit:
+            for group in table.filter(pl.col("mean") == 0)["group"].head(1):
+                warn(
+                    f"no claim of the group {group!r} exceeds the attachment, so its layer is priced at 0; "
+                    "a layer above the observed claims needs a parametric severity"
+                )
         missed = table.filter(pl.col("error") > self._rtol).sort("error", descending=True)
         for worst in missed.head(1).iter_rows(named=True):
             warn(
