@@ -40,7 +40,7 @@ def test_van_klinkens_and_kovbassas_sections(command):
     assert "0.040 by Kolmogorov" in words
 
 
-def test_the_example_does_not_wait_for_scipy_stats():
+def test_the_example_does_not_wait_for_scipy():
     code = "import sys; from actuarium.cli import main; main(['example'])"
-    code += "; sys.exit('scipy.stats' in sys.modules)"
+    code += "; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0

@@ -190,7 +190,7 @@ class Erlang(Gamma):
         observed, expected = np.histogram(sample, bounds)[0], -len(sample) * np.diff(self.sf(bounds))
         statistic = float(((observed - expected) ** 2 / expected).sum())
         # Satterthwaite's scaled chi-square law has the two moments of the weighted sum.
-        weights = np.r_[np.ones(freedom), self._unexplained(bounds, len(sample), fitted)]
+        weights = np.r_[np.ones(freedom), self._unexplained(bounds, len(sample), fitted) if fitted else []]
         scale = weights @ weights / weights.sum()
         pvalue, classical = np.asarray(
             Gamma([weights.sum() / scale / 2, freedom / 2], [0.5 / scale, 0.5]).sf(statistic)

@@ -98,7 +98,7 @@ def _seals_illustration() -> str:
 
 def _seals_simulation() -> str:
     laws = {"death": life.Gompertz(2.6e-5, 10**0.043), "disability": life.Gompertz(9.32e-5, 10**0.043)}
-    rng, lives = np.random.default_rng(1981), 50_000
+    rng, lives = np.random.default_rng(1981), 25_000
     entry, planned = rng.uniform(39, 41.5, lives).clip(40), rng.uniform(0.1, 3, lives)
     times = np.array([planned, *(law.lifetime(entry).rvs(rng=rng) for law in laws.values())])
     cause = np.array(["", *laws])[times.argmin(axis=0)]
@@ -155,7 +155,9 @@ def _two_trains() -> str:
             "intervals": len(sample),
             "shape": int(law.params["shape"]),
             "rate": law.params["rate"],
-            "chi_square": printed.chi_square_test(sample, np.arange(10, 100, 10), least_expected=0).statistic,
+            "chi_square": printed.chi_square_test(
+                sample, np.arange(10, 100, 10), fitted=0, least_expected=0
+            ).statistic,
         }
         for name, sample, law in (("X", _kovbassa.X, test.first), ("Y", _kovbassa.Y, test.second))
     )
@@ -163,7 +165,7 @@ def _two_trains() -> str:
         "Claim arrivals: are Kovbassa's two policies independent?",
         "The intervals between each policy's claims are fitted by an Erlang distribution with this shape and "
         "rate. chi_square compares them, in ten bins, with his shape 2 and rate 0.06. "
-        "Under 14, the fit is fair.",
+        "Under 17, the fit is fair.",
         rows,
         "The intervals of both policies together are at a Kolmogorov-Smirnov distance of "
         f"{test.statistic:.3f} from "

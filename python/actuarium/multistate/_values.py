@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._immutable import Immutable, brief
+from actuarium.claims import Lognormal
 from actuarium.typing import Floats, Values
 
 
@@ -199,9 +200,8 @@ class PresentValue(Immutable):
 def normal_interval(
     mean: Values | float, std: Values | float, confidence: ArrayLike
 ) -> tuple[Values, Values]:
-    from scipy import special
-
-    z = -special.ndtri((1 - _checks.confidence_level("confidence", confidence)) / 2)
+    # The normal quantile, without the time that it takes to load SciPy.
+    z = np.log(Lognormal(0, 1).isf((1 - _checks.confidence_level("confidence", confidence)) / 2))
     _checks.common_shape(values=np.shape(mean), confidence=z.shape)
     reach: Values = z * std
     return mean - reach, mean + reach
