@@ -3,6 +3,7 @@
 import re
 from xml.etree import ElementTree
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -183,3 +184,10 @@ def test_a_level_in_place_of_the_axes_is_explained():
 
 def test_an_approximation_says_what_it_is():
     assert "far from the exact" in shown(claims.NormalPower(TOTAL))[0]
+
+
+@pytest.mark.parametrize("given", [list, iter, lambda panels: dict(enumerate(panels)).values()])
+def test_any_pair_of_axes_serves(given):
+    panels = plt.subplots(1, 2)[1]
+    claims.Uniform(0, 1).plot(given(panels), levels=0.9)
+    assert [len(panel.lines) for panel in panels] == [3, 3]

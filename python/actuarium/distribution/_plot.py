@@ -60,7 +60,7 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
     curves, quantity = math.prod(law.batch_shape), law._quantity()
     if curves > MOST_CURVES:
         raise ValueError(f"a plot takes at most {MOST_CURVES} laws, not {curves}")
-    if axes is not None and np.shape(np.array(axes, object)) != (2,):
+    if axes is not None and not np.iterable(axes):
         raise ValueError(f"axes must be a pair of axes, not {axes!r}; to mark VaR and TVaR, give levels=")
     risk = law.risk(levels.reshape(-1, *[1] * len(law.batch_shape)))
     marks = np.stack([risk.value_at_risk, risk.tvar], axis=1)
@@ -69,6 +69,7 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
     if axes is None:
         axes = two_panels()
     body, tail = axes
+    panels = body, tail
     label = as_label(label)
     # The eye needs three digits, not the tolerance.
     with holding_shortfalls():
@@ -92,7 +93,7 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
             body.vlines(x[column], 0, y[column], color=line.get_color(), label=name or "")
         else:
             body.plot(x[column], y[column], color=line.get_color(), label=name)
-        _mark(axes, levels, marks[(slice(None), *column)], line.get_color())
+        _mark(panels, levels, marks[(slice(None), *column)], line.get_color())
     if np.all(room > 0):
         body.update_datalim([(np.min(start - room), 0), (np.max(far + room), 0)])
         body.autoscale_view()
@@ -100,7 +101,7 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
     body.set(xlabel=quantity, ylabel="probability" if as_masses else "density")
     tail.set(xlabel=quantity, ylabel="probability of exceeding")
     with_short_ticks(body.xaxis, body.yaxis, tail.xaxis)
-    for panel in axes:
+    for panel in panels:
         if panel.get_xscale() == "linear":
             panel.locator_params(
                 "x", nbins=_MOST_TICKS, steps=[1, 2, 5, 10], integer=as_masses and quantity == "count"
