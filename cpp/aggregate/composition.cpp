@@ -51,7 +51,7 @@ bool set_count(Part& part, const LawPtr& count) {
     const double dropped = std::exp(part.parts[0].law->traits().log_zero);
     part.count = family->thinned(make_positive(part.parts[0]), dropped);
   }
-  part.closed_count = dynamic_cast<const PanjerCount*>(part.count.get());
+  part.closed_count = dynamic_cast<const Count*>(part.count.get());
   if (part.closed_count != nullptr) return true;
   if (!part.count->table_cost().affordable()) return false;
   // A million lighter masses together stay below rounding.
@@ -68,7 +68,7 @@ Part poisson_part(std::vector<Part> claims, std::vector<double> means) {
   for (double& share : means) share /= mean;
   Part part{.kind = PartKind::compound, .count = make_poisson(mean)};
   part.parts.push_back({.kind = PartKind::mixture, .parts = std::move(claims), .weights = std::move(means)});
-  part.closed_count = dynamic_cast<const PanjerCount*>(part.count.get());
+  part.closed_count = dynamic_cast<const Count*>(part.count.get());
   return part;
 }
 

@@ -1,7 +1,7 @@
 // A total as a tree of its parts, for the routes that combine plain transforms and lists of atoms.
 #pragma once
 
-#include "frequency/panjer_count.hpp"
+#include "frequency/count.hpp"
 
 namespace actuarium {
 
@@ -38,7 +38,7 @@ struct Part {
   bool has_density = false;
 
   LawPtr count{};
-  const PanjerCount* closed_count = nullptr;  // else the count has these masses
+  const Count* closed_count = nullptr;  // else the count has these masses
   Table count_masses{};
 
   double attachment = 0, limit = inf;

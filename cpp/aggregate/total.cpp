@@ -53,7 +53,7 @@ TableCost Total::table_cost() const {
 Total::Route Total::route() const {
   // In multiply-adds: one term of a series; a table that takes a millisecond; one that takes a fraction of a
   // second.
-  constexpr double work_per_term = 5000, quick_table = 5e6, declared_table = 1e9;
+  constexpr double work_per_term = 5000, instant_table = 5e6, declared_table = 1e9;
   // Only a lattice that the user gave may have a table of over 150 MB.
   constexpr double most_cells = 0x1p21;
   // A grid serves poorly a total with more claims than this.
@@ -72,7 +72,7 @@ Total::Route Total::route() const {
   const size_t first_terms = traits_.tolerance < least_lattice_tolerance      ? most
                              : traits_.smooth || traits_.claims > many_claims ? long_series
                                                                               : medium_series;
-  return {.table_first = possible && cost.work <= (declared ? declared_table : quick_table),
+  return {.table_first = possible && cost.work <= (declared ? declared_table : instant_table),
           .table_possible = possible,
           .first_terms = std::min(first_terms, most_terms),
           .most_terms = most_terms};

@@ -114,6 +114,8 @@ void bind_law(py::module_& module) {
       .def("risk", [](const BoundModel& self, const Numbers& p) { return answer<3>(self, p, risks); })
       .def("log_mgf",
            [](const BoundModel& self, const Numbers& t) { return answer<1>(self, t, log_mgfs).front(); })
+      .def("moment",
+           [](const BoundModel& self, const Numbers& k) { return answer<1>(self, k, moments).front(); })
       .def("cumulants",
            [](const BoundModel& self, int order) {
              Numbers result = empty_rows(self->shape(), order);

@@ -38,6 +38,10 @@ double Count::rough_quantile(const Level& level) const {
                     traits_.upper);
 }
 
+Spectrum Count::pgf(Spectrum z) const {
+  return std::move(log_pgf(std::move(z.apply(ComplexMap::log))).apply(ComplexMap::exp));
+}
+
 Spectrum Count::log_positive_pgf(Spectrum log_z) const {
   return without_atom_at_zero(log_pgf(std::move(log_z)), traits_.log_zero);
 }

@@ -17,6 +17,11 @@ class Count : public PointwiseLaw {
   // log E z^N from log z, with relative accuracy near z = 1. Infinite past the radius of convergence.
   [[nodiscard]] virtual Spectrum log_pgf(Spectrum log_z) const = 0;
 
+  // E z^N from z itself, for |z| <= 1; and that less 1, with its own digits.
+  [[nodiscard]] virtual Spectrum pgf(Spectrum z) const;
+  [[nodiscard]] virtual Spectrum pgf_less_one(Spectrum z) const {
+    return std::move(pgf(std::move(z)).add(-1));
+  }
   // log E(z^N; N > 0)
   [[nodiscard]] virtual Spectrum log_positive_pgf(Spectrum log_z) const;
   // The c for which the variance is mean + c mean^2.
@@ -37,12 +42,6 @@ class Count : public PointwiseLaw {
   [[nodiscard]] TableCost table_cost() const final;
   [[nodiscard]] Table tabulate() const final;
 
- protected:
-  struct Range {
-    double first, last;
-    [[nodiscard]] double cells() const { return last - first + 1; }
-  };
-
   // These four take a whole k. They are never asked of a count that is always 0.
   [[nodiscard]] virtual double log_mass(double k) const = 0;
   // P(N <= k) and P(N > k)
@@ -52,6 +51,10 @@ class Count : public PointwiseLaw {
   // E(N; N <= k), for k >= 1
   [[nodiscard]] virtual double partial_mean(double k) const = 0;
 
+  struct Range {
+    double first, last;
+    [[nodiscard]] double cells() const { return last - first + 1; }
+  };
   // No mass outside this range is above e^log_least.
   [[nodiscard]] virtual Range range(double log_least) const;
 

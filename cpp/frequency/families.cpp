@@ -7,6 +7,7 @@ const std::vector<Family>& count_families() {
       family_of<make_poisson>("Poisson", "mean"),
       family_of<make_negative_binomial>("NegativeBinomial", "mean", "size"),
       family_of<make_binomial>("Binomial", "n", "p"),
+      family_of<make_logarithmic>("Logarithmic", "p"),
   };
   return families;
 }

@@ -27,11 +27,18 @@ Spectrum PanjerCount::log_positive_pgf(Spectrum log_z) const {
 }
 
 // (1 - c (z - 1))^(-mean / c) for the overdispersion c, which tends to Poisson's e^(mean (z - 1)).
-Spectrum PanjerCount::pgf(Spectrum z) const {
+Spectrum PanjerCount::log_of_pgf(Spectrum z) const {
   z.add(-1);
-  if (std::abs(overdispersion_) < epsilon) return std::move(z.scale(mean_).apply(ComplexMap::exp));
-  z.scale(-overdispersion_).apply(ComplexMap::log1p);
-  return std::move(z.scale(-mean_ / overdispersion_).apply(ComplexMap::exp));
+  if (std::abs(overdispersion_) < epsilon) return std::move(z.scale(mean_));
+  return std::move(z.scale(-overdispersion_).apply(ComplexMap::log1p).scale(-mean_ / overdispersion_));
+}
+
+Spectrum PanjerCount::pgf(Spectrum z) const {
+  return std::move(log_of_pgf(std::move(z)).apply(ComplexMap::exp));
+}
+
+Spectrum PanjerCount::pgf_less_one(Spectrum z) const {
+  return std::move(log_of_pgf(std::move(z)).apply(ComplexMap::expm1));
 }
 
 // The modulus falls all the way to the frequency pi.

@@ -11,8 +11,8 @@ class PanjerCount : public Count {
   [[nodiscard]] Cumulants cumulants(int order) const final;
   [[nodiscard]] Spectrum log_positive_pgf(Spectrum log_z) const final;
   [[nodiscard]] double log_modulus_bound(const Band& band) const final;
-  // E z^N from z itself, for |z| <= 1.
-  [[nodiscard]] Spectrum pgf(Spectrum z) const;
+  [[nodiscard]] Spectrum pgf(Spectrum z) const final;
+  [[nodiscard]] Spectrum pgf_less_one(Spectrum z) const final;
 
  protected:
   // `dispersion` is the variance over the mean. `overdispersion` is that less 1, with its own digits.
@@ -27,6 +27,7 @@ class PanjerCount : public Count {
   const double mean_;
 
  private:
+  [[nodiscard]] Spectrum log_of_pgf(Spectrum z) const;
   [[nodiscard]] Range range(double log_least) const final;
 
   double dispersion_, overdispersion_;

@@ -23,6 +23,8 @@ Table trimmed(std::span<const double> mass);
 
 // A table may take 130 MB, and under a minute of multiply-adds.
 constexpr double most_table_cells = 0x1p24, most_table_work = 2e11;
+// In multiply-adds: a table that takes some milliseconds.
+constexpr double quick_table = 5e7;
 // What a cell costs apart from its sums: its memory, scaling and running totals.
 constexpr double work_per_table_cell = 400;
 

@@ -26,6 +26,15 @@ Cumulants from_central_moments(const Cumulants& central) {
 // The derivatives of the log at 1, composed with those of the mgf.
 Cumulants from_raw_moments(const Cumulants& raw) { return compose(Cumulants({1, -1, 2, -6, 24}), raw); }
 
+std::optional<Cumulants> from_raw_moments_if_spread(const Cumulants& raw, int order) {
+  // The cumulant of the order k is about the coefficient of variation to the power k, beside moments of 1.
+  constexpr double least_share = 1e-2;
+  const Cumulants result = from_raw_moments(raw);
+  if (order == 1 || std::isinf(raw[2])) return result;
+  const double share = std::pow(result.variance() / raw[2], order / 2.0);
+  return share >= least_share ? std::optional(result) : std::nullopt;
+}
+
 Cumulants moments_about(const Cumulants& cumulants, double point) {
   Cumulants moved = cumulants;
   moved[1] -= point;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 namespace actuarium {
 
@@ -29,6 +30,9 @@ class Cumulants {
 Cumulants from_central_moments(const Cumulants& central);
 
 Cumulants from_raw_moments(const Cumulants& raw);
+
+// Nothing where the law is so narrow that its moments up to this order nearly agree.
+std::optional<Cumulants> from_raw_moments_if_spread(const Cumulants& raw, int order);
 
 // Moments of orders 1 to 5 about `point`.
 Cumulants moments_about(const Cumulants& cumulants, double point);

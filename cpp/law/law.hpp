@@ -78,6 +78,8 @@ class Law : public Invertible, public std::enable_shared_from_this<Law> {
 
   // Entries above `order` are arbitrary.
   [[nodiscard]] virtual Cumulants cumulants(int order) const;
+  // E X^order, for any order from 1.
+  [[nodiscard]] virtual Estimate raw_moment(int order) const;
   [[nodiscard]] const Cumulants& first_cumulant() const;
   [[nodiscard]] double mean() const { return first_cumulant().mean(); }
   // Absolute. It is infinite if the mean is not known to be finite, or not known to be infinite.

@@ -45,8 +45,8 @@ bool all_zero(std::span<const double> values) {
                                                           values.size_bytes() - sizeof(double)) == 0);
 }
 
-// A formula reports no error, so a NaN is the only sign that it has failed.
-void evaluate_formula(const Query& query, VectorFormula formula, double* out) {
+// A formula reports no error. It gives NaN where it does not serve, and there the law itself is asked.
+void evaluate_formula(const Query& query, Verb verb, VectorFormula formula, double* out) {
   const std::vector<Array>& arrays = query.model.parameters();
   const size_t count = element_count(query.whole);
   // Results are checked while they are still in the cache.
@@ -61,8 +61,13 @@ void evaluate_formula(const Query& query, VectorFormula formula, double* out) {
       formula(parameters.data(), query.argument.values(begin, end, query.whole, scratch.back()), out + begin,
               end - begin);
       if (!any_nan({out + begin, end - begin})) continue;
-      for (size_t i = begin; i < end; ++i)
-        query.shortfall.note(i, std::isnan(out[i]) ? inf : 0, closed_form_tolerance);
+      for (size_t i = begin; i < end; ++i) {
+        if (!std::isnan(out[i])) continue;
+        const Estimate found =
+            query.model.law(i, query.whole)->estimate(verb, query.argument.value(i, query.whole));
+        out[i] = found.value;
+        query.shortfall.note(i, relative_error(verb, found), closed_form_tolerance);
+      }
     }
   });
 }
@@ -78,7 +83,7 @@ double relative(const Estimate& estimate) { return relative_error(Verb::stop_los
 
 void evaluate(const Query& query, Verb verb, double* out) {
   if (const VectorFormula formula = query.model.formula(verb)) {
-    evaluate_formula(query, formula, out);
+    evaluate_formula(query, verb, formula, out);
     return;
   }
   for_each_law(query.model, query.whole,
@@ -136,6 +141,15 @@ void cumulants(const Model& model, int order, Shortfall& shortfall, double* out)
     const Cumulants all = order == 1 ? law.first_cumulant() : law.cumulants(order);
     note(shortfall, law, index, std::isnan(all[order]) ? inf : all.error);
     for (int k = 1; k <= order; ++k) out[index * order + k - 1] = all[k];
+  });
+}
+
+void moments(const Query& query, double* out) {
+  for_each_point(query.model, query.whole, [&](const Law& law, size_t index) {
+    const auto order = static_cast<int>(query.argument.value(index, query.whole));
+    const Estimate moment = order == 0 ? Estimate{1} : law.raw_moment(order);
+    out[index] = moment.value;
+    note(query.shortfall, law, index, relative(moment));
   });
 }
 

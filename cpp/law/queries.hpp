@@ -17,6 +17,8 @@ void evaluate(const Query& query, Verb verb, double* out);
 void quantiles(const Query& query, bool from_above, double* out);
 // `error` is the larger relative error of the two.
 void risks(const Query& query, double* value_at_risk, double* tvar, double* error);
+// The argument holds whole orders.
+void moments(const Query& query, double* out);
 void log_mgfs(const Query& query, double* out);
 // Orders 1 to `order` follow each other for each law.
 void cumulants(const Model& model, int order, Shortfall& shortfall, double* out);

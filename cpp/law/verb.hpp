@@ -13,6 +13,8 @@ constexpr bool is_log(Verb verb) {
   return verb == Verb::logpdf || verb == Verb::logpmf || verb == Verb::logcdf || verb == Verb::logsf;
 }
 
+constexpr bool is_partial_mean(Verb verb) { return verb == Verb::stop_loss || verb == Verb::limited_mean; }
+
 // The verb of which this is the log, or the verb itself.
 constexpr Verb plain(Verb verb) {
   if (verb == Verb::logpdf) return Verb::pdf;

@@ -99,7 +99,7 @@ class Layer final : public Law {
 
   void evaluate_to(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
                    std::span<double> error) const override {
-    const bool partial_mean = verb == Verb::stop_loss || verb == Verb::limited_mean;
+    const bool partial_mean = is_partial_mean(verb);
     if (!partial_mean) {
       // A total would work for nothing at a point whose answer is replaced below.
       std::vector<double> moved(x.size());
@@ -360,8 +360,6 @@ LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
   }
   if (const auto* atoms = dynamic_cast<const Atoms*>(base.get()))
     return layer_of_atoms(atoms->points(), traits, attachment, limit);
-  // In multiply-adds: a table that takes some milliseconds.
-  constexpr double quick_table = 5e7;
   const TableCost cost = base->table_cost();
   if (traits.unit > 0 && cost.affordable() && (traits.declared_lattice || cost.work <= quick_table)) {
     return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->points(), traits, attachment,
