@@ -49,6 +49,7 @@ void warn_of(const Shortfall& shortfall, const Shape& shape);
 void bind_support(py::module_& module);
 void bind_law(py::module_& module);
 void bind_claims(py::module_& module);
+void bind_fitting(py::module_& module);
 void bind_life(py::module_& module);
 void bind_experience(py::module_& module);
 void bind_multistate(py::module_& module);

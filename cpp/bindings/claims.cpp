@@ -1,10 +1,10 @@
 #include "aggregate/approximations.hpp"
+#include "aggregate/operations.hpp"
 #include "aggregate/total.hpp"
 #include "bindings/factory.hpp"
 #include "frequency/families.hpp"
 #include "lattice/convolution.hpp"
 #include "severity/families.hpp"
-#include "severity/fitting.hpp"
 #include "severity/histogram.hpp"
 #include "severity/layer.hpp"
 #include "severity/mixture.hpp"
@@ -36,14 +36,15 @@ Numbers tables(Shape whole, size_t length, const Make& make) {
   return result;
 }
 
-// Each row of a batch of laws becomes one law.
+// Each row of a batch of laws becomes one law. The rows are broadcast against the shape of what joins them.
 template <class Join>
-BoundModel over_last_axis(const BoundModel& laws, const Join& join) {
-  const Shape whole(laws->shape().begin(), laws->shape().end() - 1);
-  const auto make = [laws, whole, join](size_t index) {
+BoundModel over_last_axis(const BoundModel& laws, const Shape& joiners, const Join& join) {
+  const Shape rows(laws->shape().begin(), laws->shape().end() - 1), whole = broadcast(rows, joiners);
+  const auto make = [laws, rows, whole, join](size_t index) {
     std::vector<LawPtr> held, parts(laws->shape().back());
     laws->hold_shared(held);
-    for (size_t k = 0; k < parts.size(); ++k) parts[k] = laws->law(index * parts.size() + k, laws->shape());
+    const size_t first = project(index, whole, rows) * parts.size();
+    for (size_t k = 0; k < parts.size(); ++k) parts[k] = laws->law(first + k, laws->shape());
     return join(parts, index, whole);
   };
   return std::make_shared<Model>(whole, make, Model::Weight::heavy);
@@ -63,24 +64,36 @@ LawPtr listed_atoms(Row values, Row masses, double upper) {
                     Untruncated{.upper = upper});
 }
 
+LawPtr weighted_amounts(Row amounts, Row weights) {
+  return make_atoms({{amounts.begin(), amounts.end()}, {weights.begin(), weights.end()}});
+}
+
 LawPtr lattice_law(Row pmf, double step) { return make_lattice(trimmed(pmf), step, true); }
 
 void bind_factories(py::module_& module) {
   const py::dict families;
-  for (const auto* list : {&severity_families(), &count_families()}) {
-    for (const Family& family : *list)
-      families[family.name] = py::cast(&family, py::return_value_policy::reference);
-  }
+  const auto enter = [&](const Family& family) {
+    families[family.name] = py::cast(&family, py::return_value_policy::reference);
+  };
+  std::ranges::for_each(severity_families(), enter);
+  std::ranges::for_each(count_families(), enter);
   module.attr("families") = families;
 
   constexpr Model::Weight light = Model::Weight::light, heavy = Model::Weight::heavy;
   def_factory(module, "constant", light, make_constant, "value");
   def_factory(module, "empirical", light, make_empirical, "amounts");
+  def_factory(module, "weighted", light, weighted_amounts, "amounts", "weights");
   def_factory(module, "atoms", light, listed_atoms, "values", "masses", "upper");
   def_factory(module, "lattice", light, lattice_law, "pmf", "step");
   def_factory(module, "tabulated", light, make_tabulated, "lower", "upper", "panels", "from_cdf");
   def_factory(module, "histogram", light, make_histogram, "edges", "masses");
   def_factory(module, "layer", light, make_layer, "amount", "attachment", "limit");
+  def_factory(module, "scaled", light, make_scaled, "amount", "factor");
+  def_factory(module, "shifted", light, make_shifted, "amount", "shift");
+  def_factory(module, "truncated", light, make_truncated, "amount", "low", "high");
+  def_factory(module, "franchise", light, make_franchise, "amount", "deductible");
+  def_factory(module, "splice", light, make_splice, "body", "tail", "threshold", "tail_probability");
+  def_factory(module, "zero_modified", light, make_zero_modified, "count", "zero");
   def_factory(module, "mixture", light, make_mixed_total, "weights", "parts");
   def_factory(module, "mixed_exponential", light, mixed<make_exponential>, "weights", "rates");
   def_factory(module, "mixed_poisson", light, mixed<make_poisson>, "weights", "means");
@@ -92,15 +105,16 @@ void bind_factories(py::module_& module) {
   def_factory(module, "bessel_series", heavy, make_bessel_series, "total");
 
   module.def("sum_over_last_axis", [](const BoundModel& laws, double tolerance) {
-    return over_last_axis(laws, [tolerance](std::span<const LawPtr> parts, size_t, const Shape&) {
+    return over_last_axis(laws, {}, [tolerance](std::span<const LawPtr> parts, size_t, const Shape&) {
       return make_sum(parts, tolerance);
     });
   });
   module.def("mix_over_last_axis", [](const BoundModel& laws, const Numbers& weights) {
-    return over_last_axis(laws, [weights, rows = view_rows(weights)](std::span<const LawPtr> parts,
-                                                                     size_t index, const Shape& whole) {
-      return make_mixed_total(rows.row(index, whole), parts);
-    });
+    return over_last_axis(laws, view_rows(weights).shape,
+                          [weights, rows = view_rows(weights)](std::span<const LawPtr> parts, size_t index,
+                                                               const Shape& whole) {
+                            return make_mixed_total(rows.row(index, whole), parts);
+                          });
   });
 }
 
@@ -122,17 +136,6 @@ void bind_claims(py::module_& module) {
     return tables(broadcast(base.shape, exponent.shape), length, [&](size_t i, const Shape& whole) {
       return convolution_power(trimmed(base.row(i, whole)), static_cast<size_t>(exponent.value(i, whole)));
     });
-  });
-
-  module.def("mixed_exponential_score", [](const Numbers& lower, const Numbers& width, const Numbers& counts,
-                                           const std::vector<double>& log_weights,
-                                           const std::vector<double>& rates) {
-    const Observations data{lower.data(), width.data(), counts.data(), static_cast<size_t>(lower.size())};
-    Score score{};
-    run([&] { score = mixed_exponential_score(data, log_weights, rates); });
-    const auto terms = static_cast<py::ssize_t>(rates.size());
-    return py::make_tuple(score.log_likelihood, Numbers(terms, score.by_weight),
-                          Numbers(terms, score.by_rate));
   });
 }
 

@@ -4,6 +4,7 @@ PYBIND11_MODULE(_core, module) {
   actuarium::bind_support(module);
   actuarium::bind_law(module);
   actuarium::bind_claims(module);
+  actuarium::bind_fitting(module);
   actuarium::bind_life(module);
   actuarium::bind_experience(module);
   actuarium::bind_multistate(module);

@@ -8,14 +8,17 @@
 #include "support/constants.hpp"
 #include "support/parameter.hpp"
 
-// A call spills every vector register.
+// A call spills every vector register. A long function is kept APART, lest every caller compile it again.
 #ifdef __GNUC__
+#define ACTUARIUM_APART [[gnu::noinline]] inline
 #define ACTUARIUM_INLINE [[gnu::always_inline]] inline
 #define ACTUARIUM_FLATTEN [[gnu::flatten]]
 #elif defined(_MSC_VER)
+#define ACTUARIUM_APART __declspec(noinline) inline
 #define ACTUARIUM_INLINE __forceinline
 #define ACTUARIUM_FLATTEN
 #else
+#define ACTUARIUM_APART inline
 #define ACTUARIUM_INLINE inline
 #define ACTUARIUM_FLATTEN
 #endif

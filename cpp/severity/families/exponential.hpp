@@ -32,6 +32,10 @@ struct Exponential {
   Cumulants cumulants(int order) const { return Gamma<Real>{1, rate}.cumulants(order); }
   double quantile(const Level& level) const { return level.hazard() / rate; }
   Spectrum log_transform(const Contour& contour) const { return Gamma<Real>{1, rate}.log_transform(contour); }
+
+  static constexpr bool takes_ends = true;
+  Starts starts(const Sketch& claims) const { return {{1 / claims.mean}}; }
+  static std::array<double, 2> condensed(const Sketch& claims) { return {claims.mean, claims.mean}; }
 };
 
 }  // namespace actuarium::ACTUARIUM_SET

@@ -20,21 +20,23 @@ struct Gamma {
   double tail_index() const { return inf; }
   bool is_exponential() const { return shape == 1; }
 
-  // The log of the cdf where rate * x underflows.
-  double log_first_term(double x) const {
-    return shape * (std::log(rate) + std::log(x)) - log_gamma_1p(shape);
+  Logged reduced(Vec x) const {
+    const Logged y{rate * x, log(rate * x)};
+    return all(y.is_normal()) ? y : Logged{y.value, where(y.is_normal(), y.log, log(rate) + log(x))};
   }
-  double logpdf(double x) const {
-    const double y = rate * x;
-    if (shape == 1) return std::log(rate) - y;
-    if (x == 0) return shape < 1 ? inf : -inf;
-    return (y < smallest_normal ? log_first_term(x) : log_poisson_term(shape, y)) + std::log(shape) -
-           std::log(x);
+  Vec logpdf(Vec x) const {
+    const Vec usual = where(shape == 1.0, log(rate) - rate * x, log_gamma_kernel(shape, reduced(x)) - log(x));
+    return with_start(x, usual, shape, [&] { return log(rate); });
   }
+  LogTail tail(Vec x) const { return gamma_tail(shape, reduced(x)); }
+  Vec unit() const { return 1.0 / rate; }
+  Vec log_moment(double k) const { return log_gamma_ratio(shape, k); }
+
+  // The scalar routine gives partial means that do not cancel, however far the tail.
   Tails tails(double x) const {
     if (rate * x >= smallest_normal) return static_cast<const Tails&>(gamma_tails(shape, rate * x));
-    const double log = log_first_term(x);
-    return {std::exp(log), -std::expm1(log), log, log_complement(log)};
+    const double first_term = shape * (std::log(rate) + std::log(x)) - log_gamma_1p(shape);
+    return {std::exp(first_term), -std::expm1(first_term), first_term, actuarium::log_complement(first_term)};
   }
   double stop_loss(double x, double /*mean*/) const { return gamma_tails(shape, rate * x).excess / rate; }
   double limited_mean(double x, double mean) const {
@@ -68,6 +70,19 @@ struct Gamma {
     if (near_pole) std::ranges::fill(spectrum.re, (rate + contour.damping) / rate);
     spectrum.apply(near_pole ? ComplexMap::log : ComplexMap::log1p).scale(-shape);
     return spectrum;
+  }
+
+  // Thom's (1958) approximation to the estimate from complete claims.
+  Starts starts(const Sketch& claims) const {
+    const double gap = std::max(std::log(claims.mean) - claims.log_mean, square(claims.log_deviation) / 16);
+    const double guess = std::isnan(shape) ? (1 + std::sqrt(1 + 4 * gap / 3)) / (4 * gap) : shape;
+    return {{guess, guess / claims.mean}};
+  }
+  // The same mean, and the same mean log.
+  static std::array<double, 2> condensed(const Sketch& claims) {
+    const double gap = std::min(claims.log_mean - std::log(claims.mean), 0.0);
+    const double larger = 1 + std::sqrt(-std::expm1(2 * gap));
+    return {claims.mean * larger, claims.mean * std::exp(2 * gap) / larger};
   }
 };
 

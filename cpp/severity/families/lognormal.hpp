@@ -56,6 +56,22 @@ struct Lognormal {
   double quantile(const Level& level) const {
     return std::exp(mu + sigma * normal_quantile(level.below, level.above));
   }
+  Vec unit() const { return exp(mu); }
+  Vec log_moment(double k) const { return 0.5 * k * k * sigma * sigma; }
+
+  static constexpr std::array floors{-inf, 0.0};
+  Starts starts(const Sketch& claims) const { return {{claims.log_mean, claims.log_deviation}}; }
+  static std::array<double, 2> condensed(const Sketch& claims) {
+    return {std::exp(claims.log_mean - claims.log_deviation),
+            std::exp(claims.log_mean + claims.log_deviation)};
+  }
+  // The slope of the log density among the claims, which stays put as a truncated law tends to Pareto's.
+  Point to_chart(const Sketch& claims) const {
+    return {(mu - claims.log_mean) * claims.log_deviation / square(sigma), std::log(sigma)};
+  }
+  static Point from_chart(const Point& at, const Sketch& claims) {
+    return {claims.log_mean + at[0] * std::exp(2 * at[1]) / claims.log_deviation, std::exp(at[1])};
+  }
 };
 
 }  // namespace actuarium::ACTUARIUM_SET

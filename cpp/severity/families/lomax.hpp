@@ -48,6 +48,13 @@ struct Lomax {
     return from_raw_moments(raw);
   }
   double quantile(const Level& level) const { return scale * std::expm1(level.hazard() / shape); }
+
+  static constexpr bool takes_ends = true;
+  // Each has about the claims' mean log.
+  Starts starts(const Sketch& claims) const {
+    const double typical = std::exp(claims.log_mean);
+    return {{1, typical}, {5, 8 * typical}};
+  }
 };
 
 }  // namespace actuarium::ACTUARIUM_SET

@@ -31,6 +31,19 @@ struct Pareto {
     return result;
   }
   double quantile(const Level& level) const { return threshold + excess().quantile(level); }
+  Vec unit() const { return threshold; }
+  Vec log_moment(double k) const { return -log1p(-k / shape); }
+
+  static constexpr size_t start_parameter = 1;
+  static constexpr bool takes_ends = true;
+  Starts starts(const Sketch& claims) const {
+    const double least = std::isnan(threshold) ? claims.least : threshold;
+    return {{1 / std::max(claims.log_mean - std::log(least), claims.log_deviation / 16), least}};
+  }
+  static std::array<double, 2> condensed(const Sketch& claims) {
+    const double typical = std::max(std::exp(claims.log_mean), claims.least);
+    return {typical, typical};
+  }
 };
 
 }  // namespace actuarium::ACTUARIUM_SET

@@ -54,6 +54,10 @@ struct Uniform {
     result.add_multiple_of_s(contour, from_top ? -high : -low);
     return result;
   }
+
+  static constexpr size_t start_parameter = 0, end_parameter = 1;
+  static constexpr bool takes_ends = true;
+  Starts starts(const Sketch& claims) const { return {{claims.least, claims.greatest}}; }
 };
 
 }  // namespace actuarium::ACTUARIUM_SET

@@ -18,26 +18,19 @@ struct Weibull {
   double mgf_limit() const { return shape > 1 ? inf : shape == 1 ? 1 / scale : 0; }
   double tail_index() const { return inf; }
 
-  // A larger shape would magnify the rounding of a ratio near 1.
-  static constexpr double steep_shape = 50;
-  Vec log_ratio(Vec x) const {
-    const Vec usual = log_quotient(x, scale);
-    const auto steep = (abs(x - scale) < 0.5 * scale) & (shape > steep_shape);
-    return any(steep) ? where(steep, log1p((x - scale) / scale), usual) : usual;
-  }
-  Vec hazard(Vec x) const { return exp(shape * log_ratio(x)); }
+  Vec hazard(Vec x) const { return exp(shape * log_ratio(x, scale, shape)); }
   Vec logpdf(Vec x) const {
-    const Vec ratio = log_ratio(x), reached = exp(shape * ratio);
+    const Vec ratio = log_ratio(x, scale, shape), reached = exp(shape * ratio);
     const Vec log_force = log_quotient(shape, scale) + where(shape == 1.0, 0.0, (shape - 1.0) * ratio);
     return where(reached == inf, -inf, log_force - reached);
   }
   Vec logcdf(Vec x) const {
-    const Vec log_hazard = shape * log_ratio(x);
+    const Vec log_hazard = shape * log_ratio(x, scale, shape);
     return where(log_hazard < -log_beyond_rounding, log_hazard, logcdf_from_hazard(exp(log_hazard)));
   }
 
   double partial_mean(double x, double mean, bool limited) const {
-    const bool plain_power = shape <= steep_shape && std::isnormal(x / scale);
+    const bool plain_power = shape <= steep_power && std::isnormal(x / scale);
     const double reached =
         plain_power ? std::pow(x / scale, shape) : Weibull<Vec>{shape, scale}.hazard(x).get(0);
     if (reached < 1e-17) return limited ? x : mean - x;
@@ -57,6 +50,26 @@ struct Weibull {
     return from_raw_moments(raw);
   }
   double quantile(const Level& level) const { return scale * std::pow(level.hazard(), 1 / shape); }
+  Vec unit() const { return scale; }
+  Vec log_moment(double k) const { return log_gamma_ratio(1.0, k / shape); }
+
+  auto logpdf_of_log() const {
+    return [power = shape, centre = log(scale), level = log(shape)](Vec log_x) {
+      const Vec log_hazard = power * (log_x - centre);
+      return level + log_hazard - exp(log_hazard) - log_x;
+    };
+  }
+  Starts starts(const Sketch& claims) const {
+    const double guess = std::isnan(shape) ? gumbel_deviation / claims.log_deviation : shape;
+    return {{guess, std::exp(claims.log_mean + euler / guess)}};
+  }
+  // The slope of the hazard among the claims, which stays put as a truncated law tends to Pareto's.
+  Point to_chart(const Sketch& claims) const {
+    return {std::log(shape), std::log(shape) + shape * (claims.log_mean - std::log(scale))};
+  }
+  static Point from_chart(const Point& at, const Sketch& claims) {
+    return {std::exp(at[0]), std::exp(claims.log_mean + (at[0] - at[1]) * std::exp(-at[0]))};
+  }
 };
 
 }  // namespace actuarium::ACTUARIUM_SET

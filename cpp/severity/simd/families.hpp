@@ -1,6 +1,7 @@
 #pragma once
 
 #include "law/formula.hpp"
+#include "severity/simd/likelihood.hpp"
 #include "support/dispatch.hpp"
 
 namespace actuarium {
@@ -8,6 +9,8 @@ namespace actuarium {
 struct FamilyKernels {
   // For the family at this place in families/list.hpp. Null if it has no vector formula for the verb.
   VectorFormula (*formula)(size_t family, Verb verb);
+  // Likewise.
+  LogDensitySum (*log_density_sum)(size_t family);
 };
 
 ACTUARIUM_DISPATCH(FamilyKernels, family_kernels)

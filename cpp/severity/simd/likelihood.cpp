@@ -1,9 +1,31 @@
 #include "severity/simd/likelihood.hpp"
 
-#include "support/simd.hpp"
+#include "severity/simd/weighted_sum.hpp"
 
 namespace actuarium::ACTUARIUM_SET {
 namespace {
+
+SizedSum weighted_sum(const double* values, const double* weights, size_t count) {
+  return sum_of([](Vec value) { return value; }, values, weights, count);
+}
+
+void take_logs(double* x, size_t count) {
+  for (size_t i = 0; i < count; i += lanes) store(x + i, log(load(x + i, count - i)), count - i);
+}
+
+AmountSums amount_sums(const double* x, const double* weights, size_t count, double centre) {
+  Vec total(0.0), amounts(0.0), logs(0.0), squares(0.0);
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec amount = load(x + i, count - i),
+              weight = where(amount > 0.0, weights_at(weights, i, count), 0.0);
+    const Vec distance = log(where(amount > 0.0, amount, 1.0)) - centre;
+    total += weight;
+    amounts = fma(weight, amount, amounts);
+    logs = fma(weight, distance, logs);
+    squares = fma(weight * distance, distance, squares);
+  }
+  return {reduce_add(total), reduce_add(amounts), reduce_add(logs), reduce_add(squares)};
+}
 
 // Each observation is scaled by its largest term, so none underflows.
 Score mixed_exponential(const Observations& data, const double* log_weights, const double* rates,
@@ -13,7 +35,7 @@ Score mixed_exponential(const Observations& data, const double* log_weights, con
   for (size_t i = 0; i < data.size; i += lanes) {
     const size_t left = data.size - i;
     const Vec lower = load(data.lower + i, left), width = load(data.width + i, left);
-    const Vec count = where(lane_numbers() < static_cast<double>(left), load(data.counts + i, left), 0.0);
+    const Vec count = weights_at(data.counts, i, data.size);
     const auto exact = width == 0.0;
     Vec peak(-inf), total(0.0), share[most_terms], slope[most_terms];
     for (size_t j = 0; j < terms; ++j) peak = max(peak, log_weights[j] - rates[j] * lower);
@@ -45,6 +67,6 @@ Score mixed_exponential(const Observations& data, const double* log_weights, con
 
 }  // namespace
 
-const LikelihoodKernels likelihood_kernels{mixed_exponential};
+const LikelihoodKernels likelihood_kernels{weighted_sum, amount_sums, take_logs, mixed_exponential};
 
 }  // namespace actuarium::ACTUARIUM_SET

@@ -18,7 +18,25 @@ struct Observations {
   size_t size;
 };
 
+// A weighted sum, and that of the sizes of its terms.
+struct SizedSum {
+  double sum = 0, size = 0;
+};
+
+// Of one member of a family, from the logs of the amounts. Null weights are all 1.
+using LogDensitySum = SizedSum (*)(const double* parameters, const double* logs, const double* weights,
+                                   size_t count);
+
+// Weighted sums over positive amounts x, with d = log x - centre.
+struct AmountSums {
+  double weight = 0, amount = 0, log = 0, squared_log = 0;
+};
+
+// Null weights are all 1.
 struct LikelihoodKernels {
+  SizedSum (*weighted_sum)(const double* values, const double* weights, size_t count);
+  AmountSums (*amount_sums)(const double* x, const double* weights, size_t count, double centre);
+  void (*take_logs)(double* x, size_t count);
   Score (*mixed_exponential)(const Observations&, const double* log_weights, const double* rates,
                              size_t terms);
 };

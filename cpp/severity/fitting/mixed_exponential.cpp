@@ -1,4 +1,4 @@
-#include "severity/fitting.hpp"
+#include "severity/fitting/mixed_exponential.hpp"
 
 #include <stdexcept>
 #include <vector>
