@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from actuarium import arrivals, experience, life, multistate, rates
+from actuarium import arrivals, claims, experience, life, multistate, rates
 
 LEVEL, Z = 0.05, 1.959964
 LAW = life.Makeham(1e-3, 3e-5, 1.1)
@@ -202,7 +202,62 @@ def erlang(rng, shape, size):
 
 EXACT = ("rate", "actual over expected")
 LIMITS = ("q_independent", "q_dependent", *EXACT)
+
+
+def drawn_claims(rng, law, trials, size):
+    """Half of them have a deductible at the lower quartile, and all have a limit that 2% reach."""
+    start = np.resize([0, law.ppf(0.25)], size)
+    return law.isf(rng.random((trials, size)) * law.sf(start)), start, law.ppf(0.98)
+
+
+def standard_errors(rng, trials, law, size):
+    fit = type(law).fit(*drawn_claims(rng, law, trials, size))
+    return {name: abs(fit.params[name] - law.params[name]) > Z * fit.se[name] for name in fit.se}
+
+
+def refits(rng, trials, law, size, plain=False):
+    figures = {
+        "quantile at 99.95%": lambda severity: severity.isf(5e-4),
+        "layer premium": lambda severity: np.diff(
+            severity.limited_mean(law.ppf([[[0.9]], [[0.999]]])), axis=0
+        ).reshape(severity.batch_shape),
+    }
+    fit, missed = type(law).fit(law.rvs((trials, size), rng)), {}
+    for name, figure in figures.items():
+        if plain:
+            lower, upper = np.sort(figure(fit.resample(199, rng)), axis=0)[[4, -5]]
+        else:
+            lower, upper = fit.confidence_limits(figure, size=199, rng=rng)
+        missed[name] = (lower > figure(law)) | (upper < figure(law))
+    return missed
+
+
+def bootstrap(rng, trials, law, mean, years):
+    group = np.repeat(np.arange(trials), rng.poisson(mean * years, trials))
+    rows = {"loss": law.rvs(len(group), rng), "group": group}
+    table = claims.aggregate(
+        claims=rows, amount="loss", by="group", years=years, severity=type(law).__name__, bootstrap=199
+    )
+    truth = vars(claims.Compound(claims.Poisson(mean), law).risk(0.995))
+    return {
+        name: ((table[f"{name}_lower"] > truth[name]) | (table[f"{name}_upper"] < truth[name])).to_numpy()
+        for name in ("value_at_risk", "tvar")
+    }
+
+
+LOGNORMAL, TAIL = claims.Lognormal(8, 1.5), claims.GeneralizedPareto(0.5, 7)
 DESIGNS = {
+    "Standard errors, 100 lognormal claims": Design(partial(standard_errors, law=LOGNORMAL, size=100), 20000),
+    "Standard errors, 100 Weibull claims": Design(
+        partial(standard_errors, law=claims.Weibull(0.7, 9), size=100), 20000
+    ),
+    "Standard errors, 200 tail claims": Design(partial(standard_errors, law=TAIL, size=200), 20000),
+    "Limits, 100 lognormal claims": Design(partial(refits, law=LOGNORMAL, size=100), 3000),
+    "Limits, 100 tail claims": Design(partial(refits, law=TAIL, size=100), 2000),
+    "Quantiles of refits, 400 tail claims": Design(partial(refits, law=TAIL, size=400, plain=True), 1000),
+    "Limits for a total, 150 claims in 5 years": Design(
+        partial(bootstrap, law=LOGNORMAL, mean=30, years=5), 1000
+    ),
     "A study with 1 death": Design(partial(study, deaths=1), 20000, LIMITS),
     "A study with 10 deaths": Design(partial(study, deaths=10), 20000, EXACT),
     "By amount, 3 deaths, sigma 1": Design(partial(study, deaths=3, sigma=1), 20000, EXACT),

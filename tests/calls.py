@@ -57,7 +57,42 @@ CALLS = {
     "claims.MixedPoissonFit": lambda f=N, terms=1: claims.MixedPoisson.fit(f, terms).log_likelihood,
     "claims.MixedExponential": lambda w=(0.4, 0.6), r=(1, 4): figures(claims.MixedExponential(w, r)),
     "claims.MixedExponentialFit": lambda x=X, terms=1: claims.MixedExponential.fit(x, terms).limit_curves(1),
-    "claims.Empirical": lambda x=X: figures(claims.Empirical(x)),
+    "claims.Empirical": lambda x=X, w=Y, sizes=(1, 3): figures(claims.Empirical(x, w, sizes=sizes)),
+    "claims.Histogram": lambda edges=(0, 1, 4), n=(3, 2): figures(claims.Histogram(edges, n)),
+    "claims.ZeroModified": lambda mean=2, zero=0.3: figures(claims.ZeroModified(claims.Poisson(mean), zero)),
+    "claims.ZeroModified.fit": lambda f=N, zero=0.2: figures(claims.ZeroModified.fit(f, zero=zero)),
+    "claims.Logarithmic.fit": lambda f=(0, 9, 4, 2): figures(claims.Logarithmic.fit(f)),
+    "claims.MBBEFD.swiss_re": lambda c=3, scale=9: figures(claims.MBBEFD.swiss_re(c, scale)),
+    "claims.Splice": lambda at=2, p=0.1: figures(
+        claims.Splice(claims.Gamma(2, 1), claims.Lomax(3, 1), at, p)
+    ),
+    "claims.SpliceFit": lambda x=X + Y, at=1.5, start=0.2, limit=5, w=200: figures(
+        claims.Splice.fit(x, at, start, limit, w, tail="pareto").resample(2, 1)
+    ),
+    "claims.SeverityFit": lambda x=X, start=0.2, limit=3, w=(200, 30, 110, 600), scale=2, size=2: figures(
+        claims.Weibull.fit(x, start, limit, w, scale=scale).resample(size, 1)
+    ),
+    "claims.Gamma.fit": lambda edges=(0, 1, 2, 4, 9), n=N: figures(claims.Gamma.fit(edges, counts=n)),
+    "claims.Weibull.from_moments": lambda m=2, s=3: figures(claims.Weibull.from_moments(m, s)),
+    "claims.Beta.from_quantiles": lambda p=(0.2, 0.9), x=(1, 3), scale=5: figures(
+        claims.Beta.from_quantiles(p, x, scale=scale)
+    ),
+    "claims.compare_fits": lambda x=X, start=0.2, limit=3, w=Y: claims.compare_fits(x, None, start, limit, w)[
+        "aic"
+    ].drop_nulls(),
+    "claims.compare_thresholds": lambda x=X + Y, at=(1, 2), limit=5: claims.compare_thresholds(
+        x, at, 0, limit
+    )["hill"].drop_nulls(),
+    "claims.plot_thresholds": lambda x=X + Y, at=(1, 2): len(claims.plot_thresholds(x, at)),
+    "claims.fit_claims": lambda x=X, start=0.2, limit=4, years=2: claims.fit_claims(
+        {"x": x}, "x", families=["lognormal"], deductible=start, limit=limit, years=years
+    )["expected_claims"],
+    "claims.ClaimLaw.operations": lambda factor=2, shift=1, low=2, high=9, deductible=4, k=2: (
+        figures(
+            law := claims.Gamma(2, 1).scaled(factor).shifted(shift).truncated(low, high).franchise(deductible)
+        ),
+        law.moment(k),
+    ),
     "claims.Lattice": lambda pmf=(0.4, 0.6), step=2: figures(claims.Lattice(pmf, step)),
     "claims.Mixture": lambda w=(0.4, 0.6), atom=2: figures(claims.Mixture(w, [TOTAL, atom])),
     "claims.ClaimLaw": lambda attachment=1, limit=5: figures(claims.Gamma(2, 1).layer(attachment, limit)),

@@ -7,6 +7,7 @@ from hypothesis import settings
 
 import actuarium
 from actuarium import _core
+from actuarium.claims._scipy_models import TWINS
 from actuarium.distribution import Distribution
 
 # For the workers, which start after this. Their matrices are small, and idle BLAS threads would spin.
@@ -48,6 +49,25 @@ def on_threads():
 
     yield lambda function: list(results(function))
     actuarium.set_threads(before)
+
+
+@pytest.fixture
+def without_twins(monkeypatch):
+    """These families have hard shapes and known answers, and are sampled as if they had no twins."""
+    for name in (
+        "beta",
+        "burr12",
+        "expon",
+        "fisk",
+        "gamma",
+        "gengamma",
+        "genpareto",
+        "invgamma",
+        "lognorm",
+        "logser",
+        "weibull_min",
+    ):
+        monkeypatch.delitem(TWINS, name)
 
 
 @pytest.fixture(scope="session")

@@ -102,6 +102,14 @@ def test_aggregate(client, folder):
         assert claims.aggregate(client=client, **options).equals(claims.aggregate(**options))
 
 
+def test_fits_and_their_bootstrap(client, folder):
+    path, columns = folder / "census.parquet", {"amount": "amount", "by": "plan"}
+    fitting = {"families": ["lognormal", "gamma"], "years": 3, **columns}
+    assert claims.fit_claims(path, client=client, **fitting).equals(claims.fit_claims(path, **fitting))
+    refitting = {"claims": path, "years": 30, "severity": "lognormal", "bootstrap": 120, **columns}
+    assert claims.aggregate(client=client, **refitting).equals(claims.aggregate(**refitting))
+
+
 def test_the_command_line(client, folder, capsys):
     outputs = []
     for more in ([], ["--scheduler", client.scheduler.address]):

@@ -56,6 +56,52 @@ Conditioned atoms_between(const PointMasses& points, const Traits& own, double l
   return {make_atoms(std::move(kept), own.declared_lattice, whole), std::log(chance)};
 }
 
+// The masses in the window, from their logs, since all of them may underflow. Above 0 they have one mode.
+std::optional<Conditioned> counts_between(const Count& count, double low, double high) {
+  const Traits& own = count.traits();
+  const double first = std::max(low < 0 ? 0 : cell_of(low, 1) + 1, own.first_positive);
+  const double last = high < own.upper ? cell_of(high, 1) : own.upper;
+  PointMasses points;
+  double level = low < 0 ? own.log_zero : -inf;
+  if (low < 0) points = {{0}, {level}};
+  const double centre = std::min(std::max(std::round(count.mean()), first), last);
+  for (const double step : {-1.0, 1.0}) {
+    double peak = -inf;
+    for (double k = centre + std::max(step, 0.0); k >= first && k <= last; k += step) {
+      const double log = count.log_mass(k);
+      peak = std::max(peak, log);
+      if (log < peak + log_underflow) break;
+      if (static_cast<double>(points.size()) > most_table_cells / 4) return std::nullopt;
+      points.at.push_back(k);
+      points.mass.push_back(log);
+    }
+    level = std::max(level, peak);
+  }
+  if (level == -inf) return Conditioned{};
+  for (double& mass : points.mass) mass = std::exp(mass - level);
+  const double log_chance = level + std::log(points.total());
+  return Conditioned{make_atoms(std::move(points), true, Untruncated{last, last < inf ? inf : own.mgf_limit}),
+                     log_chance};
+}
+
+// Both parts reach the threshold, where the density is the body's alone.
+class Splice final : public Mixture {
+ public:
+  Splice(const Mixture& plain, double threshold)
+      : Mixture(plain.weights(), plain.parts()), threshold_(threshold) {}
+
+  void evaluate_to(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
+                   std::span<double> error) const override {
+    std::vector<double> moved(plain(verb) == Verb::pdf ? x.size() : 0);
+    for (size_t i = 0; i < moved.size(); ++i)
+      moved[i] = std::abs(x[i] - threshold_) <= snap * threshold_ ? threshold_ * (1 - 2 * snap) : x[i];
+    Mixture::evaluate_to(goal, verb, moved.empty() ? x : moved, out, error);
+  }
+
+ private:
+  double threshold_;
+};
+
 // The parts' chances may all underflow.
 Conditioned mixture_of(std::vector<double> log_weights, const std::vector<LawPtr>& parts) {
   if (parts.empty()) return {};
@@ -66,10 +112,11 @@ Conditioned mixture_of(std::vector<double> log_weights, const std::vector<LawPtr
 
 Conditioned given_between(const LawPtr& base, double low, double high) {  // NOLINT(misc-no-recursion)
   const Traits& own = base->traits();
+  if (snapped_up(high) >= own.upper) high = inf;
   const bool keeps_start =
       low < own.lower * (1 - snap) || (low == own.lower && base->value(Verb::logpmf, low) == -inf);
   if (keeps_start && high >= own.upper) return {base, 0};
-  if (low >= own.upper || snapped_up(high) < own.lower) return {};
+  if (snapped_up(low) >= own.upper || snapped_up(high) < own.lower) return {};
   if (const auto* atoms = dynamic_cast<const Atoms*>(base.get()))
     return atoms_between(atoms->points(), own, low, high);
   if (const auto* mixture = dynamic_cast<const Mixture*>(base.get())) {
@@ -83,13 +130,15 @@ Conditioned given_between(const LawPtr& base, double low, double high) {  // NOL
     }
     return mixture_of(std::move(log_weights), parts);
   }
-  if (auto count = std::dynamic_pointer_cast<const Count>(base);
-      count && snapped_up(low) < 1 && high >= own.upper)
-    return {with_mass_at_zero(count, 0, 1), log_complement(own.log_zero)};
+  if (const auto count = std::dynamic_pointer_cast<const Count>(base)) {
+    if (snapped_up(low) < 1 && high == inf)
+      return {with_mass_at_zero(count, 0, 1), log_complement(own.log_zero)};
+    if (const auto listed = counts_between(*count, low, high)) return *listed;
+  }
   if (own.unit > 0 && base->table_cost().affordable() &&
       (own.declared_lattice || base->table_cost().work < quick_table)) {
     // Further out, masses that matter may have underflowed.
-    constexpr double log_least_tabled = -600;
+    constexpr double log_least_tabled = -16;
     Conditioned tabled =
         atoms_between(make_lattice(base->tabulate(), own.unit, false)->points(), own, low, high);
     if (tabled.log_chance > log_least_tabled) return tabled;
@@ -172,11 +221,13 @@ LawPtr make_splice(const LawPtr& body, const LawPtr& tail, double threshold, dou
   const auto part = [&](const LawPtr& whole, double weight, double low, double high, const char* lack) {
     return weight == 0 ? whole : required(given_between(whole, low, high), lack + shown(threshold));
   };
-  return make_mixed_total(
+  LawPtr law = make_mixed_total(
       std::array{1 - tail_probability, tail_probability},
       std::array{
           part(body, 1 - tail_probability, -inf, threshold, "body has no probability up to the threshold "),
           part(tail, tail_probability, threshold, inf, "tail has no probability above the threshold ")});
+  const auto* mixture = dynamic_cast<const Mixture*>(law.get());
+  return mixture == nullptr || law->traits().total ? law : std::make_shared<Splice>(*mixture, threshold);
 }
 
 LawPtr make_zero_modified(const LawPtr& count, double zero) {

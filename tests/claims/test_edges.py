@@ -75,7 +75,7 @@ def test_a_count_with_many_masses(count):
         )
 
 
-def test_the_mgf_of_a_sampled_law_is_right_or_warns():
+def test_the_mgf_of_a_sampled_law_is_right_or_warns(without_twins):
     assert_allclose(
         claims.from_scipy(stats.expon(loc=1)).mgf([0.95, 1.5]), [20 * np.exp(0.95), np.inf], rtol=1e-9
     )
@@ -86,7 +86,7 @@ def test_the_mgf_of_a_sampled_law_is_right_or_warns():
             claims.from_scipy(frozen).mgf(t)
 
 
-def test_awkward_scipy_laws():
+def test_awkward_scipy_laws(without_twins):
     for frozen in (
         stats.genpareto(0.49),
         stats.ncf(5, 10, 2),

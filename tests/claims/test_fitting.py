@@ -59,7 +59,7 @@ def test_limit_curves_enclose_the_observed_curve(danish):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"amounts": [1, 0, 3], "terms": 1}, "not 0.0 at position 1"),
+        ({"amounts": [1, -1, 3], "terms": 1}, "not -1.0 at position 1"),
         (
             {"amounts": [0, 1, 2, np.inf], "counts": [5, 3, 1], "terms": 2},
             "3 parameters, too many for 3 classes",

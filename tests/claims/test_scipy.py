@@ -6,6 +6,7 @@ from scipy import special, stats
 import actuarium
 from actuarium import claims
 
+pytestmark = pytest.mark.usefixtures("without_twins")
 HISTOGRAM = stats.rv_histogram(([3, 0, 5, 1], [0, 1, 2.5, 3, 10]), density=False)
 CONTINUOUS = [
     stats.lognorm(1.2, scale=5),

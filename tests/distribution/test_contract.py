@@ -91,6 +91,14 @@ def test_the_mgf_has_the_moments(law):
         )
 
 
+def test_moments_agree_with_each_other(law):
+    assert law.median() == law.ppf(0.5)
+    if np.isfinite(law.kurtosis()):
+        m, v, s = law.mean(), law.var(), law.std()
+        fourth = (law.kurtosis() + 3) * v**2 + 4 * m * law.skewness() * s**3 + 6 * m**2 * v + m**4
+        assert_allclose(law.moment([0, 1, 2, 4]), [1, m, v + m**2, fourth], rtol=1e-6)
+
+
 def test_draws_follow_the_law(law):
     draws, x = law.rvs(4000, rng=3), inner_points(law)
     assert_array_equal(law.rvs(100, rng=3), law.rvs(100, rng=np.random.default_rng(3)))

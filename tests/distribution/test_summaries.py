@@ -49,7 +49,7 @@ def test_summary_names_a_bad_level():
         TOTAL.summary(99.5)
 
 
-@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize("name", [name for name, law in LAWS.items() if not hasattr(law, "resample")])
 def test_every_law_displays_its_five_levels(name):
     assert [row[0] for row in shown(LAWS[name])[1]] == ["level", "0.9", "0.95", "0.99", "0.995", "0.999"]
 

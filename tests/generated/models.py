@@ -18,6 +18,9 @@ from generated.trees import (
     rough_quantile,
 )
 
+# A smaller window would cost the reference its digits.
+LEAST_CHANCE = 0.01
+
 
 def log_uniform(rng, low, high):
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
@@ -110,7 +113,12 @@ def histogram(rng, size):
         centres = round_figure(rng, size) * np.arange(1, rng.integers(3, 6))
         edges = np.add.outer(centres, centres[0] * log_uniform(rng, 0.002, 0.3) * np.array([-1, 1])).ravel()
         counts = rng.integers(1, 50, len(edges) - 1) * (np.arange(len(edges) - 1) % 2 == 0)
-    return binned(lambda: stats.rv_histogram((counts, edges), density=False), edges, counts / counts.sum())
+    law = (
+        claims.Histogram(edges, counts)
+        if rng.random() < 0.5
+        else stats.rv_histogram((counts, edges), density=False)
+    )
+    return binned(lambda: law, edges, counts / counts.sum())
 
 
 def beta(rng, size):
@@ -136,6 +144,95 @@ def burr(rng, size):
 
     frozen = stats.burr12(power, shape, scale=size)
     return Amount(lambda: frozen, stop_loss=stop_loss, sf=lambda x: np.exp(-shape * log_base(x)))
+
+
+def transformed_gamma(rng, size):
+    """A negative power gives the inverse gamma and inverse Weibull laws."""
+    shape, index = log_uniform(rng, 0.3, 8), rng.uniform(1.3, 5)
+    shape, power, made = [
+        (shape, index / 3, lambda: claims.TransformedGamma(shape, power, size)),
+        (index, -1, lambda: claims.InverseGamma(index, size)),
+        (1, -index, lambda: claims.InverseWeibull(index, size)),
+    ][rng.integers(3)]
+    frozen, biased = (stats.gengamma(a, power, scale=size) for a in (shape, shape + 1 / power))
+    return continuous(made, frozen, lambda x: frozen.mean() * biased.sf(x))
+
+
+def transformed_beta(rng, size):
+    power, index, third = log_uniform(rng, 0.7, 4), rng.uniform(1.4, 5), log_uniform(rng, 0.4, 4)
+    first, third, power = (1, 1, index) if rng.random() < 0.4 else (index / power, third, power)
+    mean = size * special.beta(third + 1 / power, first - 1 / power) / special.beta(third, first)
+
+    def above(x, moved=0):
+        return stats.betaprime.sf((x / size) ** power, third + moved, first - moved)
+
+    def made():
+        return (
+            claims.Loglogistic(power, size)
+            if first == 1
+            else claims.TransformedBeta(first, power, third, size)
+        )
+
+    return Amount(made, stop_loss=lambda x: mean * above(x, 1 / power) - x * above(x), sf=above)
+
+
+def inverse_gaussian(rng, size):
+    ratio = log_uniform(rng, 0.02, 20)
+    frozen = stats.invgauss(ratio, scale=size / ratio)
+    return continuous(
+        lambda: frozen, frozen, lambda x: size * frozen.cdf(size**2 / np.maximum(x, 1e-9 * size))
+    )
+
+
+def log_gamma(rng, size):
+    rate = rng.uniform(1.5, 4)
+    shape = rate * np.log(max(size, 2))
+
+    def above(x, own=rate):
+        return special.gammaincc(shape, own * np.log(np.maximum(x, 1)))
+
+    mean = (1 - 1 / rate) ** -shape
+    return Amount(
+        lambda: claims.LogGamma(shape, rate),
+        stop_loss=lambda x: mean * above(x, rate - 1) - x * above(x),
+        sf=above,
+    )
+
+
+def generalized_pareto(rng, size):
+    shape, start = rng.uniform(-1.2, 0.8), choose(rng, {0.0: 1, round_figure(rng, size): 2})
+    frozen = stats.genpareto(shape, start, size)
+
+    def tail_mean(x):
+        y = np.maximum(x, start)
+        return frozen.sf(y) * (y + (size + shape * (y - start)) / (1 - shape))
+
+    return continuous(lambda: claims.GeneralizedPareto(shape, size, start), frozen, tail_mean)
+
+
+def exposure_curve(rng, size):
+    c, top = rng.uniform(0.5, 3.9), round_figure(rng, 8 * size)
+    b, g = np.exp(3.1 - 0.15 * c * (1 + c)), np.exp((0.78 + 0.12 * c) * c)
+
+    def inner(x):
+        return (g - 1) * b + (1 - g * b) * b ** np.minimum(x / top, 1)
+
+    def sf(x):
+        return (1 - b) * b ** np.minimum(x / top, 1) / inner(x) - 1 / g
+
+    def stop_loss(x):
+        return (
+            top * (1 - b) / (np.log(b) * (1 - g * b)) * np.log(inner(top) / inner(x))
+            - np.maximum(top - x, 0) / g
+        )
+
+    return Amount(lambda: claims.MBBEFD.swiss_re(c, top), np.array([top]), np.array([1 / g]), stop_loss, sf)
+
+
+def sampled(rng, size):
+    """A SciPy family that has no twin here."""
+    frozen = stats.halfnorm(scale=size)
+    return continuous(lambda: frozen, frozen, lambda x: size**2 * frozen.pdf(x))
 
 
 def mixed_exponential(rng, size):
@@ -165,6 +262,9 @@ def recorded(rng, size, number):
 
 def observed(rng, size):
     x = recorded(rng, size, int(log_uniform(rng, 3, 2000)))
+    if rng.random() < 0.2:
+        weights = rng.choice([0.5, 1, 7], len(x))
+        return Amount(lambda: claims.Empirical(x, weights), x, weights / weights.sum())
     return Amount(lambda: claims.Empirical(x), x, np.full(len(x), 1 / len(x)))
 
 
@@ -184,9 +284,29 @@ def listed(rng, size):
 
 
 def spliced(rng, size):
-    """Observed claims with a Pareto tail."""
-    weight = log_uniform(rng, 0.01, 0.3)
-    return mixed_amount([1 - weight, weight], [observed(rng, size), pareto(rng, 6 * size)])
+    weight, threshold = log_uniform(rng, 0.01, 0.3), round_figure(rng, 4 * size)
+    body = choose(rng, {observed: 3, lognormal: 1, gamma: 1})(rng, size)
+    tail = choose(rng, {pareto: 1, generalized_pareto: 2})(rng, threshold)
+    if min(body.chance(-1, threshold), tail.chance(threshold, np.inf)) < LEAST_CHANCE:
+        return mixed_amount([1 - weight, weight], [body, tail])
+    parts = [body.truncated(-1, threshold), tail.truncated(threshold, np.inf)]
+    return mixed_amount(
+        [1 - weight, weight], parts, lambda: claims.Splice(body.made(), tail.made(), threshold, weight)
+    )
+
+
+def changed(rng, size):
+    """Scaled, shifted, truncated or under a franchise, perhaps after a layer."""
+    whole, mark = amount(rng, size), round_figure(rng, size * log_uniform(rng, 0.1, 2))
+    kind = choose(rng, {"scaled": 2, "shifted": 2, "above": 2, "between": 2, "franchise": 2})
+    high = round_figure(rng, 6 * mark) if kind == "between" else np.inf
+    chance = whole.chance(mark, high)
+    if kind in ("scaled", "shifted") or chance < LEAST_CHANCE:
+        return whole.moved(choose(rng, {0.5: 1, 1.035: 1, 1: kind == "shifted"}), mark * (kind == "shifted"))
+    if kind != "franchise":
+        return whole.truncated(mark, high)
+    parts = [Amount(None, np.zeros(1), np.ones(1)), whole.truncated(mark, high)]
+    return mixed_amount([1 - chance, chance], parts, lambda: whole.native().franchise(mark))
 
 
 def mixed(rng, size):
@@ -196,7 +316,9 @@ def mixed(rng, size):
 
 AMOUNTS = {
     gamma: 3, lognormal: 4, weibull: 1, lomax: 2, pareto: 4, uniform: 1, mixed_exponential: 1, histogram: 2,
-    beta: 1, burr: 1, observed: 7, fixed: 2, listed: 1, spliced: 2, mixed: 2,
+    beta: 1, burr: 1, observed: 7, fixed: 2, listed: 1, spliced: 3, mixed: 2, transformed_gamma: 2,
+    transformed_beta: 1, inverse_gaussian: 1, log_gamma: 1, generalized_pareto: 2, exposure_curve: 1,
+    sampled: 1, changed: 6,
 }  # fmt: skip
 
 
@@ -215,6 +337,25 @@ def amount(rng, size):
 
 
 def count(rng, most):
+    kind = choose(rng, {"plain": 12, "modified": 2, "logarithmic": 1})
+    if kind == "logarithmic":
+        p = rng.uniform(0.05, 0.97)
+        mean, high = stats.logser.mean(p), -12 / np.log(p)
+        return Count(claims.Logarithmic(p), lambda z: np.log(1 - p * z) / np.log1p(-p), mean, high)
+    base = plain_count(rng, most)
+    if kind == "plain":
+        return base
+    zero, own = choose(rng, {0.0: 1, rng.uniform(0, 0.9): 2}), base.pgf(0.0)
+    ratio = (1 - zero) / (1 - own)
+    return Count(
+        claims.ZeroModified(base.law, zero),
+        lambda z: zero + ratio * (base.pgf(z) - own),
+        ratio * base.mean,
+        base.high + 2,
+    )
+
+
+def plain_count(rng, most):
     mean = log_uniform(rng, 0.05, most) if rng.random() < 0.5 else log_uniform(rng, 0.5, min(most, 20))
     high = mean + 4 * np.sqrt(mean) + 2
     kind = choose(rng, {"poisson": 10, "negative": 4, "binomial": 2, "mixed": 2, "unlike": 1, "listed": 1})

@@ -110,6 +110,43 @@ class Amount(Node):
 
         return Amount(made, np.r_[at, ends[0][kept]], np.r_[mass, ends[1][kept]], stop_loss, sf)
 
+    def native(self):
+        law = self.made()
+        return law if isinstance(law, claims.ClaimLaw) else claims.from_scipy(law)
+
+    def moved(self, factor, shift):
+        def inner(x):
+            return np.maximum(x - shift, 0) / factor
+
+        def stop_loss(x):
+            return factor * self.stop_loss(inner(x)) + np.maximum(shift - x, 0) * (1 - self.mass.sum())
+
+        at, smooth = factor * self.at + shift, (stop_loss, lambda x: self.sf(inner(x))) * self.continuous
+        return Amount(lambda: factor * self.native() + shift, at, self.mass, *smooth)
+
+    def chance(self, low, high):
+        smooth = self.sf(max(low, 0)) - (self.sf(high) if high < np.inf else 0) if self.continuous else 0
+        return smooth + self.mass[(self.at > low) & (self.at <= high)].sum()
+
+    def truncated(self, low, high):
+        chance, kept = self.chance(low, high), (self.at > low) & (self.at <= high)
+        capped, beyond = (
+            (self.sf(high), self.stop_loss(high)) if self.continuous and high < np.inf else (0, 0)
+        )
+
+        def sf(x):
+            return (self.sf(np.clip(x, max(low, 0), high)) - capped) / chance
+
+        def stop_loss(x):
+            y = np.clip(x, max(low, 0), high)
+            area = self.stop_loss(y) - beyond - (capped * (high - y) if capped else 0)
+            return area / chance + np.maximum(y - x, 0) * sf(y)
+
+        smooth = (stop_loss, sf) * self.continuous
+        return Amount(
+            lambda: self.native().truncated(low, high), self.at[kept], self.mass[kept] / chance, *smooth
+        )
+
 
 def mixed_amount(weights, parts, made=None):
     smooth = [(weight, part) for weight, part in zip(weights, parts, strict=True) if part.continuous]

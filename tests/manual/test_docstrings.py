@@ -101,7 +101,8 @@ def test_the_signature_names_public_types(name):
     annotations = [one.annotation for one in parameters(thing)]
     if not inspect.isclass(thing):
         annotations.append(inspect.signature(thing).return_annotation)
-    assert all(one.kind != one.VAR_KEYWORD for one in parameters(thing))
+    # Only a family's own parameters, whose names differ from class to class, are not spelt out.
+    assert all(one.kind != one.VAR_KEYWORD or one.name == "fixed" for one in parameters(thing))
     for annotation in filter(None, annotations):
         assert isinstance(annotation, str), "help() would show the expansion of each alias"
         assert not {"Any", "object"} & set(annotation.split(" | "))

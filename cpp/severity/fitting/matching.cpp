@@ -62,11 +62,14 @@ std::optional<Point> match(const SeverityFamily& family, const Point& held, doub
                            const ResidualsOf& residuals_of) {
   // Where a moment is about to become infinite, the rounding of a parameter leaves this much.
   constexpr double tolerance = 1e-9;
+  // A negative floor only keeps a likelihood bounded.
+  ParameterRanges ranges = ranges_of(family, held);
+  for (ParameterRange& range : ranges) range.low = range.low < 0 && !range.held() ? -inf : range.low;
   // A narrower start has the moments that a wide one may lack.
   for (const double spread : {sigma, std::min(sigma / 2, 0.25), 2 * sigma}) {
     const Sketch claims{std::exp(mu + spread * spread / 2), mu, spread, std::exp(mu - spread),
                         std::exp(mu + 3 * sigma)};
-    const Chart chart(family, ranges_of(family, held), claims);
+    const Chart chart(family, ranges, claims);
     for (const Point& start : family.starts(held, claims)) {
       const Trial found = descend(chart, residuals_of, chart.coordinates(start));
       if (found.size() < tolerance) return chart.parameters(found.at);

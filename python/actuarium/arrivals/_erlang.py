@@ -107,7 +107,7 @@ class Erlang(Gamma):
         super().__init__(_phases("shape", shape), rate)
 
     @staticmethod
-    def fit(intervals: ArrayLike) -> Erlang:
+    def fit(intervals: ArrayLike) -> Erlang:  # type: ignore[override]
         """Fit an Erlang distribution by maximum likelihood.
 
         Parameters

@@ -3,11 +3,16 @@
 Join a number of claims (frequency) and a claim size (severity) in a `Compound`, the collective risk
 model. Every distribution has the methods of `distribution.Distribution`, such as ``mean``, ``ppf``,
 ``tvar``, ``stop_loss``, ``summary`` and ``plot``. `ClaimLaw.layer` applies a deductible and a
-limit.
+limit, and `ClaimLaw` also scales, shifts and truncates.
 
-* Frequency: `Poisson`, `NegativeBinomial`, `Binomial`, `MixedPoisson`, `PoissonBinomial`.
-* Severity: `Lognormal`, `Gamma`, `Exponential`, `Weibull`, `Pareto`, `Lomax`, `Uniform`,
-  `MixedExponential`, `Empirical`, `Lattice`, `Mixture`, `Layer`, `from_scipy`.
+* Frequency: `Poisson`, `NegativeBinomial`, `Binomial`, `Logarithmic`, `ZeroModified`, `MixedPoisson`,
+  `PoissonBinomial`.
+* Severity: `Lognormal`, `Gamma`, `Exponential`, `Weibull`, `Pareto`, `Lomax`, `GeneralizedPareto`,
+  `Burr`, `Loglogistic`, `InverseGamma`, `InverseWeibull`, `InverseGaussian`, `LogGamma`,
+  `TransformedGamma`, `TransformedBeta`, `Uniform`, `Beta`, `MBBEFD`, `MixedExponential`,
+  `Empirical`, `Histogram`, `Lattice`, `Mixture`, `Splice`, `Layer`, `from_scipy`.
+* Fitting a severity: each family's ``fit``, such as `Lognormal.fit`; `Splice.fit` for a tail, with
+  `plot_thresholds` and `compare_thresholds`; `compare_fits`; and `fit_claims`, straight from a file.
 * Aggregate loss: `Compound`, `IndividualModel`, `Sum`; and `aggregate`, straight from a file.
 * Approximations: `NormalApproximation`, `NormalPower`, `HankelSeries`, `BesselSeries`.
 * Almer's theory of unlike risks: `RiskElements`, `RiskLine`.
@@ -50,6 +55,9 @@ from actuarium.claims._aggregate.approximations import (
 from actuarium.claims._aggregate.convolution import convolution_power, convolve
 from actuarium.claims._aggregate.individual import IndividualModel
 from actuarium.claims._aggregate.totals import Compound, Sum
+from actuarium.claims._fitting.comparison import compare_fits
+from actuarium.claims._fitting.severity_fit import SeverityFit
+from actuarium.claims._fitting.thresholds import compare_thresholds, plot_thresholds
 from actuarium.claims._frequency.counts import (
     Binomial,
     MixedPoisson,
@@ -58,9 +66,11 @@ from actuarium.claims._frequency.counts import (
     Poisson,
     PoissonBinomial,
 )
+from actuarium.claims._frequency.zero_modified import Logarithmic, ZeroModified
 from actuarium.claims._law import ClaimLaw, Layer, from_scipy
 from actuarium.claims._risk_elements import RiskElements
 from actuarium.claims._risk_lines import RiskLine
+from actuarium.claims._severity.bounded import MBBEFD, Beta
 from actuarium.claims._severity.discrete import Empirical, Lattice
 from actuarium.claims._severity.families import (
     Exponential,
@@ -71,22 +81,45 @@ from actuarium.claims._severity.families import (
     Uniform,
     Weibull,
 )
+from actuarium.claims._severity.heavy_tails import (
+    GeneralizedPareto,
+    InverseGamma,
+    InverseGaussian,
+    InverseWeibull,
+    LogGamma,
+    Loglogistic,
+)
+from actuarium.claims._severity.histogram import Histogram
 from actuarium.claims._severity.mixed_exponential import MixedExponential, MixedExponentialFit
 from actuarium.claims._severity.mixture import Mixture
+from actuarium.claims._severity.splice import Splice, SpliceFit
+from actuarium.claims._severity.transformed import Burr, TransformedBeta, TransformedGamma
 from actuarium.claims._tables.aggregate import aggregate
+from actuarium.claims._tables.fit_claims import fit_claims
 
 __all__ = [
+    "MBBEFD",
     "BesselSeries",
+    "Beta",
     "Binomial",
+    "Burr",
     "ClaimLaw",
     "Compound",
     "Empirical",
     "Exponential",
     "Gamma",
+    "GeneralizedPareto",
     "HankelSeries",
+    "Histogram",
     "IndividualModel",
+    "InverseGamma",
+    "InverseGaussian",
+    "InverseWeibull",
     "Lattice",
     "Layer",
+    "LogGamma",
+    "Logarithmic",
+    "Loglogistic",
     "Lognormal",
     "Lomax",
     "MixedExponential",
@@ -102,13 +135,23 @@ __all__ = [
     "PoissonBinomial",
     "RiskElements",
     "RiskLine",
+    "SeverityFit",
+    "Splice",
+    "SpliceFit",
     "Sum",
+    "TransformedBeta",
+    "TransformedGamma",
     "Uniform",
     "Weibull",
+    "ZeroModified",
     "aggregate",
+    "compare_fits",
+    "compare_thresholds",
     "convolution_power",
     "convolve",
+    "fit_claims",
     "from_scipy",
+    "plot_thresholds",
 ]
 
 _publish(__name__)

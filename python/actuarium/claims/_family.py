@@ -17,6 +17,7 @@ class Family(ClaimLaw):
 
     _domains: ClassVar[Mapping[str, Domain]]
     _formulas: ClassVar[_core.Family]
+    _declared_by: ClassVar[type["Family"]]
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -25,6 +26,7 @@ class Family(ClaimLaw):
         cls._formulas = _core.families[cls.__name__]
         if list(cls._domains) != cls._formulas.parameters:
             raise TypeError(f"in the core, the parameters of {cls.__name__} are {cls._formulas.parameters}")
+        cls._declared_by = cls
         FAMILIES.append(cls)
 
     def _define(self, **given: ArrayLike) -> None:

@@ -20,8 +20,8 @@ _IN_LAYER = " in the layer"
 class ClaimLaw(Distribution):
     """A distribution that takes no negative value: a frequency, a severity or an aggregate loss.
 
-    This is their base, and is not called itself. Any of them can be a part of another, and has a
-    `layer`.
+    This is their base, and is not called itself. Any of them can be a part of another, and can be
+    layered, scaled, shifted or truncated.
 
     Examples
     --------
@@ -33,7 +33,7 @@ class ClaimLaw(Distribution):
 
     _is_of = "claim amount"
     # The SciPy families that are this law: by name, what makes it from their arguments.
-    _scipy: ClassVar[Mapping[str, Callable[..., ClaimLaw]]] = {}
+    _scipy: ClassVar[Mapping[str, Callable[..., ClaimLaw | None]]] = {}
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -68,6 +68,155 @@ class ClaimLaw(Distribution):
         195.0 [0.2 0.5]
         """
         return Layer(self, attachment, limit)
+
+    def scaled(self, factor: ArrayLike) -> ClaimLaw:
+        """The amount times a factor, as for inflation, a quota share or another currency.
+
+        ``factor * law`` and ``law / divisor`` do the same. The result is one amount multiplied, and
+        no sum of several.
+
+        Parameters
+        ----------
+        factor : array_like
+            At least 0.
+
+        Returns
+        -------
+        ClaimLaw
+            The distribution of factor * X.
+
+        Examples
+        --------
+        Inflation of 10% raises the cost of a layer by more:
+
+        >>> from actuarium import claims
+        >>> severity = claims.Lomax(3, 2000)
+        >>> print(severity.scaled([1, 1.1]).layer(attachment=5000).mean().round(1))
+        [ 81.6 102.7]
+        """
+        return Changed("scaled", self, factor=_checks.nonnegative.kept("factor", factor))
+
+    def shifted(self, amount: ArrayLike) -> ClaimLaw:
+        """The amount plus a fixed sum, such as an expense on each claim.
+
+        ``law + amount`` and ``law - amount`` do the same.
+
+        Parameters
+        ----------
+        amount : array_like
+            It may be negative, as far as the least value allows. For a deductible, see `layer`.
+
+        Returns
+        -------
+        ClaimLaw
+            The distribution of X + amount.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> print((claims.Exponential(0.01) + 25).mean().round(6))
+        125.0
+        """
+        return Changed("shifted", self, shift=_checks.finite.kept("amount", amount))
+
+    def truncated(self, low: ArrayLike = 0, high: ArrayLike = np.inf) -> ClaimLaw:
+        r"""The distribution given that the amount lies above one point and up to another.
+
+        .. math:: P(Y \le x) = (F(x) - F(a)) / (F(b) - F(a)), \quad a < x \le b
+
+        What lies outside is left out, so the frequency that goes with it counts only the claims
+        inside. `layer` and `franchise` keep every claim.
+
+        Parameters
+        ----------
+        low : array_like
+            The point a, which is itself left out. So the default takes out a point mass at 0, and a
+            negative one keeps it.
+        high : array_like
+            The point b, above `low`.
+
+        Returns
+        -------
+        ClaimLaw
+            The conditional distribution.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> print(claims.Uniform(0, 1000).truncated(200, 400).mean().round(6))
+        300.0
+        >>> print(claims.Poisson(1).truncated().pmf([0, 1]).round(4))
+        [0.    0.582]
+        """
+        low, high = _checks.number.kept("low", low), _checks.nonnegative_or_infinite.kept("high", high)
+        _checks.common_shape(low=low.shape, high=high.shape)
+        _checks.require("high", high, high > low, "above low")
+        return Changed("truncated", self, low=low, high=high)
+
+    def franchise(self, deductible: ArrayLike) -> ClaimLaw:
+        """The payment under a franchise deductible: the whole amount if it exceeds that, and otherwise 0.
+
+        Parameters
+        ----------
+        deductible : array_like
+            At least 0.
+
+        Returns
+        -------
+        ClaimLaw
+            The distribution of the payment.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> payment = claims.Uniform(0, 1000).franchise(200)
+        >>> print(payment.pmf(0).round(6), payment.mean().round(6))
+        0.2 480.0
+        """
+        return Changed("franchise", self, deductible=_checks.nonnegative.kept("deductible", deductible))
+
+    # An array on the left of an operator then leaves it to the methods below.
+    __array_ufunc__ = None
+
+    def __mul__(self, factor: ArrayLike) -> ClaimLaw:
+        return self.scaled(factor)
+
+    def __truediv__(self, divisor: ArrayLike) -> ClaimLaw:
+        return self.scaled(1 / _checks.positive("divisor", divisor))
+
+    def __add__(self, amount: ArrayLike) -> ClaimLaw:
+        if isinstance(amount, Distribution):
+            raise TypeError("the sum of two independent distributions is claims.Sum([first, second])")
+        return self.shifted(amount)
+
+    def __sub__(self, amount: ArrayLike) -> ClaimLaw:
+        return self.shifted(-_checks.finite("amount", amount))
+
+    __rmul__, __radd__ = __mul__, __add__
+
+
+class Changed(ClaimLaw):
+    """What a method of `ClaimLaw` makes. The core has a factory of the same name."""
+
+    def __init__(self, method: str, amount: ClaimLaw, **arguments: ArrayLike) -> None:
+        numbers = {name: np.asarray(value, float) for name, value in arguments.items()}
+        self._model = getattr(_core, method)(amount=amount._model, **numbers)
+        if method == "truncated" or np.any(numbers.get("shift", np.zeros(())) < 0):
+            self._model.validate()
+        steps = numbers.get("factor", numbers.get("shift", np.ones(())))
+        self._draws_are_whole = amount._draws_are_whole and bool(np.all(_checks.whole.holds(abs(steps))))
+        self._keep(method=method, amount=amount, **numbers)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        method, *arguments = self.params.values()
+        return getattr(ClaimLaw, method), tuple(arguments)
+
+    def __repr__(self) -> str:
+        method, amount, *arguments = self.params.values()
+        return f"{amount!r}.{method}({', '.join(map(brief, arguments))})"
+
+    def _quantity(self) -> str:
+        return str(self.params["amount"]._quantity())
 
 
 class Layer(ClaimLaw):
@@ -156,9 +305,9 @@ def from_scipy(distribution: SciPyDistribution) -> ClaimLaw:
     --------
     >>> from scipy import stats
     >>> from actuarium import claims
-    >>> loglogistic = claims.from_scipy(stats.fisk(2, scale=100))
-    >>> print(loglogistic.limited_mean(100).round(4))
-    78.5398
+    >>> half_normal = claims.from_scipy(stats.halfnorm(scale=100))
+    >>> print(half_normal.stop_loss(0).round(4))
+    79.7885
     """
     if not is_scipy(distribution):
         raise ValueError(f"distribution must be a frozen SciPy distribution, not {distribution!r}")

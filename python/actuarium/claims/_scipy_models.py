@@ -9,12 +9,11 @@ import numpy as np
 
 from actuarium import _checks, _core
 from actuarium.claims._sampling import cdf_panels, density_panels, listed_masses
-from actuarium.distribution import Distribution
 from actuarium.typing import Floats
 
 # What makes a law of this package from the arguments of SciPy's family of each name. The laws enter
-# themselves here. One that takes no `loc` serves only where that is 0.
-TWINS: dict[str, Callable[..., Distribution]] = {}
+# themselves here. One that takes no `loc` is shifted by it, if it is continuous. None means no twin.
+TWINS: dict[str, Callable[..., Any]] = {}
 
 
 def is_scipy(candidate: object) -> bool:
@@ -31,7 +30,8 @@ def model_of(distribution: Any) -> _core.Model:
     low = np.where(abs(low) < 1e-14 * abs(arguments.get("loc", np.array(0.0))), 0, low)
     _checks.require(f"the least value of {described(distribution)}", low, low >= 0, "at least 0")
     twin = _twin(family, arguments)
-    return twin._model if twin else _sampled(family, arguments, low, high)
+    model: _core.Model = twin._model if twin else _sampled(family, arguments, low, high)
+    return model
 
 
 def described(distribution: Any) -> str:
@@ -50,7 +50,7 @@ def _family_and_arguments(distribution: Any) -> tuple[Any, dict[str, Floats]]:
     return family, {name: np.asarray(value, float) for name, value in given.items()}
 
 
-def _twin(family: Any, arguments: dict[str, Floats]) -> Distribution | None:
+def _twin(family: Any, arguments: dict[str, Floats]) -> Any:
     from scipy import stats
 
     name = getattr(family, "name", "")
@@ -60,7 +60,10 @@ def _twin(family: Any, arguments: dict[str, Floats]) -> Distribution | None:
     start = values.pop("loc", np.array(0.0))
     if "loc" in inspect.signature(TWINS[name]).parameters:
         return TWINS[name](loc=start, **values)
-    return None if start.any() or start.ndim else TWINS[name](**values)
+    if not start.any() and not start.ndim:
+        return TWINS[name](**values)
+    twin = TWINS[name](**values) if hasattr(family, "pdf") and np.all(start >= 0) else None
+    return twin and twin.shifted(start)
 
 
 def _sampled(family: Any, arguments: dict[str, Floats], low: Floats, high: Floats) -> _core.Model:

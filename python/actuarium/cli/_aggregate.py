@@ -4,37 +4,31 @@ from pathlib import Path
 
 from actuarium._errors import import_extra
 from actuarium.claims._aggregate.totals import tolerance
-from actuarium.claims._tables.portfolio import Portfolio
+from actuarium.claims._tables.claim_file import Reading
+from actuarium.claims._tables.portfolio import Portfolio, portfolio_of
 from actuarium.cli._shared import check_outputs, cluster
 from actuarium.distribution._plot import MOST_CURVES, as_text
 from actuarium.files import _writing
 
 # Pairs of VaR and TVaR. With more, their legend would hide the curves.
 _MOST_MARKS = 4
+_OF_CLAIMS = (
+    "amount", "years", "by", "attachment", "limit", "severity", "tail_above", "truncated_at", "censored_at",
+    "bootstrap", "confidence", "seed", "keep_going",
+)  # fmt: skip
 
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments, [arguments.claims or arguments.groups])
     with cluster(arguments.scheduler) as client:
-        portfolio = Portfolio(
-            arguments.groups,
-            arguments.claims,
-            arguments.amount,
-            arguments.years,
-            arguments.by,
-            attachment=arguments.attachment,
-            limit=arguments.limit,
-            sheet=arguments.sheet,
-            decimal=arguments.decimal,
-            encoding=arguments.encoding,
-            set_aside=arguments.set_aside,
-            client=client,
-            rtol=tolerance.scalar("--rtol", arguments.rtol),
-        )
+        options = {name: getattr(arguments, name) for name in _OF_CLAIMS}
+        reading = Reading(arguments.sheet, arguments.decimal, arguments.encoding, arguments.set_aside)
+        rtol = tolerance.scalar("--rtol", arguments.rtol)
+        portfolio = portfolio_of(arguments.groups, arguments.claims, reading, client, rtol, **options)
         levels = arguments.level or [0.995]
         table = portfolio.measure(levels, progress=True)
-    if arguments.set_aside:
-        print(portfolio.account, file=sys.stderr)
+    if arguments.set_aside and portfolio.file:
+        print(portfolio.file.account, file=sys.stderr)
     if arguments.plot:
         if table.height > MOST_CURVES * len(levels):
             raise ValueError(

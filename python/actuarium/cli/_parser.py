@@ -1,4 +1,4 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 
 from actuarium import __version__
@@ -7,7 +7,7 @@ from actuarium import __version__
 def parser() -> ArgumentParser:
     top = ArgumentParser(
         prog="actuarium",
-        description="Aggregate loss distributions and experience studies.",
+        description="Aggregate loss distributions, fitted severities and experience studies.",
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"actuarium {__version__}")
@@ -15,6 +15,7 @@ def parser() -> ArgumentParser:
     commands.add_parser("example", help="run the classic texts' own data; needs no file")
     for name, summary, add_arguments in (
         ("aggregate", "VaR and TVaR of a year's aggregate loss, from risk groups or claims", _aggregate),
+        ("fit", "fit severities to claims, with their deductibles and limits, and rank them", _fit),
         ("study", "a mortality or lapse study: probabilities by age, from dated records", _study),
     ):
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -47,15 +48,82 @@ def _aggregate(command: ArgumentParser) -> None:
         type=float,
         help="then pay at most this on each claim; annual terms need Python",
     )
+    add("--severity", metavar="FAMILY", help="fit this family to the claims, such as lognormal or burr")
+    add(
+        "--tail-above",
+        metavar="AMOUNT",
+        type=float,
+        help="fit a generalized Pareto tail to the claims above this",
+    )
+    add("--truncated-at", metavar="AMOUNT", type=float, help="for a fit: smaller claims were not recorded")
+    add(
+        "--censored-at",
+        metavar="COL|AMOUNT",
+        type=_column_or_number,
+        help="for a fit: claims were capped here",
+    )
+    add("--bootstrap", metavar="N", type=int, help="add limits for VaR and TVaR from N refits, such as 1000")
+    add("--confidence", metavar="P", type=float, help="of those limits (default 0.95)")
+    add("--seed", metavar="N", type=int, help="of the refits (default 0)")
+    _faults_of_claims(command)
+    add("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
+    add("--rtol", metavar="E", type=float, default=1e-6, help="the relative tolerance (default 1e-6)")
+    add("--plot", metavar="FILE", type=Path, help="draw the totals of up to 12 groups (.png, .svg or .pdf)")
+
+
+def _fit(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("claims", metavar="CLAIMS", type=Path, help="a row for each observed claim; - is standard input")
+    add("--amount", metavar="COL", required=True, help="the column of ground-up claim amounts")
+    for flags, default, meaning in (
+        (("--deductible", "--truncated-at"), 0.0, "a claim was recorded only if it reached this"),
+        (("--limit", "--censored-at"), float("inf"), "the ground-up amount at which a claim was capped"),
+    ):
+        add(*flags, metavar="COL|AMOUNT", type=_column_or_number, default=default, help=meaning)
+    add("--paid", action="store_true", help="amounts and limits are net of the deductible, not ground-up")
+    add("--weight", metavar="COL", help="the number of claims that each row stands for")
+    add("--by", metavar="COL", help="fit each value of this column apart")
+    add(
+        "--family",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="such as lognormal; may be repeated (default: all without an upper end)",
+    )
+    add(
+        "--fix",
+        metavar="NAME=VALUE",
+        type=_setting,
+        action="append",
+        default=[],
+        help="hold a parameter, such as threshold=10; may be repeated",
+    )
+    add("--rank-by", choices=["aic", "bic"], default="aic", help="the criterion (default: aic)")
+    add("--years", metavar="Y", type=float, help="the years over which the claims arose")
+    add(
+        "--write-groups",
+        metavar="GROUPS",
+        type=Path,
+        help="write each group's best fit here, for aggregate; needs --years",
+    )
+    _faults_of_claims(command)
+    add(
+        "--plot",
+        metavar="FILE",
+        type=Path,
+        help="draw the best fits and the threshold plots of up to 12 groups (.png, .svg or .pdf)",
+    )
+
+
+def _faults_of_claims(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--keep-going", action="store_true", help="note a group that has no fit, instead of stopping")
     add(
         "--set-aside",
         metavar="FILE",
         type=Path,
         help="write rows that are no claims here, instead of stopping",
     )
-    add("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
-    add("--rtol", metavar="E", type=float, default=1e-6, help="the relative tolerance (default 1e-6)")
-    add("--plot", metavar="FILE", type=Path, help="draw the totals of up to 12 groups (.png, .svg or .pdf)")
 
 
 def _study(command: ArgumentParser) -> None:
@@ -146,6 +214,21 @@ def _files(command: ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--raw-labels", action="store_true", help="do not escape labels that look like formulas in CSV")
     add("-o", "--output", metavar="OUT", type=Path, help="write .csv, .parquet, .json or .xlsx here")
+
+
+def _column_or_number(text: str) -> str | float:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE") from None
 
 
 def _numbers(text: str) -> list[float]:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from actuarium.files import _writing
 
 
 def check_outputs(arguments: Namespace, inputs: list[Path]) -> None:
-    tables = [path for path in (arguments.output, getattr(arguments, "set_aside", None)) if path]
-    if len({path.resolve() for path in tables}) < len(tables):
-        raise ValueError(f"{tables[0]}: -o and --set-aside name the same file")
-    for path in tables:
+    named = {"-o": "output", "--set-aside": "set_aside", "--write-groups": "write_groups"}
+    flags = {flag: path for flag, name in named.items() if (path := getattr(arguments, name, None))}
+    for (first, path), (second, other) in combinations(flags.items(), 2):
+        if path.resolve() == other.resolve():
+            raise ValueError(f"{path}: {first} and {second} name the same file")
+    for path in flags.values():
         _writing.check_destination(path, _writing.TABLE_SUFFIXES, inputs)
     if getattr(arguments, "plot", None):
         _writing.check_destination(arguments.plot, (".png", ".svg", ".pdf"), inputs)

@@ -14,6 +14,8 @@ from actuarium._immutable import Immutable
 from actuarium.distribution._plot import plot
 from actuarium.typing import Axes, PolarsFrame, Seed, Values
 
+_order = _checks.Domain("a whole number from 0 to 100", lambda k: _checks.whole.holds(k) & (k <= 100), False)
+
 
 @dataclass(frozen=True)
 class Risk:
@@ -443,6 +445,22 @@ class Distribution(Immutable, Displayed):
         outline = self._model.outline()
         return outline.lower[()], outline.upper[()]
 
+    def median(self) -> Values:
+        """The median: the quantile at one half.
+
+        Returns
+        -------
+        float or ndarray
+            The least x with P(X <= x) >= 0.5.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> print(claims.Pareto(1, threshold=100).median().round(6))
+        200.0
+        """
+        return self.ppf(0.5)
+
     def mean(self) -> Values:
         """The mean, or expected value, E[X]. For an aggregate loss it is the pure premium.
 
@@ -515,6 +533,49 @@ class Distribution(Immutable, Displayed):
         variance, third = cumulants[..., 1], cumulants[..., 2]
         with np.errstate(all="ignore"):
             return third / variance / np.sqrt(variance)
+
+    def kurtosis(self) -> Values:
+        r"""The excess kurtosis, which is 0 for a normal distribution.
+
+        .. math:: E[(X - E[X])^4] / \sigma^4 - 3
+
+        Returns
+        -------
+        float or ndarray
+            ``inf`` where the fourth moment is infinite, and ``nan`` where the variance is 0 or
+            infinite.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> print(claims.Exponential(0.01).kurtosis().round(6))
+        6.0
+        """
+        cumulants = self._model.cumulants(4)
+        variance, fourth = cumulants[..., 1], cumulants[..., 3]
+        with np.errstate(all="ignore"):
+            return fourth / variance / variance
+
+    def moment(self, k: ArrayLike) -> Values:
+        """The raw moment E[X^k].
+
+        Parameters
+        ----------
+        k : array_like
+            The order: a whole number from 0 to 100.
+
+        Returns
+        -------
+        float or ndarray
+            ``inf`` where it is infinite.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> print(claims.Lomax(3, 2).moment([1, 2, 3]).round(6))
+        [ 1.  4. inf]
+        """
+        return self._model.moment(_order("k", k))[()]
 
     def mgf(self, t: ArrayLike) -> Values:
         """The moment generating function E[exp(t X)].

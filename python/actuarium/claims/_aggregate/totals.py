@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
-from actuarium.claims._frequency.counts import Count, NegativeBinomial
+from actuarium.claims._frequency.counts import NegativeBinomial, as_count
 from actuarium.claims._law import ClaimLaw, as_law
 from actuarium.claims._parts import laws_of, remade_with_numbers, shared_quantity
 from actuarium.typing import SciPyDistribution
@@ -27,8 +27,9 @@ class Compound(ClaimLaw):
 
     Parameters
     ----------
-    count : ClaimLaw or frozen SciPy distribution
-        The frequency N: any distribution on the whole numbers, such as `Poisson`.
+    count : ClaimLaw, frozen SciPy distribution or array_like
+        The frequency N: any distribution on the whole numbers, such as `Poisson`, or a fixed
+        number of claims.
     amount : ClaimLaw or frozen SciPy distribution
         The severity X, such as `Lognormal`, `Empirical`, a layer, or another aggregate loss.
     rtol : array_like
@@ -53,15 +54,11 @@ class Compound(ClaimLaw):
 
     def __init__(
         self,
-        count: ClaimLaw | SciPyDistribution,
+        count: ClaimLaw | SciPyDistribution | ArrayLike,
         amount: ClaimLaw | SciPyDistribution,
         rtol: ArrayLike = 1e-6,
     ) -> None:
-        number = as_law("count", count)
-        if not isinstance(number, Count):
-            step = number._model.outline().unit
-            if not ((step > 0) & (step % 1 == 0)).all():
-                raise ValueError(f"count must be a distribution on the whole numbers, not {number!r}")
+        number = as_count(count)
         claim, rtol = as_law("amount", amount), tolerance.kept("rtol", rtol)
         self._model = _core.compound(count=number._model, amount=claim._model, rtol=rtol)
         self._keep(count=number, amount=claim, rtol=rtol)

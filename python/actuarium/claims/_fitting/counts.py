@@ -48,7 +48,7 @@ class Accumulation:
 
     def mixture(self, terms: int) -> tuple[Floats, Floats]:
         """Weights and rising means. Each new term is tried at means over the whole range."""
-        self._require_freedom(2 * terms - 1, f"a mixture of {terms} terms")
+        self.require_freedom(2 * terms - 1, f"a mixture of {terms} terms")
         classes = len(self.shares)
         best = self._climb(np.r_[1, self.shares @ np.arange(classes)])[1]
         for _ in range(terms - 1):
@@ -67,7 +67,7 @@ class Accumulation:
         """Mean and size. The size is infinite where the counts vary no more than Poisson's."""
         from scipy import optimize
 
-        self._require_freedom(2, "a negative binomial law")
+        self.require_freedom(2, "a negative binomial law")
 
         def misfit(log_mean: float, spread: float) -> float:
             law = Distribution()
@@ -94,7 +94,7 @@ class Accumulation:
             warn("the open last class is so full that the data set no bound on the negative binomial mean")
         return float(np.exp(log_mean)), 1 / spread if spread else np.inf
 
-    def _require_freedom(self, parameters: int, what: str) -> None:
+    def require_freedom(self, parameters: int, what: str) -> None:
         if parameters > self.freedom:
             raise ValueError(
                 f"{what} has {parameters} parameters, but {len(self.frequencies)} classes give only "

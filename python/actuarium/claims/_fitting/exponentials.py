@@ -3,62 +3,74 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from actuarium import _checks, _core
+from actuarium import _core
 from actuarium._errors import AccuracyWarning, warn
+from actuarium.claims._fitting.claim_data import ClaimData
 from actuarium.typing import Floats
 
 _SEARCH_CLASSES = 1024
+# Of a rate times the least positive amount.
+_LOG_STEEPEST = 5
+
+
+def _pooled(at: Floats, width: float, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    distinct, places = np.unique(at, return_inverse=True)
+    return distinct, np.full(len(distinct), float(width)), np.bincount(places, weights).astype(float)
 
 
 @dataclass(frozen=True)
 class Claims:
-    """counts[i] claims from lower[i] to lower[i] + width[i], in rising order; a width of 0 is exact."""
+    """counts[i] claims from lower[i] to lower[i] + width[i]; a width of 0 is exact.
+
+    A truncation point is an open class with a negative count. Amounts are measured from the least of those.
+    """
 
     lower: Floats
     width: Floats
     counts: Floats
 
     @staticmethod
-    def checked(amounts: ArrayLike, counts: ArrayLike | None) -> "Claims":
-        x = _checks.nonnegative_or_infinite.rows("amounts", amounts)
-        n = np.ones_like(x) if counts is None else _checks.nonnegative.rows("counts", counts)
-        if x.ndim != 1 or n.ndim != 1:
-            raise ValueError("a fit takes one sequence of claims at a time")
-        if not n.any():
+    def of(data: ClaimData) -> "Claims":
+        start, limit, weights = (
+            np.broadcast_to(column, data.lower.shape)
+            for column in (data.truncated_at, data.censored_at, data.weights)
+        )
+        used, origin = weights > 0, float(data.least_truncation)
+        if not used.any():
             raise ValueError("counts must hold at least one claim")
-        if len(x) == len(n) + 1:
-            _checks.require("each class edge", x, np.r_[True, x[1:] > x[:-1]], "above the one before")
-            return Claims(x[:-1], np.diff(x), n)
-        if len(x) != len(n):
-            raise ValueError(
-                f"{len(n)} counts need {len(n) + 1} class edges or {len(n)} amounts, not {len(x)}"
-            )
-        # A claim of exactly 0 would make the likelihood unbounded.
-        distinct, places = np.unique(_checks.positive("amounts", x)[n > 0], return_inverse=True)
-        return Claims(distinct, np.zeros_like(distinct), np.bincount(places, n[n > 0]).astype(float))
+        upper = data.lower if data.upper is None else data.upper
+        lower = np.maximum(np.minimum(data.lower, limit), start)
+        width = np.where((data.lower >= limit) | (upper > limit), np.inf, upper - lower)
+        # Empty classes stay, since each is a degree of freedom.
+        classes = (width > 0) & (width < np.inf) if data.upper is None else width > 0
+        exact, censored, late = used & (width == 0), used & (width > 0) & ~classes, used & (start > origin)
+        parts = [
+            _pooled(lower[exact] - origin, 0, weights[exact]),
+            (lower[classes] - origin, width[classes], weights[classes]),
+            _pooled(lower[censored] - origin, np.inf, weights[censored]),
+            _pooled(start[late] - origin, np.inf, -weights[late]),
+        ]
+        return Claims(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def observed_curve(self) -> tuple[Floats, Floats]:
-        """The share of claims above each amount or edge, on both sides of a jump, while it is positive."""
-        from_here = np.cumsum(self.counts[::-1])[::-1] / self.counts.sum()
-        x = np.r_[0, self.lower, self.lower + self.width]
-        shares = np.r_[1, from_here, from_here[1:], 0]
-        return x[shares > 0], shares[shares > 0]
-
-    def best_curve(self, terms: int) -> tuple[Floats, Floats, float]:
-        """Weights, rates from the largest down, and the log-likelihood. Terms are added one at a time."""
-        grouped = bool(self.width.any())
-        free = len(self.lower) - grouped
-        if 2 * terms - 1 > free:
-            kind = "classes" if grouped else "distinct amounts"
+    def best_curve(self, terms: int) -> tuple[Floats, Floats, float, str]:
+        """Weights, falling rates, the log-likelihood, and any fault. Terms are added one at a time."""
+        seen, exact = self.counts >= 0, self.width == 0
+        grouped = bool((~exact & seen).any())
+        if 2 * terms - 1 > seen.sum() - grouped:
+            kind = "distinct amounts" if exact.any() else "classes"
             raise ValueError(
-                f"{terms} terms have {2 * terms - 1} parameters, too many for {len(self.lower)} {kind}"
+                f"{terms} terms have {2 * terms - 1} parameters, too many for {seen.sum()} {kind}"
             )
-        typical = np.where(np.isinf(self.width), self.lower, self.lower + self.width / 2)
-        unit = float(np.average(typical, weights=self.counts))
-        scaled = Claims(self.lower / unit, self.width / unit, self.counts / self.counts.sum())
-        coarse, reach = scaled._coarsened(), -np.log(typical[[-1, 0]] / unit)
+        typical = np.where(np.isinf(self.width), self.lower, self.lower + self.width / 2)[seen]
+        total, positive = self.counts[seen].sum(), typical[typical > 0]
+        unit = float(typical @ self.counts[seen] / total)
+        if not unit > 0 or not self.counts[np.isfinite(self.width)].any():
+            raise ValueError(
+                "every claim is censored, or at its truncation point, so the rates have no bound"
+            )
+        scaled = Claims(self.lower / unit, self.width / unit, self.counts / total)
+        coarse, reach = scaled._coarsened(), -np.log(np.array([positive.max(), positive.min()]) / unit)
         best = coarse._climb(np.zeros(2), reach)[0]
         for _ in range(terms - 1):
             log_weights, log_rates = np.split(best, 2)
@@ -66,8 +78,14 @@ class Claims:
                 np.r_[log_weights, log_weights.max() - 4, log_rates, new]
                 for new in np.linspace(reach[0], reach[1], 8)
             ]
-            best = min((coarse._climb(start, reach) for start in starts), key=lambda found: found[1])[0]
-        best = scaled._climb(best, reach)[0]
+            found = [coarse._climb(start, reach) for start in starts]
+            # A term that repeats another adds nothing, and is no spike.
+            twin = np.r_[log_weights, log_weights[0], log_rates, log_rates[0]]
+            twin[[0, len(log_weights)]] -= np.log(2)
+            found = [one for one in found if not self._has_spike(one[0], reach)] or [(twin, 0)]
+            best = min(found, key=lambda one: one[1])[0]
+        polished = scaled._climb(best, reach)[0]
+        best = best if self._has_spike(polished, reach) else polished
         loss, slope = scaled._loss(best)
         if abs(slope).max() > 1e-5:
             warn(
@@ -76,18 +94,45 @@ class Claims:
             )
         weights, rates = np.split(np.exp(best), 2)
         order = np.argsort(-rates)
-        log_likelihood = -self.counts.sum() * (loss + (0 if grouped else np.log(unit)))
-        return weights[order] / weights.sum(), rates[order] / unit, float(log_likelihood)
+        log_likelihood = -total * loss - self.counts[exact].sum() * np.log(unit)
+        return (
+            weights[order] / weights.sum(),
+            rates[order] / unit,
+            float(log_likelihood),
+            scaled._runaway(best, reach),
+        )
+
+    def _runaway(self, point: Floats, reach: Floats) -> str:
+        """The likelihood is level where a term has left the claims behind."""
+        logits, log_rates = np.split(point, 2)
+        shares, level = np.exp(logits - np.logaddexp.reduce(logits)), self._loss(point)[0] + 1e-9
+        for share, rate in zip(shares, log_rates, strict=True):
+            slower, faster = (np.r_[logits, log_rates + step * (log_rates == rate)] for step in (-3, 3))
+            if share > 1e-6 and rate < reach[0] and self._loss(slower)[0] <= level:
+                return "one term lies wholly beyond the last limit, so the mean has no bound; fit fewer terms"
+            if share > 0.999 and self._loss(faster)[0] <= level:
+                return "every claim is in the first class, so the rates have no bound"
+        return ""
+
+    def _has_spike(self, point: Floats, reach: Floats) -> bool:
+        """A claim at the very start lets a term that closes in on it raise the likelihood without bound."""
+        at_start = self.width[0] == 0 and self.lower[0] == 0
+        return bool(at_start and point[len(point) // 2 :].max() > reach[1] + _LOG_STEEPEST - 1)
 
     def _coarsened(self) -> "Claims":
         """Neighbouring exact amounts pooled at their mean, which is enough to find the right hill."""
-        if self.width.any() or len(self.lower) <= _SEARCH_CLASSES:
+        exact = (self.width == 0) & (self.lower > 0)
+        if exact.sum() <= _SEARCH_CLASSES:
             return self
-        logs = np.log(self.lower)
+        logs, own = np.log(self.lower[exact]), self.counts[exact]
         classes = ((logs - logs[0]) / (logs[-1] - logs[0]) * _SEARCH_CLASSES).astype(int)
-        counts, totals = np.bincount(classes, self.counts), np.bincount(classes, self.counts * self.lower)
+        counts, totals = np.bincount(classes, own), np.bincount(classes, own * self.lower[exact])
         used = counts > 0
-        return Claims(totals[used] / counts[used], np.zeros(used.sum()), counts[used].astype(float))
+        return Claims(
+            np.r_[totals[used] / counts[used], self.lower[~exact]],
+            np.r_[np.zeros(used.sum()), self.width[~exact]],
+            np.r_[counts[used], self.counts[~exact]],
+        )
 
     def _loss(self, point: Floats) -> tuple[float, Floats]:
         logits, log_rates = point.reshape(2, -1)
@@ -95,13 +140,13 @@ class Claims:
         value, by_weight, by_rate = _core.mixed_exponential_score(
             self.lower, self.width, self.counts, log_weights.tolist(), np.exp(log_rates).tolist()
         )
-        return -value, np.concatenate([np.exp(log_weights) - by_weight, -by_rate])
+        return -value, np.concatenate([np.exp(log_weights) * by_weight.sum() - by_weight, -by_rate])
 
     def _climb(self, start: Floats, reach: Floats) -> tuple[Floats, float]:
         from scipy import optimize
 
         terms = len(start) // 2
-        bounds = [(-40.0, 40.0)] * terms + [(reach[0] - 20, reach[1] + 5)] * terms
+        bounds = [(-40.0, 40.0)] * terms + [(reach[0] - 20, reach[1] + _LOG_STEEPEST)] * terms
         found = optimize.minimize(
             self._loss,
             start,

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,9 @@ from actuarium import _checks, _core
 from actuarium._display import Overview
 from actuarium.claims._family import Family
 from actuarium.claims._fitting.counts import Accumulation
-from actuarium.claims._law import ClaimLaw, same_length
+from actuarium.claims._law import ClaimLaw, as_law, same_length
+from actuarium.claims._scipy_models import is_scipy
+from actuarium.distribution import Distribution
 from actuarium.typing import Floats, PolarsFrame
 
 # Above this, neighbouring counts are the same double.
@@ -315,6 +319,17 @@ class MixedPoissonFit(MixedPoisson):
             name: observed.sum() * self._curve.chances(law)[: len(observed)] for name, law in laws.items()
         }
         return pl.DataFrame({"claims": np.arange(len(observed)), "observed": observed, **fitted})
+
+
+def as_count(count: Any) -> ClaimLaw:
+    if not isinstance(count, Distribution) and not is_scipy(count):
+        return Binomial(_checks.whole("count", count), 1)
+    law = as_law("count", count)
+    if not isinstance(law, Count):
+        step = law._model.outline().unit
+        if not ((step > 0) & (step % 1 == 0) | (law.support()[1] == 0)).all():
+            raise ValueError(f"count must be a distribution on the whole numbers, not {law!r}")
+    return law
 
 
 def fixed_sums_model(q: Floats, amounts: Floats, n: Floats | None, rtol: Floats) -> _core.Model:

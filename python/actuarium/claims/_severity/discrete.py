@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import nonnegative, positive
-from actuarium.claims._law import ClaimLaw
+from actuarium.claims._law import ClaimLaw, same_length
+
+_size = _checks.Domain("a whole number from 1", lambda x: _checks.whole.holds(x) & (x > 0), False)
 
 
 class Empirical(ClaimLaw):
-    """The empirical severity: each observed claim, with equal probability.
+    """The empirical severity: each observed claim, with equal probability or with its weight.
 
-    No claim is larger than the largest seen, so it understates a heavy tail. For claims in a file,
-    pass a column such as ``polars.read_csv(path)["loss"]``.
+    No claim is larger than the largest seen, so it understates a heavy tail. `Splice.fit` adds one.
+    For claims in a file, pass a column such as ``polars.read_csv(path)["loss"]``.
 
     Parameters
     ----------
     amounts : array_like
         The claims, along the last axis: a list, an array or a column of a frame. None may be
         negative.
+    weights : array_like, optional
+        One for each amount. They need not add up to 1.
+    sizes : array_like, optional
+        For a batch of unlike lengths, whose amounts lie end to end: the number that each has.
 
     See Also
     --------
@@ -31,24 +39,35 @@ class Empirical(ClaimLaw):
     >>> from actuarium import claims
     >>> print(claims.Empirical([100, 250, 250, 1000]).cdf(250).round(6))
     0.75
+    >>> print(claims.Empirical([1, 5], weights=[3, 1]).mean().round(6))
+    2.0
     """
 
-    def __init__(self, amounts: ArrayLike) -> None:
-        amounts = nonnegative.rows("amounts", amounts)
-        self._model = _core.empirical(amounts=amounts)
-        self._keep(amounts=amounts)
-
-
-class GroupedEmpirical(ClaimLaw):
-    """A batch of empirical laws. Group i has the next sizes[i] of the amounts, and none is empty."""
-
-    def __init__(self, amounts: ArrayLike, sizes: ArrayLike) -> None:
-        amounts, sizes = nonnegative.rows("amounts", amounts), positive.rows("sizes", sizes)
-        offsets = np.cumsum(np.r_[0, sizes.ravel()]).astype(np.uintp)
-        if offsets[-1] != len(amounts):
-            raise ValueError(f"the sizes add up to {offsets[-1]}, but there are {len(amounts)} amounts")
-        self._model = _core.empirical(amounts=_core.RaggedRows(amounts, offsets, sizes.shape))
-        self._keep(amounts=amounts, sizes=sizes)
+    def __init__(
+        self, amounts: ArrayLike, weights: ArrayLike | None = None, *, sizes: ArrayLike | None = None
+    ) -> None:
+        given = {"amounts": nonnegative.rows("amounts", amounts)}
+        if weights is not None:
+            given["weights"] = nonnegative.rows("weights", weights)
+            same_length(**given)
+        rows: dict[str, Any] = dict(given)
+        if sizes is not None:
+            given["sizes"] = _size.kept("sizes", sizes)
+            offsets = np.cumsum(np.r_[0, given["sizes"].ravel()]).astype(np.uintp)
+            if any(row.shape != (offsets[-1],) for row in rows.values()):
+                raise ValueError(
+                    f"the sizes add up to {offsets[-1]}, but amounts has the shape {given['amounts'].shape}"
+                )
+            rows = {name: _core.RaggedRows(row, offsets, given["sizes"].shape) for name, row in rows.items()}
+        if weights is not None:
+            totals = (
+                given["weights"].sum(axis=-1)
+                if sizes is None
+                else np.add.reduceat(given["weights"], offsets[:-1].astype(int)).reshape(given["sizes"].shape)
+            )
+            positive("the sum of weights", totals)
+        self._model = _core.empirical(**rows) if weights is None else _core.weighted(**rows)
+        self._keep(**given)
 
 
 class Lattice(ClaimLaw):

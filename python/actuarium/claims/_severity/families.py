@@ -1,4 +1,4 @@
-"""Parametric families of claim amounts."""
+"""The classic families of claim amounts."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._checks import finite, nonnegative, positive
-from actuarium.claims._family import Family
+from actuarium.claims._fitting.estimates import TRUNCATED_PARETO
+from actuarium.claims._severity.matching import on_a_line, shape_and_scale, standard_normal, unit_exponential
+from actuarium.claims._severity.parametric import Severity
 
 _log_amount = _checks.Domain("the log of an amount, from -700 to 700", lambda x: abs(x) <= 700)
 
 
-class Exponential(Family):
+class Exponential(Severity):
     r"""The exponential severity.
 
     .. math:: P(X > x) = e^{-\lambda x}
@@ -36,7 +38,7 @@ class Exponential(Family):
         self._define(rate=rate)
 
 
-class Gamma(Family):
+class Gamma(Severity):
     r"""The gamma severity, with mean shape / rate.
 
     .. math:: f(x) = \lambda^a x^{a - 1} e^{-\lambda x} / \Gamma(a)
@@ -62,12 +64,13 @@ class Gamma(Family):
         "erlang": lambda a, scale: Gamma(a, 1 / scale),
         "chi2": lambda df, scale: Gamma(df / 2, 0.5 / scale),
     }
+    _by_moments = staticmethod(lambda mean, cv2: (1 / cv2, 1 / (cv2 * mean)))
 
     def __init__(self, shape: ArrayLike, rate: ArrayLike) -> None:
         self._define(shape=shape, rate=rate)
 
 
-class Lognormal(Family):
+class Lognormal(Severity):
     r"""The lognormal severity: the log of the claim is normal.
 
     .. math:: P(X \le x) = \Phi((\ln x - \mu) / \sigma), \quad E[X] = e^{\mu + \sigma^2 / 2}
@@ -90,12 +93,15 @@ class Lognormal(Family):
 
     _domains = {"mu": _log_amount, "sigma": positive}
     _scipy = {"lognorm": lambda s, scale: Lognormal(np.log(scale), s)}
+    _limits = (TRUNCATED_PARETO,)
+    _by_moments = staticmethod(lambda mean, cv2: (np.log(mean) - np.log1p(cv2) / 2, np.sqrt(np.log1p(cv2))))
+    _by_quantiles = staticmethod(lambda p, x: on_a_line(standard_normal(p), np.log(x)))
 
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
         self._define(mu=mu, sigma=sigma)
 
 
-class Weibull(Family):
+class Weibull(Severity):
     r"""The Weibull severity.
 
     .. math:: P(X > x) = \exp(-(x / \theta)^\tau)
@@ -116,12 +122,14 @@ class Weibull(Family):
 
     _domains = {"shape": positive, "scale": positive}
     _scipy = {"weibull_min": lambda c, scale: Weibull(c, scale)}
+    _limits = (TRUNCATED_PARETO,)
+    _by_quantiles = staticmethod(lambda p, x: shape_and_scale(np.log(unit_exponential(p)), x))
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._define(shape=shape, scale=scale)
 
 
-class Uniform(Family):
+class Uniform(Severity):
     r"""The uniform severity, whose density is constant between two amounts.
 
     .. math:: f(x) = 1 / (b - a), \quad a \le x \le b
@@ -142,6 +150,10 @@ class Uniform(Family):
 
     _domains = {"low": nonnegative, "high": finite}
     _scipy = {"uniform": lambda loc, scale: Uniform(loc, loc + scale)}
+    _by_moments = staticmethod(
+        lambda mean, cv2: (mean * (1 - np.sqrt(3 * cv2)), mean * (1 + np.sqrt(3 * cv2)))
+    )
+    _by_quantiles = staticmethod(lambda p, x: (on_a_line(p, x)[0], on_a_line(p - 1, x)[0]))
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
         self._define(low=low, high=high)
@@ -149,7 +161,7 @@ class Uniform(Family):
         _checks.require("high", high, high > low, "above low")
 
 
-class Lomax(Family):
+class Lomax(Severity):
     r"""The Lomax severity, or Pareto type II: the two-parameter Pareto of the textbooks, which starts at 0.
 
     .. math:: P(X > x) = (1 + x / \theta)^{-\alpha}
@@ -174,12 +186,14 @@ class Lomax(Family):
 
     _domains = {"shape": positive, "scale": positive}
     _scipy = {"lomax": lambda c, scale: Lomax(c, scale)}
+    _limits = ("Exponential", TRUNCATED_PARETO)
+    _by_moments = staticmethod(lambda mean, cv2: (2 * cv2 / (cv2 - 1), mean * (cv2 + 1) / (cv2 - 1)))
 
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._define(shape=shape, scale=scale)
 
 
-class Pareto(Family):
+class Pareto(Severity):
     r"""The single-parameter Pareto severity, or type I, for large claims above a threshold.
 
     .. math:: P(X > x) = (x / t)^{-\alpha}, \quad x \ge t
@@ -204,6 +218,10 @@ class Pareto(Family):
 
     _domains = {"shape": positive, "threshold": positive}
     _scipy = {"pareto": lambda b, scale: Pareto(b, threshold=scale)}
+    _by_moments = staticmethod(
+        lambda mean, cv2: (1 + (root := np.sqrt(1 + 1 / cv2)), mean * root / (1 + root))
+    )
+    _by_quantiles = staticmethod(lambda p, x: shape_and_scale(unit_exponential(p), x))
 
     def __init__(self, shape: ArrayLike, *, threshold: ArrayLike) -> None:
         self._define(shape=shape, threshold=threshold)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from actuarium._errors import warn
 from actuarium.typing import Client, FilePath, Frame, FrameLike
 
 
@@ -17,6 +16,14 @@ def aggregate(
     by: str | None = None,
     attachment: float | None = None,
     limit: float | None = None,
+    severity: str | None = None,
+    tail_above: float | None = None,
+    truncated_at: float | None = None,
+    censored_at: str | float | None = None,
+    bootstrap: int | None = None,
+    confidence: float | None = None,
+    seed: int | None = None,
+    keep_going: bool = False,
     levels: ArrayLike = 0.995,
     rtol: float = 1e-6,
     sheet: str | None = None,
@@ -36,10 +43,11 @@ def aggregate(
         A row for each risk group. The columns are ``group``, a label; ``expected_claims``, the
         Poisson mean before any attachment; ``severity``, the name of a class such as ``lognormal``;
         and that class's parameters. The optional ``nb_size`` makes the frequency negative binomial,
-        and ``attachment`` and ``limit`` take a layer of each claim.
+        ``truncated_at`` counts only the claims above it, and ``attachment`` and ``limit`` take a
+        layer of each claim.
     claims : path, DataFrame or mapping, optional
         A row for each observed claim, in a CSV, Excel or Parquet file or in a frame. The frequency
-        is Poisson with mean rows / years, and the severity is `Empirical`.
+        is Poisson with mean rows / years, and the severity is `Empirical` unless one is fitted.
     amount : str, optional
         With `claims`, the column of their ground-up amounts.
     years : float, optional
@@ -48,6 +56,27 @@ def aggregate(
         With `claims`, a column that splits them into groups.
     attachment, limit : float, optional
         With `claims`, take this deductible off each one, and then pay at most this limit.
+    severity : str, optional
+        With `claims`, fit this family to each group, such as ``"lognormal"``. Claims of 0 are then
+        left out of both frequency and severity.
+    tail_above : float, optional
+        With `claims`, fit a generalized Pareto tail above this amount. Below it stand the observed
+        claims, or the fitted `severity`.
+    truncated_at : float, optional
+        For a fit: claims below this amount were not recorded. The total leaves them out too.
+    censored_at : str or float, optional
+        For a fit: the column, or the one amount, at which ground-up claims were capped. The total
+        is that of uncapped claims.
+    bootstrap : int, optional
+        With `claims`, add confidence limits for VaR and TVaR from this many refits of frequency
+        and severity, such as 1000.
+    confidence : float, optional
+        That of the limits; by default, 0.95.
+    seed : int, optional
+        That of the refits; by default, 0. A group's limits depend on no other group.
+    keep_going : bool
+        Whether a group that has no fit gets a ``note`` in place of its figures. Otherwise it stops
+        the run.
     levels : array_like
         The levels of VaR and TVaR, above 0 and below 1.
     rtol : float
@@ -70,8 +99,9 @@ def aggregate(
     -------
     DataFrame
         A row for each ``group`` and ``level``, with the ``mean`` (the pure premium), ``std``,
-        ``value_at_risk``, ``tvar`` and their relative ``error``. It is of pandas if the input is,
-        and otherwise of Polars.
+        ``value_at_risk``, ``tvar`` and their relative ``error``. A bootstrap adds
+        ``value_at_risk_lower``, ``value_at_risk_upper``, ``tvar_lower`` and ``tvar_upper``. It is
+        of pandas if the input is, and otherwise of Polars.
 
     See Also
     --------
@@ -96,24 +126,30 @@ def aggregate(
     │ motor ┆ 0.995 ┆ 30.0  ┆ 180.0         │
     └───────┴───────┴───────┴───────────────┘
     """
-    from actuarium.claims._tables.portfolio import Portfolio
+    from actuarium.claims._tables.claim_file import Reading
+    from actuarium.claims._tables.portfolio import portfolio_of
 
-    portfolio = Portfolio(
+    portfolio = portfolio_of(
         groups,
         claims,
-        amount,
-        years,
-        by,
+        Reading(sheet, decimal, encoding, set_aside),
+        client,
+        rtol,
+        amount=amount,
+        years=years,
+        by=by,
         attachment=attachment,
         limit=limit,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        set_aside=set_aside,
-        client=client,
-        rtol=rtol,
+        severity=severity,
+        tail_above=tail_above,
+        truncated_at=truncated_at,
+        censored_at=censored_at,
+        bootstrap=bootstrap,
+        confidence=confidence,
+        seed=seed,
+        keep_going=bool(keep_going),
     )
     table = portfolio.measure(levels, progress)
-    if set_aside is not None and (account := portfolio.account) and account.used < account.read:
-        warn(f"{account}, in {set_aside}")
+    if portfolio.file:
+        portfolio.file.notice_set_aside()
     return portfolio.as_given(table)

@@ -1,15 +1,12 @@
-"""From rows of observed claims to batches of totals."""
+"""Rows of observed claims: which are claims, and what becomes of the others."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from actuarium import _checks
 from actuarium._errors import warn
-from actuarium.claims._aggregate.totals import Compound
-from actuarium.claims._frequency.counts import Poisson
-from actuarium.claims._severity.discrete import GroupedEmpirical
+from actuarium.claims._tables.claim_columns import ClaimColumns
 from actuarium.claims._tables.total_rows import adds_up, find_total_rows
 from actuarium.files import _faults
 from actuarium.files._notation import are_one_currency
@@ -38,7 +35,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Claims:
-    rows: pl.DataFrame  # row, group and amount
+    rows: pl.DataFrame  # row, group, amount, and those of deductible, limit and weight that are columns
     summary: Summary
 
 
@@ -46,17 +43,17 @@ def summary_of(claims: Claims) -> Summary:
     return claims.summary
 
 
-def read_claims(amount: str, by: str | None, keeps_faults: bool, piece: Piece) -> Claims:
-    table = piece.table()
-    amounts = table.numbers_or_null(amount)
-    values = amounts.to_numpy()
-    faulty = ~_checks.nonnegative.holds(values)
+def read_claims(columns: ClaimColumns, keeps_faults: bool, piece: Piece) -> Claims:
+    table, amount, by = piece.table(), columns.amount, columns.by
+    numbers = columns.read(table)
+    values = numbers["amount"].to_numpy()
+    faulty = columns.faulty(numbers)
     signed = np.where(np.isfinite(values), values, 0) if faulty.any() else values
     found = find_total_rows(signed, table.frame.drop(ROW, table.key(amount)))
     rows = table.frame.select(
         row=ROW,
         group=table.labels(by) if by else pl.lit("all"),
-        amount=amounts,
+        **numbers,
         labelled=pl.Series(found.labelled),
         bare=pl.Series(found.bare),
         faulty=pl.Series(faulty),
@@ -81,28 +78,19 @@ def read_claims(amount: str, by: str | None, keeps_faults: bool, piece: Piece) -
         ends,
         rows["row"].filter(found.subtotal).to_list(),
         rows["row"].filter(found.suspect).head(2).to_list(),
-        _faulty_rows(table, amount, faulty, found.subtotal & keeps_faults, keeps_faults),
+        _faulty_rows(table, columns, faulty, found.subtotal & keeps_faults, keeps_faults),
         _as_totals(table, ends["row"]) if keeps_faults else pl.DataFrame(),
     )
-    return Claims(claims.select("row", "group", "amount"), summary)
+    return Claims(claims.select("row", "group", *numbers), summary)
 
 
 def _faulty_rows(
-    table: Table, amount: str, faulty: np.ndarray, subtotal: np.ndarray, whole: bool
+    table: Table, columns: ClaimColumns, faulty: np.ndarray, subtotal: np.ndarray, whole: bool
 ) -> pl.DataFrame:
     places = np.flatnonzero(faulty | subtotal)[: None if whole else _faults.SHOWN_FAULTS]
     rows = table.take(places)
-    values, written = pl.lit(rows.numbers_or_null(amount)), pl.lit(rows.labels(amount))
-    reasons = rows.frame.select(
-        pl.when(pl.Series(subtotal[places]))
-        .then(pl.lit(_SUBTOTAL))
-        .when(rows.is_missing(amount))
-        .then(pl.lit("a number is missing"))
-        .when(values.is_null())
-        .then("'" + written + "' is not a number")
-        .otherwise(f"{amount} must be {_checks.nonnegative.description}, not " + values.cast(pl.String))
-    )
-    return _faults.faulty_rows(rows, reasons.to_series(), whole)
+    reasons = pl.when(pl.Series(subtotal[places])).then(pl.lit(_SUBTOTAL)).otherwise(columns.reasons(rows))
+    return _faults.faulty_rows(rows, rows.frame.select(reasons).to_series(), whole)
 
 
 def _as_totals(table: Table, numbers: pl.Series) -> pl.DataFrame:
@@ -174,8 +162,10 @@ def _judge_faults(
             warn(f"{origin}: the rows that are set aside are {lost}")
         return
     advice = f"that is {lost}" if lost else f"{_faults.SET_ASIDE} goes on without them"
+    reason = faults["reason"][0]
+    column = "" if reason.startswith("column ") else f"column {amount!r}: "
     raise ValueError(
-        f"{origin}, row {faults['row'][0]}, column {amount!r}: {faults['reason'][0]}. "
+        f"{origin}, row {faults['row'][0]}, {column}{reason}. "
         f"{faulty:,} of {read:,} rows are no claims; {advice}"
     )
 
@@ -221,26 +211,3 @@ def _notice_currencies(origin: str, summaries: list[Summary]) -> None:
         if not are_one_currency(signs):
             warn(f"{origin}: amounts in the currencies {', '.join(signs[:8])} are added up in {group!r}")
             return
-
-
-@dataclass(frozen=True)
-class Terms:
-    """The years that the claims arose in, and the layer of each that is paid."""
-
-    years: float
-    attachment: float
-    limit: float
-
-
-def totals(
-    groups: list[str], claims: list[Claims], terms: Terms, left_out: list[int], rtol: float
-) -> Compound:
-    """As a column, in the order of `groups`."""
-    own = pl.concat(
-        part.rows.filter(pl.col("group").is_in(groups) & ~pl.col("row").is_in(left_out)) for part in claims
-    )
-    numbers = own["group"].replace_strict(groups, range(len(groups))).to_numpy()
-    sizes = np.bincount(numbers)[:, None]
-    amounts = own["amount"].to_numpy()[np.argsort(numbers, kind="stable")]
-    paid = np.clip(amounts - terms.attachment, 0, terms.limit)
-    return Compound(Poisson(sizes / terms.years), GroupedEmpirical(paid, sizes), rtol)

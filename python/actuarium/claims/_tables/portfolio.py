@@ -1,26 +1,27 @@
-import os
+"""VaR and TVaR for each group of a table, a part at a time."""
+
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from actuarium import _checks, _core
+from actuarium import _checks
 from actuarium._cluster import Runner
 from actuarium._errors import AccuracyWarning, holding_shortfalls, relaying_warnings, warn
 from actuarium.claims._aggregate.totals import Compound, tolerance
 from actuarium.claims._frequency.counts import expected_count
 from actuarium.claims._tables import observed, risk_groups
-from actuarium.files import _writing
+from actuarium.claims._tables.bootstrap import Bootstrap
+from actuarium.claims._tables.claim_columns import ClaimColumns
+from actuarium.claims._tables.claim_file import ClaimFile, Reading, report_groups, rows_of
+from actuarium.claims._tables.claim_totals import ClaimModel, problems_of
 from actuarium.files._frames import as_pandas
-from actuarium.files._labels import notice_alike_labels
-from actuarium.files._notation import Notation
 from actuarium.files._progress import progress_bar
-from actuarium.files._source import Piece, Source, open_source
-from actuarium.typing import FilePath, Floats, Frame
+from actuarium.files._source import Piece, Source
+from actuarium.typing import Floats, Frame
 
 _FIGURES = ("mean", "std", "value_at_risk", "tvar", "error", "moment_error")
 # Enough to keep the threads busy, and few enough to show progress and to share among workers.
@@ -28,75 +29,38 @@ GROUPS_IN_A_PART = 4096
 _level = _checks.Domain("above 0 and below 1, such as 0.995", lambda x: (x > 0) & (x < 1))
 
 
-class Portfolio:
-    """A table of risk groups or of claims, read a part at a time."""
-
-    def __init__(
-        self,
-        groups: Any,
-        claims: Any,
-        amount: str | None,
-        years: float | None,
-        by: str | None,
-        *,
-        attachment: float | None,
-        limit: float | None,
-        sheet: str | None,
-        decimal: str | None,
-        encoding: str | None,
-        set_aside: FilePath | None,
-        client: Any,
-        rtol: float,
-    ) -> None:
-        if (groups is None) == (claims is None):
-            raise ValueError("give either groups or claims")
-        if claims is None and (amount or by or years is not None or set_aside is not None):
-            raise ValueError(
-                "--amount, --years, --by and --set-aside go with --claims (claims=FILE in Python)"
-            )
-        is_layer = attachment is not None or limit is not None
-        if claims is None and is_layer:
-            raise ValueError(
-                "--attachment and --limit go with --claims (claims=FILE in Python); "
-                "risk groups have them as columns"
-            )
-        if claims is not None and (not amount or years is None):
-            raise ValueError("--claims needs --amount and --years (amount= and years= in Python)")
-        self._amount, self._by, self._runner = amount, by, Runner(client)
-        self._rtol = tolerance.scalar("rtol", rtol)
-        self._terms = observed.Terms(
-            _checks.positive.scalar("years", 1 if years is None else years),
-            _checks.nonnegative.scalar("attachment", 0 if attachment is None else attachment),
-            _checks.nonnegative_or_infinite.scalar("limit", np.inf if limit is None else limit),
+def portfolio_of(
+    groups: Any, claims: Any, reading: Reading, client: Any, rtol: float, **options: Any
+) -> "Portfolio":
+    """The options are those of `aggregate` that concern claims, with None for any that is not given."""
+    if (groups is None) == (claims is None):
+        raise ValueError("give either groups or claims")
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    rtol, runner = tolerance.scalar("rtol", rtol), Runner(client)
+    if claims is not None:
+        return ObservedClaims(claims, reading, runner, rtol, given)
+    if given.keys() & {"amount", "years", "by"} or reading.set_aside is not None:
+        raise ValueError("--amount, --years, --by and --set-aside go with --claims (claims=FILE in Python)")
+    if given.keys() & {"attachment", "limit"}:
+        raise ValueError(
+            "--attachment and --limit go with --claims (claims=FILE in Python); "
+            "risk groups have them as columns"
         )
-        self._set_aside = None if set_aside is None else Path(set_aside)
-        if self._set_aside:
-            inputs = [Path(claims)] if isinstance(claims, str | os.PathLike) else []
-            _writing.check_destination(self._set_aside, _writing.TABLE_SUFFIXES, inputs)
-        # Of the claims, once they are measured.
-        self.account: observed.Account | None = None
-        columns = (amount, by or amount) if amount else risk_groups.REQUIRED
-        self._source = open_source(claims if amount else groups, columns, Notation(decimal), sheet, encoding)
-        self._source.header.require(columns)
-        self._numbers = (amount,) if amount else risk_groups.NUMBERS
-        self._vectors = () if amount else risk_groups.VECTORS
-        if amount:
-            instead = "one layer serves for all claims" if is_layer else "each amount is taken as it is"
-            risk_groups.notice_unused_terms(self._source.header, columns, instead)
-        else:
-            risk_groups.notice_unused_columns(self._source.header)
+    for name in given:
+        raise ValueError(f"--{name.replace('_', '-')} goes with --claims (claims=FILE in Python)")
+    return RiskGroups(reading.open(groups, list(risk_groups.REQUIRED)), runner, rtol)
+
+
+class Portfolio:
+    """A table of risk groups or of claims."""
+
+    file: ClaimFile | None = None  # of claims, once they are measured
+
+    def __init__(self, source: Source, runner: Runner, rtol: float) -> None:
+        self._source, self._runner, self._rtol = source, runner, rtol
 
     def measure(self, levels: ArrayLike, progress: bool) -> pl.DataFrame:
-        work = partial(self._measure, np.ravel(_level("each level", levels)), progress)
-        table = self._source.settling(work, self._runner, self._numbers, vectors=self._vectors)
-        if self._set_aside and self.account:
-            _writing.write(self.account.set_aside, self._set_aside)
-        if self._terms.attachment and self._terms.limit:
-            for group in table.filter(pl.col("mean") == 0)["group"].head(1):
-                warn(
-                    f"no claim of the group {group!r} exceeds the attachment, so its layer is priced at 0; "
-                    "a layer above the observed claims needs a parametric severity"
-                )
+        table = self._measured(np.ravel(_level("each level", levels)), progress)
         missed = table.filter(pl.col("error") > self._rtol).sort("error", descending=True)
         for worst in missed.head(1).iter_rows(named=True):
             warn(
@@ -118,67 +82,102 @@ class Portfolio:
 
     def single_totals(self) -> list[tuple[str, Compound]]:
         """Each group's label and total, in this process."""
+        # `measure` has given the warnings about these data.
+        with relaying_warnings(lambda message: None):
+            return self._single_totals()
 
+    def _measured(self, levels: Floats, progress: bool) -> pl.DataFrame:
+        raise NotImplementedError
+
+    def _single_totals(self) -> list[tuple[str, Compound]]:
+        raise NotImplementedError
+
+    def _collected(
+        self, results: Iterator[pl.DataFrame], groups: int | None, levels: Floats, progress: bool
+    ) -> pl.DataFrame:
+        frames = []
+        with progress_bar(groups, "groups", progress) as bar:
+            for frame in results:
+                frames.append(frame)
+                bar.update(frame.height // max(len(levels), 1))
+        if not frames or (len(levels) and not sum(map(len, frames))):
+            raise ValueError(f"{self._source.header.origin}: there are no rows below the header")
+        return pl.concat(frames)
+
+
+class RiskGroups(Portfolio):
+    def _measured(self, levels: Floats, progress: bool) -> pl.DataFrame:
+        def work(source: Source) -> pl.DataFrame:
+            pieces = source.pieces(None, self._runner, GROUPS_IN_A_PART)
+            results = self._runner.map(partial(_measure_groups, levels, self._rtol), pieces)
+            return self._collected(results, source.rows, levels, progress)
+
+        risk_groups.notice_unused_columns(self._source.header)
+        return self._source.settling(work, self._runner, risk_groups.NUMBERS, vectors=risk_groups.VECTORS)
+
+    def _single_totals(self) -> list[tuple[str, Compound]]:
         def work(source: Source) -> list[tuple[str, Compound]]:
-            if self._amount:
-                groups, parts, left_out = self._claims(source, Runner())
-                return [
-                    (group, observed.totals([group], parts, self._terms, left_out, self._rtol))
-                    for group in groups
-                ]
             table = source.whole()
             totals = {
                 int(places[0]): total for places, total in risk_groups.batches(table, self._rtol, singly=True)
             }
             return [(label, totals[place]) for place, label in enumerate(table.labels("group"))]
 
-        # `measure` has given the warnings about these data.
-        with relaying_warnings(lambda message: None):
-            return self._source.settling(work, Runner(), self._numbers, vectors=self._vectors)
+        return self._source.settling(work, Runner(), risk_groups.NUMBERS, vectors=risk_groups.VECTORS)
 
-    def _measure(self, levels: Floats, progress: bool, source: Source) -> pl.DataFrame:
-        total: int | None = source.rows
-        results: Iterator[pl.DataFrame]
-        if self._amount:
-            groups, parts, left_out = self._claims(source, self._runner)
-            size, total = 8 if self._runner.is_remote else 16 * _core.threads(), len(groups)
-            size = max(size, total // 1000)
-            chunks = (groups[start : start + size].to_list() for start in range(0, total, size))
-            results = self._runner.map(
-                partial(_measure_claims, self._terms, left_out, levels, self._rtol), chunks, parts
+
+class ObservedClaims(Portfolio):
+    def __init__(
+        self, claims: Any, reading: Reading, runner: Runner, rtol: float, given: dict[str, Any]
+    ) -> None:
+        if not given.get("amount") or "years" not in given:
+            raise ValueError("--claims needs --amount and --years (amount= and years= in Python)")
+        start = _checks.nonnegative.scalar("truncated_at", given.get("truncated_at", 0))
+        columns = ClaimColumns(given["amount"], given.get("by"), start, given.get("censored_at", np.inf))
+        layer = given.get("attachment", 0), given.get("limit", np.inf)
+        self._model = ClaimModel(
+            columns, given["years"], *layer, given.get("severity"), given.get("tail_above")
+        )
+        self._reading, self._keep_going, self._bootstrap = reading, "keep_going" in given, None
+        if "bootstrap" in given:
+            self._bootstrap = Bootstrap(
+                given["bootstrap"], given.get("confidence", 0.95), given.get("seed", 0)
             )
-        else:
-            pieces = source.pieces(None, self._runner, GROUPS_IN_A_PART)
-            results = self._runner.map(partial(_measure_groups, levels, self._rtol), pieces)
-        frames = []
-        with progress_bar(total, "groups", progress) as bar:
-            for frame in results:
-                frames.append(frame)
-                bar.update(frame.height // max(len(levels), 1))
-        if not frames or (len(levels) and not sum(map(len, frames))):
-            raise ValueError(f"{source.header.origin}: there are no rows below the header")
-        return pl.concat(frames)
+        elif given.keys() & {"confidence", "seed"}:
+            raise ValueError("--confidence and --seed go with --bootstrap (bootstrap= in Python)")
+        super().__init__(reading.open(claims, columns.names), runner, rtol)
+        is_layer = given.keys() & {"attachment", "limit"}
+        instead = "one layer serves for all claims" if is_layer else "each amount is taken as it is"
+        risk_groups.notice_unused_terms(self._source.header, columns.names, instead)
 
-    def _claims(self, source: Source, runner: Runner) -> tuple[pl.Series, list[Any], list[int]]:
-        amount, keeps_faults = str(self._amount), self._set_aside is not None
-        # Other columns of a text file may label a row as a total.
-        columns = (
-            None
-            if source.is_text or keeps_faults
-            else [amount, self._by or amount, *source.header.currency_columns()]
-        )
-        parts = runner.hold(
-            partial(observed.read_claims, amount, self._by, keeps_faults), source.pieces(columns, runner)
-        )
-        if not parts:
-            raise ValueError(f"{source.header.origin}: there are no rows below the header")
-        summaries = list(runner.map(observed.summary_of, parts))
-        account = self.account = observed.account_of(
-            source.header.origin, amount, self._by, keeps_faults, summaries
-        )
-        notice_alike_labels("groups", account.groups)
-        expected_count.scalar("the claims a year", account.used / self._terms.years)
-        return account.groups, parts, account.left_out
+    def _measured(self, levels: Floats, progress: bool) -> pl.DataFrame:
+        model = self._model
+        file = self.file = ClaimFile(self._source, model.columns, self._reading, self._runner)
+        groups = len(file.account.groups)
+        expected_count.scalar("the claims a year", file.account.used / model.years)
+        work = partial(_measure_claims, model, file.account.left_out, levels, self._rtol)
+        table = self._collected(self._runner.map(work, file.chunks(), file.parts), groups, levels, progress)
+        report_groups(table.drop_nulls("note").unique("group", maintain_order=True), groups, self._keep_going)
+        if self._bootstrap and table.height:
+            table = table.hstack(self._bootstrap.limits(file, model, table, levels, self._runner, progress))
+        file.write_set_aside()
+        if model.attachment and model.limit and not model.is_fitted:
+            for group in table.filter(pl.col("mean") == 0)["group"].head(1):
+                warn(
+                    f"no claim of the group {group!r} exceeds the attachment, so its layer is priced at 0; "
+                    "a layer above the observed claims needs --tail-above or --severity "
+                    "(tail_above= or severity= in Python)"
+                )
+        notes = ["note"] if self._keep_going else []
+        return table.select(pl.exclude("claims", "note"), *notes)
+
+    def _single_totals(self) -> list[tuple[str, Compound]]:
+        file, totals = ClaimFile(self._source, self._model.columns, self._reading, Runner()), []
+        for group in file.account.groups:
+            data = self._model.data(rows_of([group], file.parts, file.account.left_out), [group])
+            if not problems_of(fit := self._model.fit(data)):
+                totals.append((group, self._model.totals(data, fit, self._rtol)))
+        return totals
 
 
 def _figures(totals: Compound, levels: Floats) -> Floats:
@@ -211,13 +210,28 @@ def _measure_groups(levels: Floats, rtol: float, piece: Piece) -> pl.DataFrame:
 
 
 def _measure_claims(
-    terms: observed.Terms,
+    model: ClaimModel,
     left_out: list[int],
     levels: Floats,
     rtol: float,
     groups: list[str],
-    claims: list[observed.Claims],
+    parts: list[observed.Claims],
 ) -> pl.DataFrame:
-    return _frame(
-        pl.Series(groups), levels, _figures(observed.totals(groups, claims, terms, left_out, rtol), levels)
+    """With the `claims` of each group, and a `note` in place of the figures of one that has no fit."""
+    rows = rows_of(groups, parts, left_out)
+    data = model.data(rows, groups)
+    fit, claims = model.fit(data), np.diff(data.offsets)
+    problems = problems_of(fit)
+    sound = [place for place in range(len(groups)) if place not in problems]
+    figures = np.full((len(_FIGURES), len(groups), len(levels)), np.nan)
+    if problems and sound:
+        kept = [groups[place] for place in sound]
+        data = model.data(rows.filter(pl.col("group").is_in(kept)), kept)
+        fit = model.fit(data)
+    if sound:
+        figures[:, sound] = _figures(model.totals(data, fit, rtol), levels[:, None]).swapaxes(1, 2)
+    notes = pl.Series([problems.get(place) for place in range(len(groups)) for _ in levels], dtype=pl.String)
+    table = _frame(pl.Series(groups), levels, figures).with_columns(
+        claims=claims.repeat(len(levels)), note=notes
     )
+    return table.with_columns(pl.when(pl.col("note").is_null()).then(pl.col(_FIGURES)))

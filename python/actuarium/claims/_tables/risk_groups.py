@@ -1,6 +1,7 @@
 """From rows of risk groups to batches of totals."""
 
 import difflib
+import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -9,30 +10,44 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from actuarium._checks import nonnegative, positive_or_infinite
 from actuarium._errors import ItemError, warn
 from actuarium.claims._aggregate.totals import Compound
 from actuarium.claims._family import FAMILIES
-from actuarium.claims._frequency.counts import Count, NegativeBinomial
+from actuarium.claims._frequency.counts import Count, NegativeBinomial, expected_count
 from actuarium.claims._severity import discrete
+from actuarium.claims._severity.heavy_tails import GeneralizedPareto
+from actuarium.claims._severity.histogram import Histogram
 from actuarium.claims._severity.mixed_exponential import MixedExponential
+from actuarium.claims._severity.splice import Splice
 from actuarium.files._table import Header, Table
 from actuarium.files._text import plain_name
 from actuarium.typing import Floats
 
-_FAMILIES: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {
-    **{law.__name__.lower(): (law, tuple(law._domains)) for law in FAMILIES if not issubclass(law, Count)},
-    "mixedexponential": (MixedExponential, ("weights", "rates")),
-    "empirical": (discrete.Empirical, ("amounts",)),
-    "lattice": (discrete.Lattice, ("pmf", "step")),
+
+def _observed_with_tail(
+    amounts: Floats, threshold: Floats, tail_probability: Floats, shape: Floats, scale: Floats
+) -> Splice:
+    return Splice(
+        discrete.Empirical(amounts), GeneralizedPareto(shape, scale, threshold), threshold, tail_probability
+    )
+
+
+# The parameters of each are its columns. One that has a default may be left empty.
+_FAMILIES: dict[str, Callable[..., Any]] = {
+    **{law.__name__.lower(): law for law in FAMILIES if not issubclass(law, Count)},
+    "mixedexponential": MixedExponential,
+    "empirical": lambda amounts, weights=None: discrete.Empirical(amounts, weights),
+    "lattice": lambda pmf, step: discrete.Lattice(pmf, step),
+    "histogram": Histogram,
+    "splice": _observed_with_tail,
 }
-VECTORS = ("weights", "rates", "amounts", "pmf")
-_OPTIONAL = ("nb_size", "attachment", "limit")
+_SIGNATURES = {family: inspect.signature(make).parameters for family, make in _FAMILIES.items()}
+PARAMETERS = frozenset().union(*_SIGNATURES.values())
+VECTORS = ("weights", "rates", "amounts", "pmf", "edges", "counts")
+_OPTIONAL = ("nb_size", "truncated_at", "attachment", "limit")
 REQUIRED = ("group", "expected_claims", "severity")
-NUMBERS = (
-    "expected_claims",
-    *_OPTIONAL,
-    *sorted({name for _, names in _FAMILIES.values() for name in names} - set(VECTORS)),
-)
+NUMBERS = ("expected_claims", *_OPTIONAL, *sorted(PARAMETERS - set(VECTORS)))
 
 
 # Words for the terms of a policy or a treaty, which would change the result.
@@ -69,7 +84,7 @@ def batches(table: Table, rtol: float, singly: bool = False) -> Iterator[tuple[N
     for family in families.unique(maintain_order=True):
         places = np.flatnonzero((families == family).to_numpy())
         # Vectors differ in length from row to row.
-        for chosen in places[:, None] if singly or set(_FAMILIES[family][1]) & set(VECTORS) else [places]:
+        for chosen in places[:, None] if singly or _SIGNATURES[family].keys() & set(VECTORS) else [places]:
             yield chosen, _totals(table.take(chosen), family, rtol)
 
 
@@ -77,17 +92,24 @@ def _totals(rows: Table, family: str, rtol: float) -> Compound:
     def column(name: str, default: float | None = None) -> Floats:
         return rows.vector(name) if name in VECTORS else rows.numbers(name, default)[:, None]
 
-    make, parameters = _FAMILIES[family]
-    for name in parameters:
-        if not rows.has(name):
+    values = {}
+    for name, parameter in _SIGNATURES[family].items():
+        if parameter.default is parameter.empty and not rows.has(name):
             raise rows.fault(0, None, f"{family} claims need a column {name!r}")
-    counts = column("expected_claims"), column("nb_size", np.inf)
-    values, layer = (
-        {name: column(name) for name in parameters},
-        (column("attachment", 0.0), column("limit", np.inf)),
-    )
+    for name, parameter in _SIGNATURES[family].items():
+        required = parameter.default is parameter.empty
+        if required or name not in VECTORS or (rows.has(name) and rows.labels(name)[0]):
+            values[name] = column(name, None if required else parameter.default)
+    counts, start = (column("expected_claims"), column("nb_size", np.inf)), column("truncated_at", 0.0)
+    layer = column("attachment", 0.0), column("limit", np.inf)
     with naming_rows(rows):
-        return Compound(NegativeBinomial(*counts), make(**values).layer(*layer), rtol)
+        count = NegativeBinomial(
+            expected_count("expected_claims", counts[0]), positive_or_infinite("nb_size", counts[1])
+        )
+        claim = _FAMILIES[family](**values)
+        if nonnegative("truncated_at", start).any():
+            claim = claim.truncated(np.where(start > 0, start, -1))
+        return Compound(count, claim.layer(*layer), rtol)
 
 
 @contextmanager
@@ -97,13 +119,7 @@ def naming_rows(rows: Table) -> Iterator[None]:
         yield
     except ItemError as error:
         argument = (error.argument or "").removeprefix("the sum of ")
-        column = (
-            argument
-            if rows.has(argument) and argument not in ("mean", "size")
-            else {"mean": "expected_claims", "size": "nb_size"}.get(argument)
-        )
-        raise rows.fault(
-            min(error.index, len(rows) - 1), column, error.reason.replace(argument, column or argument, 1)
-        ) from None
+        column = argument if rows.has(argument) else None
+        raise rows.fault(min(error.index, len(rows) - 1), column, error.reason) from None
     except ValueError as error:
         raise rows.fault(0, None, str(error)) from None
