@@ -20,6 +20,38 @@ class RiskGroups(_base.Kernel):
         return claims.Compound(claims.Poisson(self.means), claims.Lognormal(0, self.sigmas)).risk(0.995)
 
 
+class OneFit(_base.Kernel):
+    """One fit to many claims, with three deductibles and a limit. Its time is linear in the claims."""
+
+    params = [["Lognormal", "Weibull", "Burr"], sizes(10**4, 10**5, 10**6, 10**7), THREADS]
+    param_names = ["family", "claims", "threads"]
+
+    def prepare(self, family: str, size: int) -> None:
+        self.family, self.start = getattr(claims, family), self.rng.choice([0, 250, 1000], size)
+        self.amounts = 8000 * (((1 + (self.start / 8000) ** 1.2) / self.rng.random(size) ** 0.5) - 1) ** (
+            1 / 1.2
+        )
+
+    def run(self) -> object:
+        return self.family.fit(self.amounts, self.start, 1e5)
+
+
+class ManyFits(_base.Kernel):
+    """Groups of 200 claims, each with its own deductible."""
+
+    params = [["Lognormal", "Weibull", "Gamma"], sizes(500, 5000), THREADS]
+    param_names = ["family", "groups", "threads"]
+
+    def prepare(self, family: str, groups: int) -> None:
+        self.family, self.start = getattr(claims, family), self.rng.choice([0, 0.2, 1], (groups, 200))
+        self.amounts = 5 * ((self.start / 5) ** 0.7 + self.rng.exponential(size=self.start.shape)) ** (
+            1 / 0.7
+        )
+
+    def run(self) -> object:
+        return self.family.fit(self.amounts, self.start, 30)
+
+
 class FewObserved(_base.Kernel):
     """VaR and TVaR of groups with 1 to 10 claims a year, each from 200 observed amounts."""
 
