@@ -37,6 +37,7 @@ double log_gamma_quantile(double shape, const Level& level) {
   // The first term of the cdf gives a lower bound, and Wilson and Hilferty's cube root a guess.
   const double bound = (log_probability(level.below, level.above) + log_gamma_1p(shape)) / shape;
   if (bound < -log_beyond_rounding) return bound;
+  if (shape <= huge_shape) return std::log(gamma_quantile(shape, level.below, level.above));
   const double root = 1 - 1 / (9 * shape) + normal_quantile(level.below, level.above) / std::sqrt(9 * shape);
   const double guess = std::max(bound, root > 0 ? std::log(shape) + 3 * std::log(root) : -inf);
   return invert_log_concave(level, guess, 1 / std::sqrt(shape), [&](baseline::Vec w) {
