@@ -164,7 +164,7 @@ def transformed_beta(rng, size):
     mean = size * special.beta(third + 1 / power, first - 1 / power) / special.beta(third, first)
 
     def above(x, moved=0):
-        return stats.betaprime.sf((x / size) ** power, third + moved, first - moved)
+        return stats.betaprime.sf(np.minimum(x / size, 1e50) ** power, third + moved, first - moved)
 
     def made():
         return (

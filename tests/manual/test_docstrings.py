@@ -20,7 +20,7 @@ import actuarium.cli
 import actuarium.typing
 
 SUBJECTS = [actuarium, actuarium.cli, *(getattr(actuarium, subject) for subject in actuarium._SUBJECTS)]
-FOREIGN_TYPES = {"ArrayLike", "NDArray", "np", "pl", "Any", *collections.abc.__all__}
+FOREIGN_TYPES = {"ArrayLike", "NDArray", "np", "pl", "Any", "Literal", "Self", *collections.abc.__all__}
 
 
 def public_names():
@@ -46,7 +46,7 @@ def parameters(thing):
     if inspect.isclass(thing) and not inspect.isfunction(thing.__init__):
         return []
     listed = inspect.signature(thing).parameters.values()
-    return [one for one in listed if one.name != "self" and not one.name.startswith("_")]
+    return [one for one in listed if one.name not in ("self", "cls") and not one.name.startswith("_")]
 
 
 def returns(thing):

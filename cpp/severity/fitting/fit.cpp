@@ -41,11 +41,12 @@ std::vector<ParameterRanges> regions_of(const SeverityFamily& family, const Like
   std::vector<ParameterRanges> regions{ranges_of(family, held)};
   for (const auto& place : {family.start_parameter, family.end_parameter}) {
     if (!place || !std::isnan(held[*place])) continue;
+    const size_t end = *place;
     std::vector<ParameterRanges> split;
     for (ParameterRanges region : regions) {
       for (const ParameterRange& range :
            place == family.start_parameter ? start_ranges(claims) : end_ranges(claims)) {
-        region[*place] = range;
+        region[end] = range;
         split.push_back(region);
       }
     }

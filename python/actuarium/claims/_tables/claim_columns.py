@@ -106,7 +106,7 @@ class ClaimColumns:
             values = self._values(columns, role)
             if values.ndim == 0 and not (role == "weight" and len(empty)):
                 return values
-            return np.r_[np.broadcast_to(values, rows.height), np.full(len(empty), spare)][order]
+            return np.concatenate([np.broadcast_to(values, rows.height), np.full(len(empty), spare)])[order]
 
         amounts, start, limit = column("amount", 0), column("deductible", 0), column("limit", np.inf)
         return ClaimData(
