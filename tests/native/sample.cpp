@@ -12,7 +12,8 @@
 #include "multistate/queries.hpp"
 #include "severity/families.hpp"
 #include "severity/family_law.hpp"
-#include "severity/fitting.hpp"
+#include "severity/fitting/fit.hpp"
+#include "severity/fitting/mixed_exponential.hpp"
 #include "support/simd/extremes.hpp"
 
 namespace actuarium {
@@ -42,6 +43,14 @@ void check_families() {
   expect("Weibull far out", member("Weibull", {2, 0.5})->value(Verb::pdf, 1e308), 0);
   expect("Pareto stop loss", member("Pareto", {3, 2})->value(Verb::stop_loss, 4), 0.25);
   expect("gamma cdf", member("Gamma", {2, 1})->value(Verb::cdf, 3), 1 - 4 * std::exp(-3.0));
+  expect("beta tail", member("Beta", {2, 3, 1})->value(Verb::sf, 0.75), 13.0 / 256);
+  // With the shape held at 2, the square of Weibull's scale is the mean square.
+  const std::array amounts{1.0, 7.0};
+  const double none = 0, no_limit = inf, one = 1;
+  const ClaimColumns columns{
+      {amounts.data(), true}, {nullptr, false}, {&none, false}, {&no_limit, false}, {&one, false}};
+  const Fit fit = fit_family(severity_family("Weibull"), {columns, 0, 2}, {2, undefined}, std::nullopt);
+  expect("Weibull fit", fit.parameters[1], 5, 1e-6);
   expect("negative binomial tail", make_negative_binomial(2, 1)->value(Verb::sf, 99), std::pow(2.0 / 3, 100));
 }
 
@@ -141,21 +150,34 @@ struct LeastFamily {
   double mode() const { return scale * std::pow((shape2 - 1) / (shape1 * shape2 + 1), 1 / shape2); }
   double mgf_limit() const { return 0; }
   double tail_index() const { return shape1 * shape2; }
-  double growth(double x) const { return log_add(0, shape2 * std::log(x / scale)); }
-  double logpdf(double x) const {
-    return std::log(shape1 * shape2 / scale) + (shape2 - 1) * std::log(x / scale) - (shape1 + 1) * growth(x);
-  }
-  Tails tails(double x) const {
-    const double log = -shape1 * growth(x);
-    return {-std::expm1(log), std::exp(log), log_complement(log), log};
-  }
 };
 
-VectorFormula no_formula(Verb /*verb*/) { return nullptr; }
+// Stands in for the vector kernels of its density and tails.
+template <Verb Asked>
+void least_formula(const Parameter* parameters, const double* x, double* out, size_t count) {
+  const double shape1 = *parameters[0].values, shape2 = *parameters[1].values, scale = *parameters[2].values;
+  for (size_t i = 0; i < count; ++i) {
+    const double log_ratio = std::log(std::max(x[i], 0.0) / scale), growth = log_add(0, shape2 * log_ratio);
+    const double log_density =
+        std::log(shape1 * shape2 / scale) + (shape2 - 1) * log_ratio - (shape1 + 1) * growth;
+    const double log = -shape1 * growth;
+    out[i] = Asked == Verb::pdf
+                 ? std::exp(log_density)
+                 : from_tails(Asked, {-std::expm1(log), std::exp(log), log_complement(log), log});
+  }
+}
+
+VectorFormula least_formulas(Verb verb) {
+  if (verb == Verb::pdf) return least_formula<Verb::pdf>;
+  if (verb == Verb::cdf) return least_formula<Verb::cdf>;
+  if (verb == Verb::sf) return least_formula<Verb::sf>;
+  if (verb == Verb::logcdf) return least_formula<Verb::logcdf>;
+  return verb == Verb::logsf ? least_formula<Verb::logsf> : nullptr;
+}
 
 // With shapes 2 and 2, sf = (1 + u^2)^-2 for u = x / scale, whose integral is (atan u + u / (1 + u^2)) / 2.
 void check_the_least_family() {
-  const FamilyLaw<LeastFamily, no_formula> law(std::array{2.0, 2.0, 3.0});
+  const FamilyLaw<LeastFamily, least_formulas> law(std::array{2.0, 2.0, 3.0});
   expect("generic quantile", law.quantile(Level::from_above(0.01)).value, 9);
   expect("generic mean", law.mean(), 3 * pi / 4);
   expect("generic variance", law.cumulants(2).variance(), 9 - square(3 * pi / 4));

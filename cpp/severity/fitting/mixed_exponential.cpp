@@ -9,7 +9,7 @@ namespace actuarium {
 
 Score mixed_exponential_score(const Observations& data, std::span<const double> log_weights,
                               std::span<const double> rates) {
-  if (rates.size() > most_terms) throw std::invalid_argument("too many terms");
+  if (rates.size() > most_exponentials) throw std::invalid_argument("too many terms");
   constexpr size_t block = 16384;
   std::vector<Score> scores((data.size + block - 1) / block);
   parallel_blocks(data.size, block, [&](size_t begin, size_t end) {

@@ -30,14 +30,14 @@ AmountSums amount_sums(const double* x, const double* weights, size_t count, dou
 // Each observation is scaled by its largest term, so none underflows.
 Score mixed_exponential(const Observations& data, const double* log_weights, const double* rates,
                         size_t terms) {
-  Vec likelihood(0.0), by_weight[most_terms], by_rate[most_terms];
+  Vec likelihood(0.0), by_weight[most_exponentials], by_rate[most_exponentials];
   for (size_t j = 0; j < terms; ++j) by_weight[j] = by_rate[j] = 0.0;
   for (size_t i = 0; i < data.size; i += lanes) {
     const size_t left = data.size - i;
     const Vec lower = load(data.lower + i, left), width = load(data.width + i, left);
     const Vec count = weights_at(data.counts, i, data.size);
     const auto exact = width == 0.0;
-    Vec peak(-inf), total(0.0), share[most_terms], slope[most_terms];
+    Vec peak(-inf), total(0.0), share[most_exponentials], slope[most_exponentials];
     for (size_t j = 0; j < terms; ++j) peak = max(peak, log_weights[j] - rates[j] * lower);
     for (size_t j = 0; j < terms; ++j) {
       Vec factor(rates[j]), growth(1.0);

@@ -5,11 +5,11 @@
 
 namespace actuarium {
 
-constexpr size_t most_terms = 12;
+constexpr size_t most_exponentials = 12;
 
 // Sums over observations: the log-likelihood, and its derivatives by each term's log weight and log rate.
 struct Score {
-  double log_likelihood, by_weight[most_terms], by_rate[most_terms];
+  double log_likelihood, by_weight[most_exponentials], by_rate[most_exponentials];
 };
 
 // `counts[i]` claims lie between lower[i] and lower[i] + width[i]; a width of 0 is an exact amount.
