@@ -19,9 +19,9 @@ class MixedTotal final : public Mixture {
   [[nodiscard]] Risk risk(const Level& level) const override {
     return risk_by_routes(*this, lattice_, level, search(level));
   }
-  [[nodiscard]] std::optional<Estimate> expectation(const std::function<double(double)>& g,
+  [[nodiscard]] std::optional<Estimate> expectation(double tolerance, const std::function<double(double)>& g,
                                                     double end) const override {
-    return expectation_on_lattice(*this, lattice_, g, end);
+    return expectation_on_lattice(*this, lattice_, tolerance, g, end);
   }
 
  private:

@@ -81,10 +81,10 @@ Risk risk_by_routes(const Law& law, const LazyLattice& lattice, const Level& lev
   return {found.value_at_risk, better(risk_from(level, found.value_at_risk, excess).tvar, found.tvar)};
 }
 
-std::optional<Estimate> expectation_on_lattice(const Law& law, const LazyLattice& lattice,
+std::optional<Estimate> expectation_on_lattice(const Law& law, const LazyLattice& lattice, double tolerance,
                                                const std::function<double(double)>& g, double end) {
   const LatticeRoute* route = lattice.of(law);
-  return route == nullptr ? std::nullopt : std::optional(route->expectation(law.traits().tolerance, g, end));
+  return route == nullptr ? std::nullopt : std::optional(route->expectation(tolerance, g, end));
 }
 
 }  // namespace actuarium

@@ -31,7 +31,7 @@ Estimate quantile_by_routes(const Law& law, const LazyLattice& lattice, double t
 Risk risk_by_routes(const Law& law, const LazyLattice& lattice, const Level& level,
                     const SeriesSearch& search);
 
-std::optional<Estimate> expectation_on_lattice(const Law& law, const LazyLattice& lattice,
+std::optional<Estimate> expectation_on_lattice(const Law& law, const LazyLattice& lattice, double tolerance,
                                                const std::function<double(double)>& g, double end);
 
 }  // namespace actuarium

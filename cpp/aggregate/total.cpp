@@ -327,8 +327,9 @@ Risk Total::risk(const Level& level) const {
   return risk_by_routes(*this, lattice_, level, search(traits_.tolerance, level));
 }
 
-std::optional<Estimate> Total::expectation(const std::function<double(double)>& g, double end) const {
-  return expectation_on_lattice(*this, lattice_, g, end);
+std::optional<Estimate> Total::expectation(double tolerance, const std::function<double(double)>& g,
+                                           double end) const {
+  return expectation_on_lattice(*this, lattice_, tolerance, g, end);
 }
 
 Probe Total::probe(double x, const Level& level, bool alone) const {
@@ -387,10 +388,7 @@ double Total::draw_compound(const Law& count, const Law& amount, Random& random)
 
 double Total::atom_near(double x) const {
   if (traits_.unit > 0 || traits_.log_atoms == traits_.log_zero) return Law::atom_near(x);
-  const auto enumerated = cache_.enumeration(*this, 0);
-  const PointMasses& atoms = enumerated->atoms().points();
-  const size_t count = atoms.count_to(snapped_up(x));
-  return count > 0 && atoms.at[count - 1] >= x ? atoms.at[count - 1] : x;
+  return cache_.enumeration(*this, 0)->atoms().points().nearest_above(x);
 }
 
 }  // namespace actuarium

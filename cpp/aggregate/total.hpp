@@ -20,7 +20,7 @@ class Total : public Law {
   [[nodiscard]] Estimate quantile(const Level& level) const final;
   [[nodiscard]] Estimate quantile_to(double tolerance, const Level& level) const final;
   [[nodiscard]] Risk risk(const Level& level) const final;
-  [[nodiscard]] std::optional<Estimate> expectation(const std::function<double(double)>& g,
+  [[nodiscard]] std::optional<Estimate> expectation(double tolerance, const std::function<double(double)>& g,
                                                     double end) const final;
   [[nodiscard]] Probe probe(double x, const Level& level, bool alone) const override;
   [[nodiscard]] double atom_near(double x) const override;

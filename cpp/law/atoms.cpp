@@ -195,6 +195,14 @@ LawPtr make_atoms(PointMasses points, bool declared_lattice, const std::optional
   return std::make_shared<Atoms>(std::move(points), unit, declared_lattice, whole);
 }
 
+LawPtr as_atoms_if_quick(const LawPtr& law) {
+  const Traits& own = law->traits();
+  if (own.unit == 0 || dynamic_cast<const Atoms*>(law.get()) != nullptr) return law;
+  const TableCost cost = law->table_cost();
+  if (!cost.affordable() || !(own.declared_lattice || cost.work <= quick_table)) return law;
+  return make_lattice(law->tabulate(), own.unit, own.declared_lattice, Untruncated::of(own));
+}
+
 LawPtr make_constant(double value) { return make_atoms({{value}, {1}}, true); }
 
 LawPtr make_empirical(std::span<const double> amounts) {

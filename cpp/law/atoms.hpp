@@ -53,6 +53,8 @@ class Atoms final : public PointwiseLaw {
 // Finds a lattice that holds the points, if there is one.
 LawPtr make_atoms(PointMasses points, bool declared_lattice = false,
                   const std::optional<Untruncated>& whole = {});
+// The law as Atoms, if it lies on a lattice that the user gave or whose table is quick. Else the law itself.
+LawPtr as_atoms_if_quick(const LawPtr& law);
 LawPtr make_constant(double value);
 LawPtr make_empirical(std::span<const double> amounts);
 std::shared_ptr<const Atoms> make_lattice(const Table& table, double unit, bool declared_lattice,

@@ -26,7 +26,8 @@ Estimate Law::estimate_to(const Goal& goal, Verb verb, double x) const {
 
 Estimate Law::quantile_to(double /*tolerance*/, const Level& level) const { return quantile(level); }
 
-std::optional<Estimate> Law::expectation(const std::function<double(double)>& /*g*/, double /*end*/) const {
+std::optional<Estimate> Law::expectation(double /*tolerance*/, const std::function<double(double)>& /*g*/,
+                                         double /*end*/) const {
   return std::nullopt;
 }
 

@@ -73,7 +73,8 @@ class Law : public Invertible, public std::enable_shared_from_this<Law> {
   [[nodiscard]] virtual Estimate quantile_to(double tolerance, const Level& level) const;
   // E g(X), for a g that is continuous, and constant above `end`. Only a total has a better way to it than
   // quadrature of its sf.
-  [[nodiscard]] virtual std::optional<Estimate> expectation(const std::function<double(double)>& g,
+  [[nodiscard]] virtual std::optional<Estimate> expectation(double tolerance,
+                                                            const std::function<double(double)>& g,
                                                             double end) const;
 
   // Entries above `order` are arbitrary.

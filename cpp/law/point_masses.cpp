@@ -71,6 +71,16 @@ size_t PointMasses::count_to(double x) const {
   return std::ranges::upper_bound(at, snapped_up(x)) - at.begin();
 }
 
+double PointMasses::mass_at(double x) const {
+  const size_t count = count_to(x);
+  return count > 0 && snapped_up(at[count - 1]) >= x ? mass[count - 1] : 0;
+}
+
+double PointMasses::nearest_above(double x) const {
+  const size_t count = count_to(snapped_up(x));
+  return count > 0 && at[count - 1] >= x ? at[count - 1] : x;
+}
+
 PointMasses PointMasses::slice(size_t begin, size_t end) const {
   return {{at.data() + begin, at.data() + end}, {mass.data() + begin, mass.data() + end}};
 }

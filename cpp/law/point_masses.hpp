@@ -18,6 +18,9 @@ struct PointMasses {
   [[nodiscard]] double total() const;
   // How many lie at or below x.
   [[nodiscard]] size_t count_to(double x) const;
+  // Both take a point within rounding of x for x. The second gives x if there is none.
+  [[nodiscard]] double mass_at(double x) const;
+  [[nodiscard]] double nearest_above(double x) const;
   [[nodiscard]] PointMasses slice(size_t begin, size_t end) const;
   [[nodiscard]] PointMasses without_zero() const { return slice(count_to(0), size()); }
   // The sum of mass * e^(-s (at - origin) - log_scale).

@@ -60,9 +60,9 @@ class Affine final : public Law {
     const auto [value, error] = base_->raw_moment(order);
     return {std::pow(factor_, order) * value, weighted(error, std::pow(factor_, order))};
   }
-  [[nodiscard]] std::optional<Estimate> expectation(const std::function<double(double)>& g,
+  [[nodiscard]] std::optional<Estimate> expectation(double tolerance, const std::function<double(double)>& g,
                                                     double end) const override {
-    return base_->expectation([&](double x) { return g(outer(x)); }, inner(end));
+    return base_->expectation(tolerance, [&](double x) { return g(outer(x)); }, inner(end));
   }
 
   [[nodiscard]] Estimate quantile(const Level& level) const override { return outer(base_->quantile(level)); }

@@ -175,8 +175,9 @@ class Layer final : public Law {
   [[nodiscard]] Spectrum log_transform(const Contour& contour) const override {
     const double rate = -contour.damping, peak = std::max(weighted(rate, traits_.upper), 0.0);
     const auto mgf = opaque_ && contour.count == 1 && std::isfinite(traits_.upper)
-                         ? base->expectation([&](double x) { return std::exp(rate * paid(x) - peak); },
-                                             attachment + traits_.upper)
+                         ? base->expectation(
+                               traits_.tolerance, [&](double x) { return std::exp(rate * paid(x) - peak); },
+                               attachment + traits_.upper)
                          : std::nullopt;
     if (!mgf) return Law::log_transform(contour);
     Spectrum log(1, std::log(mgf->value) + peak);
@@ -233,7 +234,8 @@ class Layer final : public Law {
   // E (attachment - X)+^k
   [[nodiscard]] Estimate moment_below(int k) const {
     const auto power = [&](double x) { return std::pow(std::max(attachment - x, 0.0), k); };
-    if (const auto found = opaque_ ? base->expectation(power, attachment) : std::nullopt) return *found;
+    if (const auto found = opaque_ ? base->expectation(traits_.tolerance, power, attachment) : std::nullopt)
+      return *found;
     const auto [area, error] =
         integrate(*base, {Verb::cdf, base->traits().lower, attachment, attachment, 0, k - 1});
     return {k * area, k * error};
@@ -256,8 +258,9 @@ class Layer final : public Law {
   [[nodiscard]] Cumulants cumulants_on_lattice(int order) const {
     Cumulants central = first_cumulant();
     for (int k = 2; k <= order; ++k) {
-      const auto moment = base->expectation([&](double x) { return std::pow(paid(x) - mean(), k); },
-                                            attachment + traits_.upper);
+      const auto moment = base->expectation(
+          traits_.tolerance, [&](double x) { return std::pow(paid(x) - mean(), k); },
+          attachment + traits_.upper);
       if (!moment) return Law::cumulants(order);
       central[k] = moment->value;
       const double size = std::max(std::abs(central[k]), std::pow(central[2], k / 2.0));
@@ -358,13 +361,8 @@ LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
     return make_layer(layer->base, layer->attachment + attachment,
                       std::min(limit, layer->limit - attachment));
   }
-  if (const auto* atoms = dynamic_cast<const Atoms*>(base.get()))
+  if (const auto atoms = std::dynamic_pointer_cast<const Atoms>(as_atoms_if_quick(base)))
     return layer_of_atoms(atoms->points(), traits, attachment, limit);
-  const TableCost cost = base->table_cost();
-  if (traits.unit > 0 && cost.affordable() && (traits.declared_lattice || cost.work <= quick_table)) {
-    return layer_of_atoms(make_lattice(base->tabulate(), traits.unit, false)->points(), traits, attachment,
-                          limit);
-  }
   const auto layer = std::make_shared<Layer>(base, attachment, limit);
   if (layer->traits().positive_mass() >= 1e-305) return layer;
   const Untruncated vanished{.upper = 0, .inherited_error = layer->traits().inherited_error};
