@@ -51,16 +51,7 @@ bool set_count(Part& part, const LawPtr& count) {
     const double dropped = std::exp(part.parts[0].law->traits().log_zero);
     part.count = family->thinned(make_positive(part.parts[0]), dropped);
   }
-  part.closed_count = dynamic_cast<const Count*>(part.count.get());
-  if (part.closed_count != nullptr) return true;
-  if (!part.count->table_cost().affordable()) return false;
-  // A million lighter masses together stay below rounding.
-  constexpr double least_mass = 1e-24;
-  const auto stride = static_cast<size_t>(std::llround(part.count->traits().unit));
-  part.count_masses = part.count->tabulate().dilated(std::max<size_t>(stride, 1));
-  for (double& mass : part.count_masses.mass) mass = mass < least_mass ? 0 : mass;
-  part.count_masses.trim();
-  return true;
+  return take_count(part);
 }
 
 Part poisson_part(std::vector<Part> claims, std::vector<double> means) {
@@ -174,6 +165,19 @@ LayerAtoms find_layer_atoms(const Part& layer) {
 }
 
 }  // namespace
+
+bool take_count(Part& part) {
+  part.closed_count = dynamic_cast<const Count*>(part.count.get());
+  if (part.closed_count != nullptr) return true;
+  if (!part.count->table_cost().affordable()) return false;
+  // A million lighter masses together stay below rounding.
+  constexpr double least_mass = 1e-24;
+  const auto stride = static_cast<size_t>(std::llround(part.count->traits().unit));
+  part.count_masses = part.count->tabulate().dilated(std::max<size_t>(stride, 1));
+  for (double& mass : part.count_masses.mass) mass = mass < least_mass ? 0 : mass;
+  part.count_masses.trim();
+  return true;
+}
 
 const LayerAtoms& Part::layer_atoms() const {
   return std::any_cast<const LayerAtoms&>(

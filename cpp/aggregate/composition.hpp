@@ -65,6 +65,9 @@ struct Part {
   [[nodiscard]] double log_no_claim() const;
 };
 
+// Readies the pgf of the part's count. False if that has neither a formula nor a table.
+bool take_count(Part& part);
+
 // Nothing if a count has no table, or an amount can be negative.
 std::optional<Part> decompose(const Law& total);
 

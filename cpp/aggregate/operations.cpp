@@ -9,7 +9,6 @@
 #include "severity/affine.hpp"
 #include "severity/layer.hpp"
 #include "severity/mixture.hpp"
-#include "severity/truncation.hpp"
 #include "support/batch.hpp"
 
 namespace actuarium {
@@ -20,22 +19,6 @@ std::vector<LawPtr> each_changed(const std::vector<LawPtr>& parts, const Change&
   std::vector<LawPtr> changed(parts.size());
   std::ranges::transform(parts, changed.begin(), change);
   return changed;
-}
-
-// The law keeps the arrays that it reads.
-LawPtr scaled_risks(const std::vector<AlikeRisks>& risks, double factor, double tolerance) {
-  struct Owner {
-    std::vector<double> q, amounts, copies;
-    LawPtr law;
-  };
-  const auto owner = std::make_shared<Owner>();
-  for (const auto& [amount, q, copies] : risks) {
-    owner->q.push_back(q);
-    owner->amounts.push_back(factor * amount);
-    owner->copies.push_back(copies);
-  }
-  owner->law = make_individual(owner->q, owner->amounts, owner->copies, tolerance);
-  return {owner, owner->law.get()};
 }
 
 LawPtr moved_atoms(const Atoms& atoms, double factor, double shift) {
@@ -110,6 +93,29 @@ Conditioned mixture_of(std::vector<double> log_weights, const std::vector<LawPtr
   return {make_mixed_total(log_weights, parts), level + std::log(accurate_sum(log_weights))};
 }
 
+LawPtr required(const Conditioned& part, const std::string& what) {
+  if (!part.law) throw std::invalid_argument(what);
+  return part.law;
+}
+
+}  // namespace
+
+// The law keeps the arrays that it reads.
+LawPtr scaled_risks(const std::vector<AlikeRisks>& risks, double factor, double tolerance) {
+  struct Owner {
+    std::vector<double> q, amounts, copies;
+    LawPtr law;
+  };
+  const auto owner = std::make_shared<Owner>();
+  for (const auto& [amount, q, copies] : risks) {
+    owner->q.push_back(q);
+    owner->amounts.push_back(factor * amount);
+    owner->copies.push_back(copies);
+  }
+  owner->law = make_individual(owner->q, owner->amounts, owner->copies, tolerance);
+  return {owner, owner->law.get()};
+}
+
 Conditioned given_between(const LawPtr& base, double low, double high) {  // NOLINT(misc-no-recursion)
   const Traits& own = base->traits();
   if (snapped_up(high) >= own.upper) high = inf;
@@ -147,13 +153,6 @@ Conditioned given_between(const LawPtr& base, double low, double high) {  // NOL
     return low < 0 && own.log_zero > -inf ? Conditioned{make_constant(0), own.log_zero} : Conditioned{};
   return truncate_whole(base, low, high);
 }
-
-LawPtr required(const Conditioned& part, const std::string& what) {
-  if (!part.law) throw std::invalid_argument(what);
-  return part.law;
-}
-
-}  // namespace
 
 LawPtr make_scaled(const LawPtr& base, double factor) {  // NOLINT(misc-no-recursion)
   using Kind = Structure::Kind;
