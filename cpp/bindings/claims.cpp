@@ -4,6 +4,7 @@
 #include "bindings/factory.hpp"
 #include "frequency/families.hpp"
 #include "lattice/convolution.hpp"
+#include "severity/event_losses.hpp"
 #include "severity/families.hpp"
 #include "severity/histogram.hpp"
 #include "severity/layer.hpp"
@@ -87,6 +88,7 @@ void bind_factories(py::module_& module) {
   def_factory(module, "lattice", light, lattice_law, "pmf", "step");
   def_factory(module, "tabulated", light, make_tabulated, "lower", "upper", "panels", "from_cdf");
   def_factory(module, "histogram", light, make_histogram, "edges", "masses");
+  def_factory(module, "event_losses", light, make_event_losses, "rates", "losses", "std", "exposure", "rtol");
   def_factory(module, "layer", light, make_layer, "amount", "attachment", "limit");
   def_factory(module, "scaled", light, make_scaled, "amount", "factor");
   def_factory(module, "shifted", light, make_shifted, "amount", "shift");
