@@ -15,6 +15,7 @@ FOLDERS = [
     "severity",
     "frequency",
     "aggregate",
+    "reinsurance",
     "life",
     "experience",
     "multistate",
@@ -59,7 +60,7 @@ def test_python_imports_form_no_circle():
 
 
 def test_subjects_use_only_claims_and_life():
-    subjects = {"experience", "multistate", "rates", "arrivals"}
+    subjects = {"experience", "multistate", "rates", "arrivals", "reinsurance"}
     allowed = {
         "distribution": set(),
         "files": set(),

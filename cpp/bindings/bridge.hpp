@@ -50,6 +50,7 @@ void bind_support(py::module_& module);
 void bind_law(py::module_& module);
 void bind_claims(py::module_& module);
 void bind_fitting(py::module_& module);
+void bind_reinsurance(py::module_& module);
 void bind_life(py::module_& module);
 void bind_experience(py::module_& module);
 void bind_multistate(py::module_& module);

@@ -33,6 +33,15 @@ DampedSpectrum::DampedSpectrum(std::span<const double> values, size_t period, do
   checkpoint();
 }
 
+DampedSpectrum::DampedSpectrum(size_t period, double log_damping)
+    : period_(period), rate_(log_damping / static_cast<double>(period)), numbers_(period) {
+  std::fill_n(numbers_.data(), period, 0.0);
+}
+
+void DampedSpectrum::add_product(double weight, const DampedSpectrum& first, const DampedSpectrum& second) {
+  kernels_->add_product(numbers_.data(), weight, first.numbers_.data(), second.numbers_.data(), period_);
+}
+
 void DampedSpectrum::multiply(const DampedSpectrum& other) {
   kernels_->multiply(numbers_.data(), other.numbers_.data(), period_);
 }

@@ -15,8 +15,11 @@ class DampedSpectrum {
   static constexpr size_t shortest_period = 64, longest_period = Roots::steps / 2;
 
   DampedSpectrum(std::span<const double> values, size_t period, double log_damping);
+  // That of zeros.
+  DampedSpectrum(size_t period, double log_damping);
 
   void multiply(const DampedSpectrum& other);
+  void add_product(double weight, const DampedSpectrum& first, const DampedSpectrum& second);
   // This times `own`, plus the other times `weight`.
   void combine(double own, const DampedSpectrum& other, double weight);
   void apply(const std::function<Spectrum(Spectrum)>& function);

@@ -119,6 +119,14 @@ void multiply_cells(double* product, const double* factor, size_t period) {
     store_cell(product + i, load_cell(product + i) * load_cell(factor + i));
 }
 
+void add_product_of_cells(double* sum, double weight, const double* first, const double* second,
+                          size_t period) {
+  for (size_t i = 0; i < period; i += cell_size) {
+    const Complex product = load_cell(first + i) * load_cell(second + i), own = load_cell(sum + i);
+    store_cell(sum + i, {fma(Vec(weight), product.re, own.re), fma(Vec(weight), product.im, own.im)});
+  }
+}
+
 void unpack_cells(const double* spectrum, size_t count, double* re, double* im) {
   for (size_t i = 0; i < count; i += cell_size) {
     store(re + i / 2, load(spectrum + i));
@@ -133,8 +141,8 @@ void pack_cells(const double* re, const double* im, size_t count, double* spectr
 
 }  // namespace
 
-const DampedFftKernels damped_fft_kernels{lanes,          forward_damped, inverse_damped,
-                                          multiply_cells, unpack_cells,   pack_cells};
+const DampedFftKernels damped_fft_kernels{
+    lanes, forward_damped, inverse_damped, multiply_cells, add_product_of_cells, unpack_cells, pack_cells};
 
 }  // namespace actuarium::ACTUARIUM_SET
 // NOLINTEND(misc-no-recursion)

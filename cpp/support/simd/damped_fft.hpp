@@ -15,6 +15,7 @@ struct DampedFftKernels {
   // The first `count` terms, undamped. It spoils the spectrum.
   void (*inverse)(double* spectrum, size_t period, const Roots&, double rate, double* values, size_t count);
   void (*multiply)(double* product, const double* factor, size_t period);
+  void (*add_product)(double* sum, double weight, const double* first, const double* second, size_t period);
   // Between `count` numbers of a spectrum and half as many real and imaginary parts.
   void (*unpack)(const double* spectrum, size_t count, double* re, double* im);
   void (*pack)(const double* re, const double* im, size_t count, double* spectrum);
