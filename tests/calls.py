@@ -5,12 +5,13 @@ from inspect import Parameter, Signature
 import numpy as np
 from scipy import stats
 
-from actuarium import arrivals, claims, experience, life, multistate, rates
+from actuarium import arrivals, claims, experience, life, multistate, rates, reinsurance
 from families import EXAMPLES
 
 LAW, TOTAL = life.Makeham(2e-4, 3e-6, 1.12), claims.Compound(claims.Poisson(50), claims.Gamma(2, 1))
 TABLE, MODEL = life.LifeTable.from_q([0.1, 0.3, 1], 40), multistate.Model({("a", "b"): LAW, ("b", "a"): 0.5})
 ESTIMATE = experience.product_limit([1, 1, 1], [1.5, 2.5, 2.7], [1, 1, 0], table=LAW)
+FEW = claims.Compound(claims.Poisson(2), claims.Gamma(2, 1))
 DATES = {
     "birth": ["1960-01-01"] * 2,
     "entry": ["2020-01-01"] * 2,
@@ -311,6 +312,36 @@ CALLS = {
     "rates.variation_from_series": lambda x=X, k=2: rates.variation_from_series(x, k),
     "rates.probability_test": lambda outcomes=(1, 0, 0, 1, 1), p=0.5, k=1: fields(
         rates.probability_test(outcomes, p, k)
+    ),
+    "claims.EventLossTable": lambda r=(0.5, 1), x=(1, 2), std=(0.5, 1), top=(9, 8), rtol=1e-4: figures(
+        claims.EventLossTable(r, x, std, top, rtol)
+    ),
+    "claims.read_events": lambda r=(0.5, 1), x=(1, 2): figures(claims.read_events({"Rate": r, "Loss": x})),
+    "claims.Compound.return_periods": lambda years=(10, 50): TOTAL.return_periods(years)["aep"].to_numpy(),
+    "reinsurance.ExcessOfLoss": lambda a=2, limit=1, share=0.5, deductible=1, prices=(1, 0.5): (
+        reinsurance.ExcessOfLoss(a, limit, share, deductible, reinstatements=prices).premium(FEW)
+    ),
+    "reinsurance.Treaty": lambda a=2, limit=1, cap=2, rtol=1e-3: figures(
+        reinsurance.ExcessOfLoss(a, limit, aggregate_limit=cap).net(FEW, rtol=rtol)
+    ),
+    "reinsurance.QuotaShare": lambda share=0.3: figures(reinsurance.QuotaShare(share).net(FEW)),
+    "reinsurance.StopLoss": lambda a=5, limit=3, share=0.5: figures(
+        reinsurance.StopLoss(a, limit, share).net(FEW)
+    ),
+    "reinsurance.Tower": lambda a=3: figures(
+        reinsurance.Tower([reinsurance.ExcessOfLoss(1, 1), reinsurance.ExcessOfLoss(a, 1)]).ceded(FEW)
+    ),
+    "reinsurance.Program": lambda a=3: figures(
+        reinsurance.Program([reinsurance.QuotaShare(0.5), reinsurance.ExcessOfLoss(a, 1)]).net(FEW)
+    ),
+    "reinsurance.read_treaties": lambda a=(1, 3), limit=(1, 2): reinsurance.read_treaties(
+        {"attachment": a, "limit": limit}
+    ).premium(FEW),
+    "reinsurance.increased_limit_factors": lambda limits=X, basic=1: reinsurance.increased_limit_factors(
+        claims.Gamma(2, 1), limits, basic
+    ),
+    "reinsurance.exposure_rating": lambda a=1, limit=2, sums=X: reinsurance.exposure_rating(
+        claims.Beta(1, 3), a, limit, sums_insured=sums
     ),
     "arrivals.erlang_integrals": lambda t=3, shape=2, rate=1: arrivals.erlang_integrals(t, shape, rate),
     "arrivals.Erlang": lambda shape=2, rate=1, x=X: (

@@ -2,11 +2,13 @@
 
 from scipy import stats
 
-from actuarium import arrivals, claims, life, multistate
+from actuarium import arrivals, claims, life, multistate, reinsurance
 from families import EXAMPLES
 from references import MOTOR
 
 _motor = claims.Compound(claims.Poisson(2000), claims.MixedExponential(*MOTOR))
+_few = claims.Compound(claims.Poisson(2.5), claims.Gamma(2, 1))
+_layer = reinsurance.ExcessOfLoss(2, 1, reinstatements=[1])
 
 LAWS = {
     **{name: law for name, (law, _) in EXAMPLES.items()},
@@ -61,6 +63,16 @@ LAWS = {
     "total of totals": claims.Compound(
         claims.MixedPoisson([0.5, 0.5], [1, 3]), claims.Compound(claims.Poisson(2), claims.Gamma(2, 1))
     ),
+    "largest claim": _few.largest(),
+    "largest capped claim": claims.Compound(
+        claims.NegativeBinomial(3, 2), claims.Lomax(2, 1).layer(0.3, 2)
+    ).largest(),
+    "event loss table": claims.EventLossTable([0.5, 1, 0.2], [1, 2, 5], [0.5, 1, 0], [9, 8, 5]),
+    "event loss": claims.EventLossTable([0.5, 1], [1, 2], [0.5, 1], [9, 8], rtol=1e-9).severity(),
+    "net claim": reinsurance.ExcessOfLoss(2, 1, 0.5).net_claim(claims.Gamma(2, 1)),
+    "net of a stop-loss": reinsurance.StopLoss(5, 3).net(_few),
+    "net of annual terms": _layer.net(_few),
+    "ceded to a tower": reinsurance.Tower([_layer, reinsurance.ExcessOfLoss(3, 2, 0.5, 1, 4)]).ceded(_few),
     "sum": claims.Sum([claims.Uniform(0, 2), claims.Gamma(2, 1), claims.Poisson(2)]),
     "sum of counts": claims.Sum([claims.Binomial(9, 0.3), claims.Poisson(2)]),
     "normal": claims.NormalApproximation(_motor),

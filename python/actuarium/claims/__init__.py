@@ -14,6 +14,7 @@ limit, and `ClaimLaw` also scales, shifts and truncates.
 * Fitting a severity: each family's ``fit``, such as `Lognormal.fit`; `Splice.fit` for a tail, with
   `plot_thresholds` and `compare_thresholds`; `compare_fits`; and `fit_claims`, straight from a file.
 * Aggregate loss: `Compound`, `IndividualModel`, `Sum`; and `aggregate`, straight from a file.
+* Catastrophe models: `EventLossTable`, and `read_events` from a file.
 * Approximations: `NormalApproximation`, `NormalPower`, `HankelSeries`, `BesselSeries`.
 * Almer's theory of unlike risks: `RiskElements`, `RiskLine`.
 * Arrays of probabilities: `convolve`, `convolution_power`.
@@ -53,6 +54,7 @@ from actuarium.claims._aggregate.approximations import (
     NormalPower,
 )
 from actuarium.claims._aggregate.convolution import convolution_power, convolve
+from actuarium.claims._aggregate.events import EventLossTable
 from actuarium.claims._aggregate.individual import IndividualModel
 from actuarium.claims._aggregate.totals import Compound, Sum
 from actuarium.claims._fitting.comparison import compare_fits
@@ -96,6 +98,7 @@ from actuarium.claims._severity.splice import Splice, SpliceFit
 from actuarium.claims._severity.transformed import Burr, TransformedBeta, TransformedGamma
 from actuarium.claims._tables.aggregate import aggregate
 from actuarium.claims._tables.fit_claims import fit_claims
+from actuarium.claims._tables.read_events import read_events
 
 __all__ = [
     "MBBEFD",
@@ -106,6 +109,7 @@ __all__ = [
     "ClaimLaw",
     "Compound",
     "Empirical",
+    "EventLossTable",
     "Exponential",
     "Gamma",
     "GeneralizedPareto",
@@ -152,6 +156,7 @@ __all__ = [
     "fit_claims",
     "from_scipy",
     "plot_thresholds",
+    "read_events",
 ]
 
 _publish(__name__)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._immutable import brief
+from actuarium.claims._lines import Claims, FromClaims
 from actuarium.claims._scipy_models import TWINS, described, is_scipy, model_of
 from actuarium.distribution import Distribution
 from actuarium.typing import Floats, SciPyDistribution
@@ -175,6 +177,42 @@ class ClaimLaw(Distribution):
         """
         return Changed("franchise", self, deductible=_checks.nonnegative.kept("deductible", deductible))
 
+    def largest(self) -> ClaimLaw:
+        r"""The largest claim of a year, or 0 if there is none: the occurrence exceedance (OEP) curve.
+
+        .. math:: P(M \le x) = E[F(x)^N]
+
+        This takes an aggregate loss that knows its claims: a `Compound`, an `EventLossTable`, an
+        `IndividualModel`, or a `Sum` or `Mixture` of those.
+
+        Returns
+        -------
+        ClaimLaw
+            Its ``sf`` is the chance that some claim of the year exceeds an amount.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> total = claims.Compound(claims.Poisson(2), claims.Pareto(2, threshold=100))
+        >>> print(total.largest().sf([0, 1000]).round(4))
+        [0.8647 0.0198]
+        """
+        model = self._from_claims(lambda claims: _core.largest(total=claims.lines), "largest()")
+        return Derived(model, ClaimLaw.largest, self, is_of="largest claim")
+
+    def _own_claims(self) -> Claims | None:
+        return None
+
+    def _from_claims(self, make: FromClaims, what: str) -> _core.Model:
+        """A mixture of totals has no one set of claims, and mixes what is made of each."""
+        if (claims := self._own_claims()) is None:
+            shown = textwrap.shorten(repr(self), 120, placeholder=" ...")
+            raise ValueError(
+                f"{what} needs each claim, and {shown} has none: give a Compound, an EventLossTable, "
+                "an IndividualModel or a Sum of those, before any terms for the year"
+            )
+        return make(claims)
+
     # An array on the left of an operator then leaves it to the methods below.
     __array_ufunc__ = None
 
@@ -206,6 +244,20 @@ class Changed(ClaimLaw):
         steps = numbers.get("factor", numbers.get("shift", np.ones(())))
         self._draws_are_whole = amount._draws_are_whole and bool(np.all(_checks.whole.holds(abs(steps))))
         self._keep(method=method, amount=amount, **numbers)
+
+    def _own_claims(self) -> Claims | None:
+        claims = self.params["amount"]._own_claims() if "factor" in self.params else None
+        return claims and self._scaled(claims)
+
+    def _from_claims(self, make: FromClaims, what: str) -> _core.Model:
+        if "factor" not in self.params:
+            return super()._from_claims(make, what)
+        total: ClaimLaw = self.params["amount"]
+        return total._from_claims(lambda claims: make(self._scaled(claims)), what)
+
+    def _scaled(self, claims: Claims) -> Claims:
+        factors = np.asarray(self.params["factor"])[..., None]
+        return claims.changed(lambda claim, rows: _core.scaled(amount=claim, factor=rows[..., 0]), factors)
 
     def __reduce__(self) -> tuple[Any, ...]:
         method, *arguments = self.params.values()
@@ -259,8 +311,9 @@ class Layer(ClaimLaw):
 class Derived(ClaimLaw):
     """A law that the core has made already. `call` made it, and makes it again from a pickle."""
 
-    def __init__(self, model: _core.Model, call: Any, *arguments: Any) -> None:
+    def __init__(self, model: _core.Model, call: Any, *arguments: Any, is_of: str = "") -> None:
         self._model, self._call, self._arguments = model, call, arguments
+        self._is_of = is_of or self._is_of
         self._keep()
 
     def __reduce__(self) -> tuple[Any, ...]:

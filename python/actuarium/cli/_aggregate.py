@@ -1,14 +1,18 @@
 import sys
 from argparse import Namespace
-from pathlib import Path
 
-from actuarium._errors import import_extra
-from actuarium.claims._aggregate.totals import tolerance
+import numpy as np
+import polars as pl
+
+from actuarium._errors import import_extra, warn
+from actuarium.claims._aggregate.return_periods import return_period
+from actuarium.claims._aggregate.totals import Compound, tolerance
 from actuarium.claims._tables.claim_file import Reading
-from actuarium.claims._tables.portfolio import Portfolio, portfolio_of
+from actuarium.claims._tables.portfolio import Events, Portfolio, portfolio_of
 from actuarium.cli._shared import check_outputs, cluster
 from actuarium.distribution._plot import MOST_CURVES, as_text
 from actuarium.files import _writing
+from actuarium.reinsurance import Program, read_treaties
 
 # Pairs of VaR and TVaR. With more, their legend would hide the curves.
 _MOST_MARKS = 4
@@ -16,32 +20,92 @@ _OF_CLAIMS = (
     "amount", "years", "by", "attachment", "limit", "severity", "tail_above", "truncated_at", "censored_at",
     "bootstrap", "confidence", "seed", "keep_going",
 )  # fmt: skip
+_OF_EVENTS = ("summary", "sample_type", "fixed_losses")
+Totals = list[tuple[str, Compound]]
 
 
 def run(arguments: Namespace) -> None:
-    check_outputs(arguments, [arguments.claims or arguments.groups])
+    inputs = [arguments.claims or arguments.groups or arguments.events, arguments.treaties]
+    check_outputs(arguments, list(filter(None, inputs)))
+    periods = return_period("--return-period", arguments.return_period or [])
+    levels = list(1 - 1 / periods) or arguments.level or [0.995]
+    if arguments.treaties or periods.size:
+        _refuse(arguments, ("bootstrap",), "does not go with --treaties or --return-period")
+    program = arguments.treaties and read_treaties(
+        arguments.treaties, decimal=arguments.decimal, encoding=arguments.encoding
+    )
     with cluster(arguments.scheduler) as client:
-        options = {name: getattr(arguments, name) for name in _OF_CLAIMS}
-        reading = Reading(arguments.sheet, arguments.decimal, arguments.encoding, arguments.set_aside)
-        rtol = tolerance.scalar("--rtol", arguments.rtol)
-        portfolio = portfolio_of(arguments.groups, arguments.claims, reading, client, rtol, **options)
-        levels = arguments.level or [0.995]
+        portfolio = _portfolio(arguments, client)
         table = portfolio.measure(levels, progress=True)
     if arguments.set_aside and portfolio.file:
         print(portfolio.file.account, file=sys.stderr)
+    groups, most = table.height // len(levels), MOST_CURVES // (2 if program else 1)
+    if arguments.plot and groups > most:
+        raise ValueError(f"--plot draws at most {most} groups, and there are {groups:,}")
+    totals = portfolio.single_totals() if program or periods.size or arguments.plot else []
     if arguments.plot:
-        if table.height > MOST_CURVES * len(levels):
-            raise ValueError(
-                f"--plot draws at most {MOST_CURVES} groups, and there are {table.height // len(levels):,}"
-            )
-        _plot(portfolio, arguments.plot, levels if table.height <= _MOST_MARKS else [])
+        _plot(
+            arguments, totals, program, levels if table.height * (2 if program else 1) <= _MOST_MARKS else []
+        )
+    if program:
+        table = _stacked(totals, [program.price_sheet(total, levels) for _, total in totals])
+        _notice_idle_layers(table)
+    elif periods.size:
+        table = _stacked(totals, [total.return_periods(periods) for _, total in totals])
     _writing.write(table, arguments.output, arguments.raw_labels)
 
 
-def _plot(portfolio: Portfolio, path: Path, levels: list[float]) -> None:
-    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(10, 4), layout="constrained")
-    axes = figure.subplots(1, 2)
-    for label, total in portfolio.single_totals():
-        total.plot(axes, as_text(label), levels=levels)
-    with _writing.replacing(path) as draft:
+def _refuse(arguments: Namespace, names: tuple[str, ...], why: str) -> None:
+    for name in names:
+        if (value := getattr(arguments, name)) is not None and value is not False:
+            raise ValueError(f"--{name.replace('_', '-')} {why}")
+
+
+def _portfolio(arguments: Namespace, client: object) -> Portfolio:
+    reading = Reading(arguments.sheet, arguments.decimal, arguments.encoding, arguments.set_aside)
+    rtol = tolerance.scalar("--rtol", arguments.rtol)
+    if arguments.events:
+        _refuse(arguments, (*_OF_CLAIMS, "set_aside"), "goes with --claims")
+        return Events(arguments.events, reading, rtol, *(getattr(arguments, name) for name in _OF_EVENTS))
+    _refuse(arguments, _OF_EVENTS, "goes with --events")
+    options = {name: getattr(arguments, name) for name in _OF_CLAIMS}
+    return portfolio_of(arguments.groups, arguments.claims, reading, client, rtol, **options)
+
+
+def _stacked(totals: Totals, tables: list[pl.DataFrame]) -> pl.DataFrame:
+    if not totals:
+        raise ValueError("no group has a fit")
+    return pl.concat(
+        table.select(pl.lit(label).alias("group"), pl.exclude("item"))
+        for (label, _), table in zip(totals, tables, strict=True)
+    )
+
+
+def _notice_idle_layers(sheet: pl.DataFrame) -> None:
+    idle = sheet.filter((pl.col("mean") == 0) & (pl.col("share") > 0))
+    for group, attachment in idle.drop_nulls("attachment").select("group", "attachment").head(1).iter_rows():
+        warn(
+            f"the group {group!r} never reaches the layer at {attachment:,.10g}, which is priced at 0; "
+            "a layer above the observed claims needs --tail-above or --severity"
+        )
+
+
+def _plot(arguments: Namespace, totals: Totals, program: Program | None, levels: list[float]) -> None:
+    by_period = arguments.return_period and not program
+    figure = import_extra("matplotlib.figure", "plot").Figure(
+        figsize=(7 if by_period else 10, 4), layout="constrained"
+    )
+    axes = figure.subplots(1, 1 if by_period else 2)
+    for label, total in totals:
+        name = as_text(label)
+        if by_period:
+            total.plot_return_periods(
+                axes, name if len(totals) > 1 else None, longest=np.max([1000, *arguments.return_period])
+            )
+        elif program:
+            total.plot(axes, f"{name} gross", levels=levels)
+            program.net(total).plot(axes, f"{name} net", levels=levels)
+        else:
+            total.plot(axes, name, levels=levels)
+    with _writing.replacing(arguments.plot) as draft:
         figure.savefig(draft)

@@ -14,7 +14,11 @@ def parser() -> ArgumentParser:
     commands = top.add_subparsers(dest="command", required=True)
     commands.add_parser("example", help="run the classic texts' own data; needs no file")
     for name, summary, add_arguments in (
-        ("aggregate", "VaR and TVaR of a year's aggregate loss, from risk groups or claims", _aggregate),
+        (
+            "aggregate",
+            "VaR, TVaR and reinsurance prices of a year's loss, from groups, claims or events",
+            _aggregate,
+        ),
         ("fit", "fit severities to claims, with their deductibles and limits, and rank them", _fit),
         ("study", "a mortality or lapse study: probabilities by age, from dated records", _study),
     ):
@@ -37,6 +41,9 @@ def _aggregate(command: ArgumentParser) -> None:
     source.add_argument(
         "--claims", metavar="FILE", type=Path, help="a row for each observed claim; - is standard input"
     )
+    source.add_argument(
+        "--events", metavar="FILE", type=Path, help="an event loss table, with a row for each event"
+    )
     add = command.add_argument
     add("--amount", metavar="COL", help="the column of claim amounts")
     add("--years", metavar="Y", type=float, help="the years over which the claims arose")
@@ -46,7 +53,7 @@ def _aggregate(command: ArgumentParser) -> None:
         "--limit",
         metavar="L",
         type=float,
-        help="then pay at most this on each claim; annual terms need Python",
+        help="then pay at most this on each claim; see also --treaties",
     )
     add("--severity", metavar="FAMILY", help="fit this family to the claims, such as lognormal or burr")
     add(
@@ -66,9 +73,32 @@ def _aggregate(command: ArgumentParser) -> None:
     add("--confidence", metavar="P", type=float, help="of those limits (default 0.95)")
     add("--seed", metavar="N", type=int, help="of the refits (default 0)")
     _faults_of_claims(command)
-    add("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
+    add("--summary", metavar="ID", help="of events: the SummaryId, if there are several")
+    add("--sample-type", metavar="N", help="of events: the SampleType, if there are several")
+    add("--fixed-losses", action="store_true", help="of events: take each loss at its mean")
+    add(
+        "--treaties",
+        metavar="FILE",
+        type=Path,
+        help="give the price sheet of these layers, a row each: attachment and limit; optionally name, type, "
+        "step, share, aggregate_deductible, aggregate_limit, reinstatements and reinstatement_premium",
+    )
+    levels = command.add_mutually_exclusive_group().add_argument
+    levels("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
+    levels(
+        "--return-period",
+        metavar="YEARS",
+        type=float,
+        action="append",
+        help="give the aggregate and occurrence losses (AEP and OEP); may be repeated",
+    )
     add("--rtol", metavar="E", type=float, default=1e-6, help="the relative tolerance (default 1e-6)")
-    add("--plot", metavar="FILE", type=Path, help="draw the totals of up to 12 groups (.png, .svg or .pdf)")
+    add(
+        "--plot",
+        metavar="FILE",
+        type=Path,
+        help="draw up to 12 totals, their nets or their return periods (.png, .svg or .pdf)",
+    )
 
 
 def _fit(command: ArgumentParser) -> None:

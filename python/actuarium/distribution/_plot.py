@@ -65,7 +65,7 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
     risk = law.risk(levels.reshape(-1, *[1] * len(law.batch_shape)))
     marks = np.stack([risk.value_at_risk, risk.tvar], axis=1)
     furthest = np.where(np.isfinite(marks), marks, -np.inf).max(axis=(0, 1), initial=-np.inf)
-    law = _loosened(law)
+    law = loosened(law)
     if axes is None:
         axes = two_panels()
     body, tail = axes
@@ -111,14 +111,14 @@ def plot(law: Any, axes: Sequence[Axes] | None, label: str | None, levels: Float
     return axes
 
 
-def _loosened(part: Any) -> Any:
+def loosened(part: Any) -> Any:
     """A parameter, with the tolerance of each total in it no finer than the eye."""
     if isinstance(part, tuple):
-        own = tuple(map(_loosened, part))
+        own = tuple(map(loosened, part))
         return part if all(map(operator.is_, own, part)) else own
     if not hasattr(part, "_quantity"):
         return part
-    params = {name: _loosened(value) for name, value in part.params.items()}
+    params = {name: loosened(value) for name, value in part.params.items()}
     if "rtol" in params:
         params["rtol"] = np.maximum(params["rtol"], _EYE)
     return part if all(map(operator.is_, params.values(), part.params.values())) else type(part)(**params)

@@ -14,6 +14,7 @@ from actuarium import _checks, _core
 from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._frequency.counts import Binomial, fixed_sums_model
 from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.claims._lines import Claims, Line
 from actuarium.typing import Floats, SciPyDistribution
 
 Amounts = Floats | ClaimLaw | tuple[ClaimLaw | float, ...]
@@ -60,6 +61,15 @@ class IndividualModel(ClaimLaw):
         self._model = totals[0] if len(totals) == 1 else _core.sum(parts=totals, rtol=rtol)
         self._keep(q=q, amounts=amounts, n=n, rtol=rtol)
 
+    def _own_claims(self) -> Claims:
+        q, amounts, n, rtol = self.params.values()
+        members = cohorts(
+            q,
+            np.asarray(amounts) if isinstance(amounts, float) else amounts,
+            None if n is None else np.asarray(n),
+        )
+        return Claims(tuple(cohort.line() for cohort in members), np.asarray(rtol))
+
 
 @dataclass(frozen=True)
 class Cohort:
@@ -69,15 +79,24 @@ class Cohort:
     amounts: Floats | ClaimLaw
     n: Floats | None
 
+    def line(self) -> Line:
+        if isinstance(self.amounts, np.ndarray):
+            return Line(self._counts(), _core.constant(value=self.amounts), along=True)
+        if self.amounts.batch_shape:
+            return Line(self._counts(), self.amounts._model, along=True)
+        return Line(fixed_sums_model(self.q, np.ones(()), self.n, np.array(1e-10)), self.amounts._model)
+
+    def _counts(self) -> _core.Model:
+        return Binomial(1 if self.n is None else self.n, self.q)._model
+
     def total(self, rtol: Floats) -> _core.Model:
         if isinstance(self.amounts, np.ndarray):
             return fixed_sums_model(self.q, self.amounts, self.n, rtol)
-        if not self.amounts.batch_shape:
-            count = fixed_sums_model(self.q, np.ones(()), self.n, np.array(1e-10))
-            return _core.compound(count=count, amount=self.amounts._model, rtol=rtol)
-        counts = Binomial(1 if self.n is None else self.n, self.q)
+        counts, claim, along = self.line()
+        if not along:
+            return _core.compound(count=counts, amount=claim, rtol=rtol)
         least = rtol.min(initial=0.1)
-        each = _core.compound(count=counts._model, amount=self.amounts._model, rtol=np.array(least))
+        each = _core.compound(count=counts, amount=claim, rtol=np.array(least))
         return _core.sum_over_last_axis(each, least)
 
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
+from actuarium.claims._aggregate.return_periods import losses_by_period, plot_by_period
 from actuarium.claims._frequency.counts import NegativeBinomial, as_count
 from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.claims._lines import Claims, Line
 from actuarium.claims._parts import laws_of, remade_with_numbers, shared_quantity
-from actuarium.typing import SciPyDistribution
+from actuarium.typing import Axes, Floats, PolarsFrame, SciPyDistribution
 
 tolerance = _checks.Domain("from 1e-12 to 0.1", lambda x: (x >= 1e-12) & (x <= 0.1))
 
@@ -40,6 +43,7 @@ class Compound(ClaimLaw):
     --------
     IndividualModel : The aggregate loss of a list of policies.
     ClaimLaw.layer : Deductibles and limits, for each claim or for the year.
+    actuarium.reinsurance.Treaty : What reinsurance cedes and leaves.
 
     Examples
     --------
@@ -62,6 +66,67 @@ class Compound(ClaimLaw):
         claim, rtol = as_law("amount", amount), tolerance.kept("rtol", rtol)
         self._model = _core.compound(count=number._model, amount=claim._model, rtol=rtol)
         self._keep(count=number, amount=claim, rtol=rtol)
+
+    def return_periods(self, periods: ArrayLike = (10, 25, 50, 100, 200, 250, 500, 1000)) -> PolarsFrame:
+        """Losses by return period: of the whole year (AEP), and of its largest claim (OEP).
+
+        The loss at T years is exceeded in a year with the probability 1 / T. It is the VaR at the
+        level 1 - 1 / T.
+
+        Parameters
+        ----------
+        periods : array_like
+            In years, each above 1.
+
+        Returns
+        -------
+        polars.DataFrame
+            A row for each ``return_period``, with the losses ``aep`` and ``oep``, the means beyond
+            them ``aep_tvar`` and ``oep_tvar``, and their relative ``error``. A batch adds ``item``.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> table = claims.EventLossTable([0.2, 0.05, 0.004], [10, 60, 400])
+        >>> print(table.return_periods([20, 250]).select("return_period", "aep", "oep").rows())
+        [(20.0, 60.0, 60.0), (250.0, 180.0, 60.0)]
+        """
+        return losses_by_period(self, periods)
+
+    def plot_return_periods(
+        self, axes: Axes | None = None, label: str | None = None, *, longest: float = 1000
+    ) -> Axes:
+        """Draw the aggregate (AEP) and occurrence (OEP) exceedance curves: loss against return period.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        label : str, optional
+            For the legend.
+        longest : float
+            The last return period, in years.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> from actuarium import claims
+        >>> table = claims.EventLossTable([0.2, 0.05, 0.004], [10, 60, 400])
+        >>> print(table.plot_return_periods().get_xlabel())
+        return period in years
+        """
+        return plot_by_period(self, axes, label, longest)
+
+    def _ingredients(self) -> tuple[ClaimLaw, ClaimLaw, Floats]:
+        return self.params["count"], self.params["amount"], np.asarray(self.params["rtol"])
+
+    def _own_claims(self) -> Claims:
+        count, claim, rtol = self._ingredients()
+        return Claims((Line(count._model, claim._model),), rtol)
 
 
 class Sum(ClaimLaw):
@@ -91,6 +156,12 @@ class Sum(ClaimLaw):
         laws, rtol = laws_of(parts), tolerance.kept("rtol", rtol)
         self._model = _core.sum(parts=[law._model for law in laws], rtol=rtol)
         self._keep(parts=laws, rtol=rtol)
+
+    def _own_claims(self) -> Claims | None:
+        parts = [part._own_claims() for part in self.params["parts"]]
+        if None in parts:
+            return None
+        return Claims(tuple(line for part in parts for line in part.lines), np.asarray(self.params["rtol"]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return remade_with_numbers(self), (), {"whole": self._draws_are_whole}

@@ -1,12 +1,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium.claims._law import ClaimLaw, as_law
+from actuarium.claims._lines import FromClaims
 from actuarium.claims._parts import laws_of, remade_with_numbers, shared_quantity
 from actuarium.typing import SciPyDistribution
 
@@ -54,6 +56,15 @@ class Mixture(ClaimLaw):
             raise ValueError(f"there are {weights.shape[-1]} weights, but {len(laws)} parts")
         self._model = _core.mixture(weights=weights, parts=[law._model for law in laws])
         self._keep(weights=weights, parts=laws)
+
+    def _from_claims(self, make: FromClaims, what: str) -> _core.Model:
+        weights, parts = self.params.values()
+        if isinstance(parts, tuple):
+            return _core.mixture(weights=weights, parts=[part._from_claims(make, what) for part in parts])
+        each = parts._from_claims(
+            lambda claims: make(replace(claims, inner_axes=claims.inner_axes + 1)), what
+        )
+        return _core.mix_over_last_axis(each, weights)
 
     def _quantity(self) -> str:
         parts = self.params["parts"]

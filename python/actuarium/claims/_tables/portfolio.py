@@ -18,6 +18,7 @@ from actuarium.claims._tables.bootstrap import Bootstrap
 from actuarium.claims._tables.claim_columns import ClaimColumns
 from actuarium.claims._tables.claim_file import ClaimFile, Reading, report_groups, rows_of
 from actuarium.claims._tables.claim_totals import ClaimModel, problems_of
+from actuarium.claims._tables.event_file import events_in
 from actuarium.files._frames import as_pandas
 from actuarium.files._progress import progress_bar
 from actuarium.files._source import Piece, Source
@@ -52,7 +53,7 @@ def portfolio_of(
 
 
 class Portfolio:
-    """A table of risk groups or of claims."""
+    """A table of risk groups, claims or events."""
 
     file: ClaimFile | None = None  # of claims, once they are measured
 
@@ -178,6 +179,27 @@ class ObservedClaims(Portfolio):
             if not problems_of(fit := self._model.fit(data)):
                 totals.append((group, self._model.totals(data, fit, self._rtol)))
         return totals
+
+
+class Events(Portfolio):
+    """An event loss table, as one group."""
+
+    def __init__(
+        self,
+        given: Any,
+        reading: Reading,
+        rtol: float,
+        summary: str | None,
+        sample_type: str | None,
+        fixed: bool,
+    ) -> None:
+        self._rtol, self._total = rtol, events_in(given, reading, summary, sample_type, fixed, rtol)
+
+    def _measured(self, levels: Floats, progress: bool) -> pl.DataFrame:
+        return _frame(pl.Series(["all"]), levels, _figures(self._total, levels))
+
+    def _single_totals(self) -> list[tuple[str, Compound]]:
+        return [("all", self._total)]
 
 
 def _figures(totals: Compound, levels: Floats) -> Floats:
