@@ -44,10 +44,13 @@ LawPtr largest_of_atoms(const Lines& lines, const std::vector<Part>& counts) {
   Untruncated whole{.upper = 0};
   for (size_t i = 0; i < lines.size(); ++i) {
     const CumulativeMasses claims(dynamic_cast<const Atoms&>(*lines[i].claim).points());
+    const size_t zeros = claims.points().count_to(0);
     double log = 0;
-    for (size_t j = claims.points().size(); j-- > 0 && claims.points().at[j] > 0 && log > -inf;) {
+    for (size_t left = claims.points().size(); left > zeros && log > -inf; --left) {
+      const size_t j = left - 1;
       const double next = none_above(counts[i], claims.below(j), std::min(claims.above(j), 1.0), false).log;
-      falls.emplace_back(claims.points().at[j], std::min(next - std::exchange(log, next), 0.0));
+      falls.emplace_back(claims.points().at[j], std::min(next - log, 0.0));
+      log = next;
     }
     const Traits& own = lines[i].claim->traits();
     whole = {std::max(whole.upper, own.upper), std::min(whole.mgf_limit, own.mgf_limit),

@@ -8,8 +8,8 @@ template <>
 struct Input<Lines> {
   using Given = std::vector<std::tuple<BoundModel, BoundModel, bool>>;
 
-  Input(const char* name, const Given& given, Sources& sources) {
-    for (const auto& [count, claim, along] : given) {
+  Input(const char* name, Given given, Sources& sources) {
+    for (auto& [count, claim, along] : given) {
       Source source{count, claim, broadcast(count->shape(), claim->shape()), {}, 1};
       source.batch = source.shape;
       if (along) {
@@ -17,7 +17,8 @@ struct Input<Lines> {
         source.batch.pop_back();
       }
       sources.shapes.emplace_back(name, source.batch);
-      sources.parts.insert(sources.parts.end(), {count, claim});
+      sources.parts.push_back(std::move(count));
+      sources.parts.push_back(std::move(claim));
       all.push_back(std::move(source));
     }
   }

@@ -44,7 +44,8 @@ YearlyAmount blend(const Shares& shares, double of_kept, double of_ceded) {
   YearlyAmount amount{shares.kept.times(of_kept).plus(shares.ceded, of_ceded)};
   for (const auto& [layer, in_layer] : shares.annual) {
     const Ramp recovery = Ramp::layer(layer.deductible, layer.cap, layer.share);
-    amount.terms.push_back({in_layer, Ramp::line(layer.share).plus(recovery, -1).times(of_kept).plus(recovery, of_ceded)});
+    amount.terms.push_back(
+        {in_layer, Ramp::line(layer.share).plus(recovery, -1).times(of_kept).plus(recovery, of_ceded)});
   }
   return amount;
 }
@@ -58,7 +59,8 @@ class OutOfReach final : public Law {
     std::function<double(Random&)> draw;
   };
 
-  OutOfReach(std::string reason, Known known, double tolerance) : reason_(std::move(reason)), known_(std::move(known)) {
+  OutOfReach(std::string reason, Known known, double tolerance)
+      : reason_(std::move(reason)), known_(std::move(known)) {
     traits_ = continuous_traits({.lower = known_.lower, .upper = known_.upper, .tolerance = tolerance});
     traits_.total = traits_.layered = true;
   }
@@ -92,16 +94,20 @@ class Year {
 
   // `step` is the one that makes the amount depend on several sums.
   [[nodiscard]] LawPtr law_of(const YearlyAmount& given, double step) const {
-    const YearlyAmount amount = given.simplified(lines_);
+    const YearlyAmount amount = given.simplified(lines_).within_reach(lines_);
     if (amount.terms.empty()) return make_sum_of(lines_, amount.linear, tolerance_);
     if (amount.terms.size() == 1 && amount.linear.is_zero())
       return make_ramped(make_sum_of(lines_, amount.terms[0].of_claim, tolerance_), amount.terms[0].of_sum);
     auto ladder = std::make_unique<JointLadder>(pooled(lines_), amount, tolerance_, joint_tolerance_);
     const std::string obstacle = ladder->obstacle();
-    if (LawPtr listed = ladder->is_quickly_exact() ? nullptr : make_listed_years(lines_, amount, {}, {}, tolerance_)) return listed;
+    if (LawPtr listed =
+            ladder->is_quickly_exact() ? nullptr : make_listed_years(lines_, amount, {}, {}, tolerance_))
+      return listed;
     if (obstacle.empty()) return make_joint_law(std::move(ladder), joint_tolerance_);
     const auto [lower, upper] = range_of(lines_, amount);
-    const auto mean = [lines = lines_, amount, tolerance = tolerance_] { return mean_of(lines, amount, tolerance); };
+    const auto mean = [lines = lines_, amount, tolerance = tolerance_] {
+      return mean_of(lines, amount, tolerance);
+    };
     const auto draw = [lines = lines_, amount](Random& random) { return amount.draw(lines, random); };
     return out_of_reach(step, obstacle, {lower, upper, mean, draw});
   }
@@ -109,7 +115,8 @@ class Year {
   // What a stop-loss leaves; or what the whole program cedes, if layers with aggregate terms come first.
   [[nodiscard]] LawPtr after_stop_loss(const Shares& claims, const Shares& year, bool net) const {
     const YearlyAmount kept = blend(claims, 1, 0), ceded = blend(claims, 0, 1);
-    if (LawPtr listed = net ? nullptr : make_listed_years(lines_, ceded, year.ceded, kept, tolerance_)) return listed;
+    if (LawPtr listed = net ? nullptr : make_listed_years(lines_, ceded, year.ceded, kept, tolerance_))
+      return listed;
     const LawPtr left = law_of(kept, claims.last_step);
     if (net) return make_ramped(left, year.kept);
     const auto first = range_of(lines_, ceded), second = range_of(lines_, kept);
@@ -123,10 +130,11 @@ class Year {
       Random same = random;
       return ceded.draw(lines, same) + year.ceded(kept.draw(lines, random));
     };
-    return out_of_reach(year.last_step,
-                        "it is a stop-loss on what aggregate terms leave, so the sum of all that is ceded needs the "
-                        "joint law of every layer with the net. Its mean, the net and each treaty's own part need less",
-                        {first[0] + year.ceded(second[0]), first[1] + year.ceded(second[1]), mean, draw});
+    return out_of_reach(
+        year.last_step,
+        "it is a stop-loss on what aggregate terms leave, so the sum of all that is ceded needs the "
+        "joint law of every layer with the net. Its mean, the net and each treaty's own part need less",
+        {first[0] + year.ceded(second[0]), first[1] + year.ceded(second[1]), mean, draw});
   }
 
  private:
@@ -154,7 +162,8 @@ LawPtr make_year_under(const Lines& lines, std::span<const double> on_claims, st
     const double kept = later.kept.steepest(), ceded = later.ceded.steepest();
     return year.law_of(net ? blend(claims, kept, 0) : blend(claims, ceded, 1), claims.last_step);
   }
-  const YearlyAmount kept = blend(claims, 1, 0).simplified(lines), ceded = blend(claims, 0, 1).simplified(lines);
+  const YearlyAmount kept = blend(claims, 1, 0).simplified(lines).within_reach(lines),
+                     ceded = blend(claims, 0, 1).simplified(lines).within_reach(lines);
   if (net || !kept.terms.empty() || !ceded.terms.empty()) return year.after_stop_loss(claims, later, net);
   return year.law_of({ceded.linear, {{kept.linear, later.ceded}}}, later.last_step);
 }

@@ -1,6 +1,6 @@
-// A year is the number of claims of each kind. Those of one line are multinomial: with n in all, and k_i of the kind
-// whose chance is p_i, their probability is P(N = n) n! times the product of p_i^k_i / k_i!. The kinds are chosen in
-// turn, and a branch is left once all its years together are negligible.
+// A year is the number of claims of each kind. Those of one line are multinomial: with n in all, and k_i of
+// the kind whose chance is p_i, their probability is P(N = n) n! times the product of p_i^k_i / k_i!. The
+// kinds are chosen in turn, and a branch is left once all its years together are negligible.
 #include "reinsurance/listed_years.hpp"
 
 #include "law/atoms.hpp"
@@ -17,8 +17,8 @@ struct ClaimKind {
   std::vector<double> parts;  // of each sum
   double chance;
   bool starts_line = false;
-  // By the line's number of claims so far: the chance of that many and any others that are of this kind or later, or
-  // of later ones only, over the product for the kinds so far.
+  // By the line's number of claims so far: the chance of that many and any others that are of this kind or
+  // later, or of later ones only, over the product for the kinds so far.
   std::vector<double> from_here{}, from_next{};
 };
 
@@ -51,12 +51,14 @@ bool add_kinds(const Line& line, std::span<const Ramp> ramps, std::vector<ClaimK
   const auto with_any_of = [&](double chance) {
     for (size_t n = 0; n < weights.size(); ++n) {
       double term = 1;
-      for (size_t k = 1; n + k < weights.size(); ++k) weights[n] += weights[n + k] * (term *= chance / static_cast<double>(k));
+      for (size_t k = 1; n + k < weights.size(); ++k)
+        weights[n] += weights[n + k] * (term *= chance / static_cast<double>(k));
     }
     return weights;
   };
   with_any_of(idle);
   std::vector<ClaimKind> own;
+  own.reserve(alike.size());
   for (const auto& [parts, chance] : alike) own.push_back({parts, scale * chance});
   // The rare kinds branch least, and come first.
   std::ranges::stable_sort(own, std::greater(), &ClaimKind::chance);
@@ -74,7 +76,9 @@ class YearLister {
   using Value = std::function<double(std::span<const double>)>;
 
   YearLister(std::vector<ClaimKind> kinds, size_t sums, Value value)
-      : kinds_(std::move(kinds)), sums_(kinds_.size() + 1, std::vector<double>(sums)), value_(std::move(value)) {}
+      : kinds_(std::move(kinds)),
+        sums_(kinds_.size() + 1, std::vector<double>(sums)),
+        value_(std::move(value)) {}
 
   std::optional<PointMasses> years() && {
     return branch(0, 0, 1, 1) ? std::optional(std::move(years_)) : std::nullopt;
@@ -98,7 +102,8 @@ class YearLister {
       if (product * kind.from_here[claims + k] < negligible_branch) break;
       if (++steps_ > most_listing_steps) return false;
       const double own = product * kind.from_next[claims + k];
-      for (size_t j = 0; j < kind.parts.size(); ++j) sums_[depth + 1][j] = sums_[depth][j] + static_cast<double>(k) * kind.parts[j];
+      for (size_t j = 0; j < kind.parts.size(); ++j)
+        sums_[depth + 1][j] = sums_[depth][j] + static_cast<double>(k) * kind.parts[j];
       if (own >= negligible_branch && !branch(depth + 1, claims + k, product, own)) return false;
     }
     return true;
@@ -115,7 +120,9 @@ class YearLister {
 class ListedYears final : public PointwiseLaw {
  public:
   ListedYears(PointMasses years, double upper, double tolerance)
-      : lost_(std::abs(1 - years.total()) + 16 * epsilon), atoms_(make_atoms(std::move(years))), last_(atoms_->traits().upper) {
+      : lost_(std::abs(1 - years.total()) + 16 * epsilon),
+        atoms_(make_atoms(std::move(years))),
+        last_(atoms_->traits().upper) {
     traits_ = atoms_->traits();
     traits_.upper = std::max(upper, last_);
     traits_.unit = 0;
@@ -125,7 +132,8 @@ class ListedYears final : public PointwiseLaw {
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
     Cumulants own = atoms_->cumulants(order);
-    own.error = own.variance() > 0 && order > 1 ? lost_ * std::pow(last_ / 2 / std::sqrt(own.variance()), 2) : lost_;
+    own.error =
+        own.variance() > 0 && order > 1 ? lost_ * std::pow(last_ / 2 / std::sqrt(own.variance()), 2) : lost_;
     return own;
   }
   [[nodiscard]] Estimate quantile(const Level& level) const override {
@@ -133,11 +141,17 @@ class ListedYears final : public PointwiseLaw {
     const double x = atoms_->quantile(level).value;
     return {x, level.tail() * traits_.tolerance > lost_ || x == traits_.upper ? 0 : inf};
   }
-  [[nodiscard]] double rough_quantile(const Level& level) const override { return atoms_->quantile(level).value; }
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    return atoms_->quantile(level).value;
+  }
   [[nodiscard]] double atom_near(double x) const override { return atoms_->atom_near(x); }
-  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override { return atoms_->singular_part(budget); }
+  [[nodiscard]] SingularPart singular_part(PairBudget& budget) const override {
+    return atoms_->singular_part(budget);
+  }
   [[nodiscard]] std::vector<double> kinks() const override { return atoms_->kinks(); }
-  [[nodiscard]] std::optional<Estimate> expectation(double /*tolerance*/, const std::function<double(double)>& g, double end) const override {
+  [[nodiscard]] std::optional<Estimate> expectation(double /*tolerance*/,
+                                                    const std::function<double(double)>& g,
+                                                    double end) const override {
     const PointMasses& points = dynamic_cast<const Atoms&>(*atoms_).points();
     Accumulator sum;
     for (size_t i = 0; i < points.size(); ++i) sum.add(points.mass[i] * g(std::min(points.at[i], end)));
@@ -164,8 +178,8 @@ class ListedYears final : public PointwiseLaw {
 
 }  // namespace
 
-LawPtr make_listed_years(const Lines& lines, const YearlyAmount& first, const Ramp& later, const YearlyAmount& second,
-                         double tolerance) {
+LawPtr make_listed_years(const Lines& lines, const YearlyAmount& first, const Ramp& later,
+                         const YearlyAmount& second, double tolerance) {
   std::vector<Ramp> ramps;
   for (const YearlyAmount* amount : {&first, &second}) {
     ramps.push_back(amount->linear);
@@ -180,7 +194,8 @@ LawPtr make_listed_years(const Lines& lines, const YearlyAmount& first, const Ra
   };
   std::optional<PointMasses> years = YearLister(std::move(kinds), ramps.size(), value).years();
   if (!years) return nullptr;
-  return std::make_shared<ListedYears>(std::move(*years), range_of(lines, first)[1] + later(range_of(lines, second)[1]), tolerance);
+  return std::make_shared<ListedYears>(
+      std::move(*years), range_of(lines, first)[1] + later(range_of(lines, second)[1]), tolerance);
 }
 
 }  // namespace actuarium

@@ -15,6 +15,30 @@ std::array<double, 2> range_of_sum(const Lines& lines, const Ramp& ramp) {
   return range;
 }
 
+// Whether the sum passes x so rarely that even its fifth moment is not moved. For that, some line needs very
+// many claims or a very large one.
+bool is_remote(const Lines& lines, const Ramp& ramp, double x) {
+  constexpr double log_negligible = -35, many_claims_tail = 1e-150;
+  const double share = x / static_cast<double>(lines.size());
+  return std::ranges::all_of(lines, [&](const Line& line) {
+    const double reaching = line.claim->value(Verb::sf, ramp.start());
+    if (reaching == 0 || line.count->traits().upper == 0) return true;
+    const auto* family = dynamic_cast<const Count*>(line.count.get());
+    const LawPtr count = family == nullptr ? line.count : family->thinned(reaching, 1 - reaching);
+    const double usual = ramp(line.claim->rough_quantile(Level::from_above(reaching / 2)));
+    const double most = ramp(line.claim->traits().upper);
+    double log_chance = count->value(Verb::logsf, share / most);
+    if (family != nullptr) {
+      const double many = std::max(count->quantile(Level::from_above(many_claims_tail)).value, 1.0);
+      const double large =
+          std::log(line.count->mean()) + line.claim->value(Verb::logsf, ramp.last_at_most(share / many));
+      log_chance = std::min(log_chance, log_add(std::log(many_claims_tail), large));
+    }
+    return log_chance + highest_cumulant * std::log(std::max(x / usual, 1.0)) <
+           log_negligible + std::log(std::min(count->mean(), 1.0));
+  });
+}
+
 }  // namespace
 
 YearlyAmount YearlyAmount::simplified(const Lines& lines) const {
@@ -48,14 +72,25 @@ YearlyAmount YearlyAmount::simplified(const Lines& lines) const {
   return simple;
 }
 
+YearlyAmount YearlyAmount::within_reach(const Lines& lines) const {
+  YearlyAmount reached = *this;
+  for (auto& [of_claim, of_sum] : reached.terms) {
+    while (!of_sum.is_line() && is_remote(lines, of_claim, of_sum.last().from))
+      of_sum = of_sum.up_to(of_sum.last().from);
+  }
+  reached = reached.simplified(lines);
+  return reached.terms.empty() && reached.linear.is_zero() ? *this : reached;
+}
+
 bool YearlyAmount::has_bands() const {
   double passed = 0;
   return std::ranges::all_of(terms, [&](const AnnualTerm& term) {
     const double start = term.of_claim.start(), stop = term.of_claim.stop();
     const bool apart = start * (1 + Ramp::rounding) >= std::exchange(passed, stop);
     return apart && std::ranges::none_of(linear.pieces(), [&](const Ramp::Piece& piece) {
-      return piece.slope > 0 && std::min(piece.to, stop) > std::max(piece.from, start) * (1 + Ramp::rounding);
-    });
+             return piece.slope > 0 &&
+                    std::min(piece.to, stop) > std::max(piece.from, start) * (1 + Ramp::rounding);
+           });
   });
 }
 
@@ -109,7 +144,8 @@ Estimate mean_of(const Lines& lines, const YearlyAmount& amount, double toleranc
   Estimate sum;
   const auto add = [&](const LawPtr& law) { sum = {sum.value + law->mean(), sum.error + law->mean_error()}; };
   add(make_sum_of(lines, amount.linear, tolerance));
-  for (const auto& [of_claim, of_sum] : amount.terms) add(make_ramped(make_sum_of(lines, of_claim, tolerance), of_sum));
+  for (const auto& [of_claim, of_sum] : amount.terms)
+    add(make_ramped(make_sum_of(lines, of_claim, tolerance), of_sum));
   return sum;
 }
 

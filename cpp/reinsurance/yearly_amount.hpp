@@ -18,6 +18,8 @@ struct YearlyAmount {
   // The same amount of these claims, with the fewest terms, and as little of it linear as can be. The terms
   // come in the order in which a growing claim reaches them.
   [[nodiscard]] YearlyAmount simplified(const Lines& lines) const;
+  // The same without the kinks that no year reaches, such as a limit of 999,999,999 that stands for none.
+  [[nodiscard]] YearlyAmount within_reach(const Lines& lines) const;
   // Whether a growing claim feeds one sum at a time, and each term in one stretch.
   [[nodiscard]] bool has_bands() const;
   // No smaller claim counts.

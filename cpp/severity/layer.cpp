@@ -1,6 +1,7 @@
 #include "severity/layer.hpp"
 
 #include "law/atoms.hpp"
+#include "law/chernoff.hpp"
 #include "law/quadrature.hpp"
 #include "severity/mixture.hpp"
 #include "support/numeric.hpp"
@@ -130,6 +131,7 @@ class Layer final : public Law {
       const Estimate area = tail_area({traits_.tolerance, traits_.tolerance}, 0, traits_.upper);
       return Cumulants({area.value}, relative_error(Verb::stop_loss, area));
     }
+    if (has_idle_limit()) return make_layer(base, attachment, inf)->cumulants(order);
     const bool tail_is_noise = traits_.mgf_limit == 0 && traits_.tolerance > exact_tolerance;
     if (std::isinf(traits_.upper) && (tail_is_noise || opaque_)) return cumulants_from_below(order);
     return opaque_ ? cumulants_on_lattice(order) : Law::cumulants(order);
@@ -206,6 +208,15 @@ class Layer final : public Law {
 
  private:
   [[nodiscard]] double paid(double x) const { return std::clamp(x - attachment, 0.0, limit); }
+
+  // A limit that a total's light tail never reaches would cost a grid all its digits.
+  [[nodiscard]] bool has_idle_limit() const {
+    constexpr double far_above = 16, remote_depth = 200;
+    const Traits& own = base->traits();
+    return opaque_ && !own.layered && own.mgf_limit > 0 && attachment + limit < own.upper &&
+           limit > far_above * std::max(base->landmarks().far, attachment) &&
+           limit > chernoff_edge(*base, 1, remote_depth).edge;
+  }
 
   // Whatever is made from a layer repeats its errors. A series gains digits cheaply, and so does any route
   // for a partial mean.

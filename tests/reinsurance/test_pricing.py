@@ -196,3 +196,10 @@ def test_exposure_rating_integrates_the_tail():
     paid = np.exp(-np.minimum(sums, 100) / 90) - np.exp(-np.minimum(sums, 300) / 90)
     shares = reinsurance.exposure_rating(claims.Exponential(1 / 90), 100, 200, policy_limits=sums)
     assert_allclose(shares, paid / -np.expm1(-sums / 90), rtol=1e-10)
+
+
+def test_an_unplaced_layer_costs_nothing_even_without_a_mean():
+    total = claims.Compound(claims.Poisson(3), claims.Pareto(0.5, threshold=4))
+    tower = Tower([ExcessOfLoss(4, 5), ExcessOfLoss(9, np.inf, share=0)])
+    assert_allclose(tower.premium(total), 3 * 4 * (3 - 2))
+    assert ExcessOfLoss(9, np.inf).price_sheet(total)["reinstatement_premium"][0] == 0

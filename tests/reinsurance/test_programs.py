@@ -285,3 +285,32 @@ def test_what_is_out_of_reach_names_its_step_and_can_be_simulated():
     staggered = Tower([ExcessOfLoss(2, 4, 0.5, 1), ExcessOfLoss(4, 4, 0.5, 1)])
     with pytest.raises(ValueError, match=r"step 1 .* shares its part of a claim"):
         staggered.net(total).ppf(0.9)
+
+
+@pytest.mark.parametrize("huge", [1e4, 999_999_999, 1e15])
+def test_a_limit_that_no_year_reaches_is_none(huge):
+    """Without annual terms, the net of each claim is min(X, 2) + (X - 5)+ or min(X, 2)."""
+    total, levels = claims.Compound(claims.Poisson(3), claims.Exponential(0.5)), [0.5, 0.99]
+    for limit in (3, np.inf):
+        net, plain = (
+            ExcessOfLoss(2, limit, aggregate_limit=huge).net(total),
+            ExcessOfLoss(2, limit).net(total),
+        )
+        assert_allclose(net.mean(), 6 * (1 - np.exp(-1) + np.exp(-1 - limit / 2)), rtol=1e-6)
+        assert_allclose([*net.tvar(levels), net.std()], [*plain.tvar(levels), plain.std()], rtol=1e-6)
+    ceded = ExcessOfLoss(2, 3, aggregate_limit=huge).ceded(total)
+    assert_allclose(ceded.var(), 3 * np.exp(-1) * (8 - 20 * np.exp(-1.5)), rtol=1e-6)
+    assert_allclose(StopLoss(9, huge).net(total).std(), total.layer(0, 9).std(), rtol=2e-6)
+
+
+@pytest.mark.parametrize("huge", [1e7, 1e10, 1e14])
+def test_a_remote_limit_that_a_heavy_tail_reaches_is_right_or_warns(huge):
+    total = claims.Compound(claims.Poisson(3), claims.Pareto(2, threshold=10))
+    net, plain = (
+        ExcessOfLoss(20, np.inf, aggregate_limit=huge).net(total),
+        ExcessOfLoss(20, np.inf).net(total),
+    )
+    for verb, x in (("ppf", 0.99), ("cdf", 33), ("limited_mean", 33), ("pdf", 33)):
+        with holding_shortfalls() as misses:
+            found = getattr(net, verb)(x)
+        assert misses or found == pytest.approx(getattr(plain, verb)(x), rel=1e-4)

@@ -31,7 +31,7 @@ struct Projection {
 
 class ClaimGrid {
  public:
-  explicit ClaimGrid(LawPtr claim);
+  explicit ClaimGrid(const LawPtr& claim);
 
   [[nodiscard]] const PointMasses& atoms() const { return atoms_; }
   // Whether those are all.

@@ -1,10 +1,12 @@
-// The atoms on nodes are read as they are, and the spread mass by polynomials. Each is off by a multiple of the
-// square of the step, which Richardson's rule removes. The error is estimated as in lattice/grid_reader.cpp: by the
-// change of the extrapolated value, at several points, with a share of the plain change.
+// The atoms on nodes are read as they are, and the spread mass by polynomials. Each is off by a multiple of
+// the square of the step, which Richardson's rule removes. The error is estimated as in
+// lattice/grid_reader.cpp: by the change of the extrapolated value, at several points, with a share of the
+// plain change.
 //
 // Atoms between the nodes, and spikes of density, may make steps that every grid blurs away. Heaps on round
-// numbers are the worst of them, and are put on nodes once the grid is fine enough. So a share of the spread mass
-// in one step is added to the error. Beside a heavy atom, the mass that the finest grid may have moved across the point is the better bound.
+// numbers are the worst of them, and are put on nodes once the grid is fine enough. So a share of the spread
+// mass in one step is added to the error. Beside a heavy atom, the mass that the finest grid may have moved
+// across the point is the better bound.
 #include "reinsurance/joint/joint_reader.hpp"
 
 namespace actuarium {
@@ -33,7 +35,8 @@ GridReading JointReader::compared(const Of& of) const {
   const double plain = std::max(std::abs(change), std::abs(earlier) / 4);
   const bool irregular = loose_ || unit_ == 0;
   return {.value = fine + change / 3,
-          .truncation = (irregular ? loose_margin : 1) * std::abs(4 * change - earlier) / 3 + (irregular ? loose_share : smooth_share) * plain};
+          .truncation = (irregular ? loose_margin : 1) * std::abs(4 * change - earlier) / 3 +
+                        (irregular ? loose_share : smooth_share) * plain};
 }
 
 // Small claims pile up just above an atom, so a multiple of the unit is read from the left.
@@ -56,7 +59,8 @@ GridReading JointReader::smooth(bool density, double x) const {
   const double low = (unit_ > 0 ? cell_of(density ? x : x * (1 - 4 * snap), unit_) * unit_ : 0) + step / 8;
   const double high = std::max(std::min(unit_ > 0 ? low + unit_ - step / 4 : inf, rung_.reach()), low);
   for (const double offset : {-2.9, -1.9, -0.9, 0.9, 1.9, 2.9})
-    reading.truncation = std::max(reading.truncation, at(std::clamp(x + offset * blur * step, low, high)).truncation);
+    reading.truncation =
+        std::max(reading.truncation, at(std::clamp(x + offset * blur * step, low, high)).truncation);
   return reading;
 }
 
@@ -68,12 +72,25 @@ double JointReader::hidden(double x) const {
   return x == 0 ? 0 : share_of_step * table.hidden * std::abs(near) / (2 * window);
 }
 
+// Claims far smaller than the step lie on the node of the atom before them, on every grid alike.
+double JointReader::piled_up(double x) const {
+  const GridTable& table = tables_[0]->spread;
+  const double start = rung_.unit > 0 ? cell_of(x * (1 - 4 * snap), rung_.unit) * rung_.unit : 0;
+  const double node = std::round(start / rung_.grid.step);
+  if (rung_.exact || x == 0 || x > start + 2 * rung_.grid.step) return 0;
+  // The nodes beside it show what a density would put there.
+  const double usual = table.mass(node - 1) + table.mass(node + 1), rest = table.mass(node) - usual / 2;
+  return rest > usual ? rest : 0;
+}
+
 GridReading JointReader::below(double x) const {
   const JointTable& fine = *tables_[0];
   GridReading reading = smooth(false, x);
-  reading.truncation += hidden(x);
-  if (const double moved = loose_ && x > 0 ? mass_near(fine.spread, nullptr, x, ladder_->blur()) : inf; moved < reading.truncation)
-    reading = {.value = fine.spread.linear_below(x) + fine.atoms.below(node_below(fine.atoms, x)), .truncation = moved};
+  reading.truncation += hidden(x) + piled_up(x);
+  if (const double moved = loose_ && x > 0 ? mass_near(fine.spread, nullptr, x, ladder_->blur()) : inf;
+      moved < reading.truncation)
+    reading = {.value = fine.spread.linear_below(x) + fine.atoms.below(node_below(fine.atoms, x)),
+               .truncation = moved};
   reading.rounding = 2 * fine.spread.error(x);
   return reading;
 }
@@ -83,13 +100,17 @@ GridReading JointReader::mass(double x) const {
   const bool on_node = rung_.unit > 0 ? x <= snapped_up(cell_of(x, rung_.unit) * rung_.unit) : x == 0;
   const JointTable& fine = *tables_[0];
   GridReading reading = exactly(0);
-  if (on_node) reading = compared([&](const JointTable& table) { return table.atoms.mass(node_below(table.atoms, x)); });
+  if (on_node)
+    reading = compared([&](const JointTable& table) { return table.atoms.mass(node_below(table.atoms, x)); });
   const double noise = 2 * fine.spread.error(x);
   if (std::abs(reading.value) <= noise) reading = exactly(0);
   reading.rounding = reading.value == 0 ? 0 : noise;
   if (!loose_ || x == 0) return reading;
-  const double width = std::ceil(4 * ladder_->blur()), first = std::round(x / rung_.grid.step - width / 2 - 0.5);
-  const auto window = [&](double k) { return fine.spread.below(first + (k + 1) * width) - fine.spread.below(first + k * width); };
+  const double width = std::ceil(4 * ladder_->blur()),
+               first = std::round(x / rung_.grid.step - width / 2 - 0.5);
+  const auto window = [&](double k) {
+    return fine.spread.below(first + (k + 1) * width) - fine.spread.below(first + k * width);
+  };
   const double spike = std::abs(window(0) - (window(-1) + window(1)) / 2);
   // A density's own curvature is far less.
   constexpr double least_spike = 0.01;
@@ -100,7 +121,8 @@ GridReading JointReader::mass(double x) const {
 GridReading JointReader::partial_mean(Verb verb, double x) const {
   const auto of_atoms = [&](const JointTable& table) {
     const double node = node_below(table.atoms, x);
-    return table.atoms.shortfall(static_cast<size_t>(node)) + table.atoms.below(node) * (x - node * table.atoms.grid.step);
+    return table.atoms.shortfall(static_cast<size_t>(node)) +
+           table.atoms.below(node) * (x - node * table.atoms.grid.step);
   };
   const auto at = [&](double point) {
     return compared([&](const JointTable& table) {
@@ -131,7 +153,8 @@ GridReading JointReader::read(Verb verb, double x) const {
   GridReading reading = smooth(true, x);
   // The atoms between nodes are no part of the density. Rounding lies mostly in the lowest frequencies.
   constexpr double cycles = 40;
-  reading.rounding = tables_[0]->loose * std::abs(reading.value) + cycles * tables_[0]->spread.error(x) / rung_.reach();
+  reading.rounding =
+      tables_[0]->loose * std::abs(reading.value) + cycles * tables_[0]->spread.error(x) / rung_.reach();
   return reading;
 }
 
@@ -160,7 +183,8 @@ GridReading JointReader::quantile(const Level& level) const {
     // With so large an error, a tie is no longer one.
     constexpr double least_digits = 1e-6;
     const GridReading found = below(x);
-    const bool sure = found.rounding < least_digits * level.tail() || level.surplus(level.upper() ? 1 - found.value : found.value) > found.rounding;
+    const bool sure = found.rounding < least_digits * level.tail() ||
+                      level.surplus(level.upper() ? 1 - found.value : found.value) > found.rounding;
     return {.value = x, .truncation = 0, .rounding = sure ? 0 : inf};
   }
   const double error = std::max(x - root(1, 0, x), root(-1, x, rung_.reach()) - x);

@@ -26,6 +26,7 @@ class JointReader {
   [[nodiscard]] GridTable::Values spread(const JointTable& table, double x, bool from_left) const;
   [[nodiscard]] GridReading smooth(bool density, double x) const;
   [[nodiscard]] double hidden(double x) const;
+  [[nodiscard]] double piled_up(double x) const;
   [[nodiscard]] GridReading below(double x) const;
   [[nodiscard]] GridReading mass(double x) const;
   [[nodiscard]] GridReading partial_mean(Verb verb, double x) const;

@@ -137,6 +137,8 @@ def _readable_cell(value: object, column: str) -> str:
         return (
             "" if value is None else "".join(letter if letter.isprintable() else " " for letter in str(value))
         )
+    if column == "return_period":
+        return f"{value:,.10g}"
     if column == "error":
         return f"{value:.1e}"
     return f"{value:,.2f}" if 100 <= abs(value) < 1e15 else f"{value:.6g}"

@@ -38,7 +38,7 @@ class Placed:
     def premium(self, expected: Values | None = None) -> Values:
         """Each reinstatement is paid for pro rata of the limit that is used before it (Sundt 1991)."""
         cover, income = self.cover, np.ones(self.cover.shape)
-        expected = cover.share * self.recovery.mean() if expected is None else expected
+        expected = _placed(cover.share, self.recovery.mean()) if expected is None else expected
         # The cover up to each reinstatement has all its digits, where a remote one alone would have none.
         steps = -np.diff(cover.reinstatements, append=0, axis=-1)
         for limits, step in enumerate(np.moveaxis(steps, -1, 0), 1):
@@ -56,10 +56,15 @@ class Placed:
         cover, recovery = self.cover, self.recovery
         own = _figures(recovery, levels, self.label())
         own |= {
-            name: cover.share * own[name] for name in ("mean", "std", "value_at_risk", "tvar") if name in own
+            name: _placed(cover.share, own[name])
+            for name in ("mean", "std", "value_at_risk", "tvar")
+            if name in own
         }
         premium = self.premium(own["mean"])
-        own |= {"share": cover.share, "premium": premium, "reinstatement_premium": own["mean"] - premium}
+        reinstated = np.subtract(
+            own["mean"], premium, where=np.isfinite(premium), out=np.zeros(np.shape(premium))
+        )
+        own |= {"share": cover.share, "premium": premium, "reinstatement_premium": reinstated}
         if cover.kind == "quota share":
             return own
         line = np.where((cover.limit < np.inf) & (cover.share > 0), cover.limit, np.nan) * cover.share
@@ -78,6 +83,11 @@ class Placed:
         if cover.kind == "excess of loss":
             own["full_loss_probability"] = _chance(self.subject.largest(), cover.limit)
         return own
+
+
+def _placed(share: Floats, amount: Values) -> Floats:
+    """No share of an infinite amount is 0."""
+    return np.asarray(share * np.where(share > 0, amount, 0))
 
 
 def _chance(law: ClaimLaw, x: Floats, at_least: bool = True) -> Floats:

@@ -13,7 +13,7 @@ from actuarium.claims._law import ClaimLaw
 from actuarium.distribution._plot import MOST_CURVES, as_label, loosened, with_short_ticks
 from actuarium.typing import Axes, PolarsFrame
 
-return_period = _checks.Domain("a finite number of years above 1", lambda x: (x > 1) & (x < np.inf))
+return_period = _checks.Domain("a number of years above 1, and at most 1e15", lambda x: (x > 1) & (x <= 1e15))
 _POINTS = 80
 
 
