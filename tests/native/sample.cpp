@@ -10,6 +10,8 @@
 #include "frequency/families.hpp"
 #include "life/queries.hpp"
 #include "multistate/queries.hpp"
+#include "reinsurance/cession.hpp"
+#include "severity/event_losses.hpp"
 #include "severity/families.hpp"
 #include "severity/family_law.hpp"
 #include "severity/fitting/fit.hpp"
@@ -82,6 +84,14 @@ void check_totals() {
   for (int k = 1; k < 150; ++k)
     bessel +=
         std::exp(k * std::log(30.0) + (k - 1) * std::log(40.0) - 70 - std::lgamma(k + 1) - std::lgamma(k));
+  const std::array rate{1.0}, loss{1.0}, deviation{std::sqrt(0.5)}, exposure{3.0};
+  expect("event loss", make_event_losses(rate, loss, deviation, exposure, 1e-9)->value(Verb::sf, 1.5), 0.25,
+         1e-9);
+  const std::array<double, terms_per_layer> layer{1, 1, 2, 1, 0, 1};
+  expect("net of a layer",
+         make_year_under({{make_binomial(1, 0.5), make_exponential(1)}}, layer, {}, true, 1e-6, 1e-6)
+             ->value(Verb::sf, 1.5),
+         0.5 * std::exp(-2.5), 1e-6);
   expect("Bessel density", make_compound(make_poisson(30), make_exponential(1), 1e-6)->value(Verb::pdf, 40),
          bessel);
   const LawPtr coin = make_lattice({0, {0.5, 0.5}}, 1, true);

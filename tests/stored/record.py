@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from actuarium import arrivals, claims, experience, life, multistate, rates
+from actuarium import arrivals, claims, experience, life, multistate, rates, reinsurance
 
 NAMES = {
     "arrivals": arrivals,
@@ -19,6 +19,7 @@ NAMES = {
     "life": life,
     "multistate": multistate,
     "rates": rates,
+    "reinsurance": reinsurance,
     "np": np,
     "replace": dataclasses.replace,
     "stats": stats,
@@ -38,6 +39,10 @@ SOURCES = [
     "claims.Poisson([3, 0.5])",
     "claims.NegativeBinomial(4, 2.5)",
     "claims.Binomial(12, 0.3)",
+    "claims.EventLossTable([0.2, 0.05], [10, 60], [8, 30], [100, 400])",
+    "claims.EventLossTable([0.2, 0.05], [10, 60]).largest()",
+    f"reinsurance.Tower([reinsurance.ExcessOfLoss(9, 3, reinstatements=[1])]).net({TOTAL})",
+    f"reinsurance.Program([reinsurance.QuotaShare(0.3), reinsurance.StopLoss(600, 90)]).net({TOTAL})",
     "claims.PoissonBinomial([0.2, 0.6], [5, 2])",
     "claims.MixedPoisson([0.4, 0.6], [1, 6])",
     "claims.MixedPoisson.fit([900, 120, 20, 6, 2], terms=2)",
