@@ -450,6 +450,137 @@ class MomentProducts(Workload):
         )
 
 
+class TowerNet(Workload):
+    """VaR and TVaR at 99.5% of the net of three layers with reinstatements; NumPy simulates it"""
+
+    peers: ClassVar[tuple[str, ...]] = ("numpy",)
+    layers = (10, 10, 2), (20, 30, 1), (50, 100, 1)
+    expected, mu, sigma = 20, 0.5, 1.3
+
+    def prepare(self) -> None:
+        self.years = 1000 if self.small else 10**6
+
+    def treaties(self, reinstated: bool = True, rtol: float = 1e-6) -> tuple[Any, Any]:
+        from actuarium import claims, reinsurance
+
+        layers = [
+            reinsurance.ExcessOfLoss(start, limit, reinstatements=[1] * count if reinstated else None)
+            for start, limit, count in self.layers
+        ]
+        return layers, claims.Compound(
+            claims.Poisson(self.expected), claims.Lognormal(self.mu, self.sigma), rtol
+        )
+
+    def net_risk(self, reinstated: bool, rtol: float) -> Any:
+        from actuarium import reinsurance
+
+        layers, gross = self.treaties(reinstated, min(rtol, 1e-6))
+        risk = reinsurance.Tower(layers).net(gross, rtol=rtol).risk(0.995)
+        return risk.value_at_risk, risk.tvar
+
+    def actuarium(self) -> Any:
+        return self.net_risk(True, 1e-4)
+
+    def numpy(self) -> Any:
+        year = np.repeat(np.arange(self.years), self.rng.poisson(self.expected, self.years))
+        amounts = self.rng.lognormal(self.mu, self.sigma, len(year))
+        net, large = np.bincount(year, amounts, self.years), amounts > self.layers[0][0]
+        for start, limit, count in self.layers:
+            sums = np.bincount(year[large], np.clip(amounts[large] - start, 0, limit), self.years)
+            net -= np.minimum(sums, (count + 1) * limit)
+        quantile = np.quantile(net, 0.995)
+        return quantile, net[net > quantile].mean()
+
+    def reference(self) -> Any:
+        """No peer is exact enough, so this is the package's own at a finer tolerance."""
+        return self.net_risk(True, 1e-7)
+
+    def lattice(self, step: float, cells: int) -> Any:
+        """The claim's masses, from its limited means."""
+        x, mean = step * np.arange(1, cells + 1), np.exp(self.mu + self.sigma**2 / 2)
+        z = (np.log(x) - self.mu) / self.sigma
+        limited = mean * special.ndtr(z - self.sigma) + x * special.ndtr(-z)
+        return -np.diff(np.r_[1, np.diff(limited, prepend=0) / step]), x - step
+
+    def total(self, masses: Any) -> Any:
+        damping = np.exp(-20 / (4 * len(masses)) * np.arange(len(masses)))
+        return (
+            fft.irfft(np.exp(self.expected * (fft.rfft(masses * damping, 4 * len(masses)) - 1)))[
+                : len(masses)
+            ]
+            / damping
+        )
+
+
+class PlainTowerNet(TowerNet):
+    """The same without annual terms, which is the net that aggregate has"""
+
+    peers = ("aggregate",)
+
+    def actuarium(self) -> Any:
+        return self.net_risk(False, 1e-6)
+
+    def aggregate(self) -> Any:
+        from aggregate import build
+
+        layers = " and ".join(f"{limit} xs {start}" for start, limit, _ in self.layers)
+        severity = f"sev {np.exp(self.mu)} * lognorm {self.sigma}"
+        net = build(f"agg T {self.expected} claims {severity} occurrence net of {layers} poisson")
+        return net.q(0.995), net.tvar(0.995)
+
+    def reference(self) -> Any:
+        step, cells = 2.0**-11, 2**20
+        masses, x = self.lattice(step, cells)
+        kept = np.rint((x - np.clip(x - 10, 0, 140)) / step).astype(int)
+        cdf = self.total(np.bincount(kept, masses, cells)).cumsum()
+        k = int(np.argmax(cdf >= 0.995))
+        quantile = step * np.interp(0.995, cdf[k - 1 : k + 1], [k - 0.5, k + 0.5])
+        ceded = masses @ np.clip(x - 10, 0, 140) + 140 * (1 - masses.sum())
+        mean = self.expected * (np.exp(self.mu + self.sigma**2 / 2) - ceded)
+        return quantile, quantile + (
+            mean - step * (1 - cdf[:k]).sum() - 0.005 * (quantile - step * k)
+        ) / 0.005
+
+
+class TowerPremiums(TowerNet):
+    """The premiums of those three layers with their reinstatements, which GEMAct has"""
+
+    peers = ("gemact",)
+
+    def actuarium(self) -> Any:
+        layers, gross = self.treaties()
+        return [layer.premium(gross) for layer in layers]
+
+    def gemact(self) -> Any:
+        import gemact
+
+        layers = [
+            gemact.Layer(cover=limit, deductible=start, n_reinst=count, reinst_percentage=1)
+            for start, limit, count in self.layers
+        ]
+        model = gemact.LossModel(
+            frequency=gemact.Frequency("poisson", {"mu": self.expected}),
+            severity=gemact.Severity("lognormal", {"shape": self.sigma, "scale": np.exp(self.mu)}),
+            policystructure=gemact.PolicyStructure(layers=layers),
+            aggr_loss_dist_method="fft",
+            sev_discr_method="massdispersal",
+            n_sev_discr_nodes=2**10,
+            n_aggr_dist_nodes=2**14,
+        )
+        return model.pure_premium_dist
+
+    def reference(self) -> Any:
+        step, cells, premiums = 2.0**-8, 2**16, []
+        masses, x = self.lattice(step, cells)
+        masses[-1] += 1 - masses.sum()
+        for start, limit, count in self.layers:
+            parts = np.rint(np.clip(x - start, 0, limit) / step).astype(int)
+            limited = step * (1 - self.total(np.bincount(parts, masses, cells)).cumsum()).cumsum()
+            cover, reinstated = (limited[round(k * limit / step) - 1] for k in (count + 1, count))
+            premiums.append(cover / (1 + reinstated / limit))
+        return premiums
+
+
 WORKLOADS: dict[str, type[Workload]] = {
     "risk_groups": RiskGroups,
     "danish_fire": DanishFire,
@@ -463,4 +594,7 @@ WORKLOADS: dict[str, type[Workload]] = {
     "product_limit": ProductLimit,
     "residents": Residents,
     "moment_products": MomentProducts,
+    "tower_net": TowerNet,
+    "plain_tower_net": PlainTowerNet,
+    "tower_premiums": TowerPremiums,
 }
