@@ -55,7 +55,8 @@ double Ramp::operator()(double x) const {
 double Ramp::steepest() const { return std::ranges::max(pieces_, {}, &Piece::slope).slope; }
 
 double Ramp::last_at_most(double y) const {
-  const Piece& piece = *(std::ranges::upper_bound(pieces_.begin() + 1, pieces_.end(), snapped_up(y), {}, &Piece::value) - 1);
+  const Piece& piece =
+      *(std::ranges::upper_bound(pieces_.begin() + 1, pieces_.end(), snapped_up(y), {}, &Piece::value) - 1);
   return piece.slope == 0 ? piece.to : piece.from + std::max(y - piece.value, 0.0) / piece.slope;
 }
 

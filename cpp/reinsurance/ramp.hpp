@@ -48,7 +48,8 @@ class Ramp {
   [[nodiscard]] Ramp up_to(double x) const;
   // The greatest multiple of the other ramp that can be taken from this one. The other is not 0.
   [[nodiscard]] double multiple_of(const Ramp& other) const;
-  // Adds amounts whose common unit is one of `factor` times the value at x. That value itself may have lost digits.
+  // Adds amounts whose common unit is one of `factor` times the value at x. That value itself may have lost
+  // digits.
   void add_marks(double x, double factor, std::vector<double>& marks) const;
 
  private:

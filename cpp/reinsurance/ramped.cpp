@@ -1,5 +1,6 @@
-// A ramp is a sum of layers of one amount. A ramped claim is a mixture of its pieces, which keeps the routes of
-// its totals. A ramped total is read through the total itself, since its quantiles are the ramp of the total's.
+// A ramp is a sum of layers of one amount. A ramped claim is a mixture of its pieces, which keeps the routes
+// of its totals. A ramped total is read through the total itself, since its quantiles are the ramp of the
+// total's.
 #include "reinsurance/ramped.hpp"
 
 #include "aggregate/operations.hpp"
@@ -20,7 +21,8 @@ LawPtr layer_of(const LawPtr& base, const Ramp& ramp, const Ramp::Piece& piece) 
 LawPtr ramped_atoms(const Atoms& atoms, const Ramp& ramp) {
   const Traits& own = atoms.traits();
   std::vector<double> marks;
-  for (const auto& [from, to, value, slope] : ramp.pieces()) marks.insert(marks.end(), {value, slope * from, slope * own.unit});
+  for (const auto& [from, to, value, slope] : ramp.pieces())
+    marks.insert(marks.end(), {value, slope * from, slope * own.unit});
   const double unit = own.unit > 0 ? common_unit(marks) : 0;
   PointMasses points = atoms.points();
   for (double& x : points.at) x = unit > 0 ? std::round(ramp(x) / unit) * unit : ramp(x);
@@ -47,10 +49,12 @@ LawPtr mixture_of_pieces(const LawPtr& base, const Ramp& ramp) {
 
 class RampedTotal final : public Law {
  public:
-  RampedTotal(LawPtr base, Ramp ramp) : base_(std::move(base)), ramp_(std::move(ramp)), layers_(ramp_.pieces().size()) {
+  RampedTotal(LawPtr base, Ramp ramp)
+      : base_(std::move(base)), ramp_(std::move(ramp)), layers_(ramp_.pieces().size()) {
     const Traits& own = base_->traits();
     const double start = ramp_.start(), slope = ramp_.last().slope;
-    const Estimate zero = start > 0 || own.layered ? base_->estimate(Verb::cdf, start) : Estimate{std::exp(own.log_zero)};
+    const Estimate zero =
+        start > 0 || own.layered ? base_->estimate(Verb::cdf, start) : Estimate{std::exp(own.log_zero)};
     traits_ = {.lower = ramp_(own.lower),
                .upper = ramp_(own.upper),
                .first_positive = ramp_(own.first_positive),
@@ -80,9 +84,12 @@ class RampedTotal final : public Law {
   void evaluate_to(const Goal& goal, Verb verb, std::span<const double> x, std::span<double> out,
                    std::span<double> error) const override {
     // The base does no work at a point whose answer is found otherwise.
-    const auto is_own = [&](double y) { return is_partial_mean(verb) || (plain(verb) == Verb::pmf && flat_at(y) != nullptr); };
+    const auto is_own = [&](double y) {
+      return is_partial_mean(verb) || (plain(verb) == Verb::pmf && flat_at(y) != nullptr);
+    };
     std::vector<double> moved(x.size());
-    for (size_t i = 0; i < x.size(); ++i) moved[i] = is_own(x[i]) || outside(verb, x[i]) ? -1 : ramp_.last_at_most(x[i]);
+    for (size_t i = 0; i < x.size(); ++i)
+      moved[i] = is_own(x[i]) || outside(verb, x[i]) ? -1 : ramp_.last_at_most(x[i]);
     if (!is_partial_mean(verb)) base_->evaluate_to(goal, verb, moved, out, error);
     for (size_t i = 0; i < x.size(); ++i) {
       Estimate result{out[i], error[i]};
@@ -94,7 +101,8 @@ class RampedTotal final : public Law {
         result = flat_mass(goal, *flat_at(x[i]));
         if (is_log(verb)) result = {std::log(result.value), weighted(result.error, 1 / result.value)};
       } else if (const double slope = ramp_.piece_at(moved[i]).slope; plain(verb) == Verb::pdf && slope > 0) {
-        result = is_log(verb) ? Estimate{out[i] - std::log(slope), error[i]} : Estimate{out[i] / slope, error[i] / slope};
+        result = is_log(verb) ? Estimate{out[i] - std::log(slope), error[i]}
+                              : Estimate{out[i] / slope, error[i] / slope};
       }
       out[i] = result.value;
       error[i] = result.error;
@@ -109,18 +117,22 @@ class RampedTotal final : public Law {
     return ramped_cumulants(*this, base_, ramp_, order);
   }
 
-  [[nodiscard]] Estimate quantile(const Level& level) const override { return quantile_to(traits_.tolerance, level); }
+  [[nodiscard]] Estimate quantile(const Level& level) const override {
+    return quantile_to(traits_.tolerance, level);
+  }
   // What is paid is less than the base's quantile, and may have as large an error.
   [[nodiscard]] Estimate quantile_to(double tolerance, const Level& level) const override {
     const auto cut = [&](const Estimate& whole) {
       const double value = ramp_(whole.value);
       if (whole.error == 0) return Estimate{value};
-      return Estimate{value, std::max(ramp_(whole.value + whole.error) - value, value - ramp_(whole.value - whole.error))};
+      return Estimate{value, std::max(ramp_(whole.value + whole.error) - value,
+                                      value - ramp_(whole.value - whole.error))};
     };
     const Estimate whole = base_->quantile_to(tolerance, level), first = cut(whole);
     if (first.error <= tolerance * first.value || !(whole.error <= tolerance * whole.value)) return first;
     constexpr double least_share = 1e-3;
-    const Estimate second = cut(base_->quantile_to(tolerance * std::max(first.value / whole.value, least_share), level));
+    const Estimate second =
+        cut(base_->quantile_to(tolerance * std::max(first.value / whole.value, least_share), level));
     return second.error < first.error ? second : first;
   }
 
@@ -129,14 +141,19 @@ class RampedTotal final : public Law {
     if (level.tail() == 0 || traits_.tail_index <= 1) return Law::risk(level);
     const double half = traits_.tolerance / 2;
     const Estimate point = quantile_to(half, level);
-    return risk_from(level, point, estimate_to({half, half, half * point.value * level.above / 2}, Verb::stop_loss, point.value));
+    return risk_from(
+        level, point,
+        estimate_to({half, half, half * point.value * level.above / 2}, Verb::stop_loss, point.value));
   }
 
-  [[nodiscard]] std::optional<Estimate> expectation(double tolerance, const std::function<double(double)>& g, double end) const override {
+  [[nodiscard]] std::optional<Estimate> expectation(double tolerance, const std::function<double(double)>& g,
+                                                    double end) const override {
     const double reach = std::min(ramp_.first_at_least(end), ramp_.stop());
     return base_->expectation(tolerance, [&](double x) { return g(ramp_(x)); }, reach);
   }
-  [[nodiscard]] double rough_quantile(const Level& level) const override { return ramp_(base_->rough_quantile(level)); }
+  [[nodiscard]] double rough_quantile(const Level& level) const override {
+    return ramp_(base_->rough_quantile(level));
+  }
   [[nodiscard]] double draw(Random& random) const override { return ramp_(base_->draw(random)); }
   [[nodiscard]] std::vector<double> turning_points() const override { return {}; }
 
@@ -189,12 +206,14 @@ class RampedTotal final : public Law {
     const Goal close{goal.enough / 4, goal.aim / 4, goal.negligible / 2};
     if (piece.from == 0) return base_->estimate_to(goal, Verb::cdf, piece.to);
     const double unit = base_->traits().unit;
-    const double before = unit > 0 ? (std::ceil(piece.from * (1 - snap) / unit) - 0.5) * unit : piece.from * (1 - 8 * snap);
+    const double before =
+        unit > 0 ? (std::ceil(piece.from * (1 - snap) / unit) - 0.5) * unit : piece.from * (1 - 8 * snap);
     const bool low = piece.to < base_->rough_quantile({0.5, 0.5});
     const Verb verb = low ? Verb::cdf : Verb::sf;
     const Estimate more = base_->estimate_to(close, verb, low ? piece.to : before);
-    const Estimate less = base_->estimate_to({close.enough, close.aim, std::max(close.negligible, close.aim * more.value)}, verb,
-                                             low ? before : piece.to);
+    const Estimate less =
+        base_->estimate_to({close.enough, close.aim, std::max(close.negligible, close.aim * more.value)},
+                           verb, low ? before : piece.to);
     return {std::max(more.value - less.value, 0.0), more.error + less.error};
   }
 
@@ -204,7 +223,8 @@ class RampedTotal final : public Law {
     for (size_t i = 0; i < layers_.size(); ++i) {
       const auto& [from, to, value, slope] = ramp_.pieces()[i];
       if (slope == 0 || (verb == Verb::stop_loss ? ramp_(to) <= y : value >= y)) continue;
-      const double negligible = std::max(goal.negligible, goal.aim * sum.value / 4) / (slope * static_cast<double>(layers_.size()));
+      const double negligible =
+          std::max(goal.negligible, goal.aim * sum.value / 4) / (slope * static_cast<double>(layers_.size()));
       const Goal own{goal.enough / 2, goal.aim / 2, negligible};
       const Estimate area = to == inf && verb == Verb::stop_loss
                                 ? base_->estimate_to(own, verb, from + std::max(y - value, 0.0) / slope)
@@ -230,10 +250,12 @@ LawPtr make_ramped(const LawPtr& base, const Ramp& ramp) {  // NOLINT(misc-no-re
     const Ramp::Piece& piece = *std::ranges::find_if(own.pieces(), rises);
     return make_scaled(layer_of(base, own, piece), piece.slope);
   }
-  if (const auto atoms = std::dynamic_pointer_cast<const Atoms>(as_atoms_if_quick(base))) return ramped_atoms(*atoms, own);
+  if (const auto atoms = std::dynamic_pointer_cast<const Atoms>(as_atoms_if_quick(base)))
+    return ramped_atoms(*atoms, own);
   if (base->traits().total) return std::make_shared<RampedTotal>(base, own);
   if (const auto* mixture = dynamic_cast<const Mixture*>(base.get()))
-    return mixture->mapped([&](const LawPtr& part) { return make_ramped(part, own); });  // NOLINT(misc-no-recursion)
+    return mixture->mapped(
+        [&](const LawPtr& part) { return make_ramped(part, own); });  // NOLINT(misc-no-recursion)
   return mixture_of_pieces(base, own);
 }
 

@@ -1,7 +1,9 @@
-// One term whose sum B lies around a band of the linear part, as a stop-loss does on what a layer leaves. Given m
-// claims above the band and k in it, B and the linear sum are independent. So the amount's transform is
+// One term whose sum B lies around a band of the linear part, as a stop-loss does on what a layer leaves.
+// Given m claims above the band and k in it, B and the linear sum are independent. So the amount's transform
+// is
 //
-//   the sum over k of (that of the k parts in the band) (that of the sum over m of P(m, k) (m limit + of_sum(B))),
+//   the sum over k of (that of the k parts in the band) (that of the sum over m of P(m, k) (m limit +
+//   of_sum(B))),
 //
 // where B is made of the claims below the band, the k claims up to it, and the m claims around it.
 #include <set>
@@ -20,12 +22,17 @@ class AroundBand final : public JointRoute {
   [[nodiscard]] double work(const YearlyAmount& amount, const Grid& grid, bool exact) const override {
     const Grid sums = grid_of_sum(amount.terms[0], grid, inf);
     const auto period = static_cast<double>(grid.period()), of_sums = static_cast<double>(sums.period());
-    const auto pairs = static_cast<double>(band().pairs.size()), above = static_cast<double>(numbers_above_.size());
-    const double twins = exact ? 1 : 2, inside = band().pairs.empty() ? 0 : static_cast<double>(band().pairs.back().inside);
-    const double totals = line_.is_poisson() ? above * joint_work_per_fft : pairs * (joint_work_per_fft + counts_.reaching[0].rest.pgf_work() / 2);
+    const auto pairs = static_cast<double>(band().pairs.size()),
+               above = static_cast<double>(numbers_above_.size());
+    const double twins = exact ? 1 : 2,
+                 inside = band().pairs.empty() ? 0 : static_cast<double>(band().pairs.back().inside);
+    const double totals = line_.is_poisson()
+                              ? above * joint_work_per_fft
+                              : pairs * (joint_work_per_fft + counts_.reaching[0].rest.pgf_work() / 2);
     constexpr double spare_spectra = 8;
     if (twins * (above * of_sums + spare_spectra * (of_sums + period)) > most_held_numbers) return inf;
-    return twins * (of_sums * (totals + work_per_claim_node) + pairs * work_per_image * static_cast<double>(sums.cells) +
+    return twins * (of_sums * (totals + work_per_claim_node) +
+                    pairs * work_per_image * static_cast<double>(sums.cells) +
                     period * (inside * joint_work_per_fft + work_per_claim_node));
   }
 
@@ -34,9 +41,11 @@ class AroundBand final : public JointRoute {
     const Ramp::Piece& line = term.of_sum.last();
     const Grid sums = grid_of_sum(term, grid, inf);
     const InAtoms atoms = exact ? InAtoms::all : InAtoms::some;
-    const double claims = line_.count.count->mean(), limit = amount.linear(band().high), kept = term.of_claim(band().low);
+    const double claims = line_.count.count->mean(), limit = amount.linear(band().high),
+                 kept = term.of_claim(band().low);
     JointMasses out{NodeMasses()};
-    out.mean.value = line.value + line.slope * (claims * band().chance * kept - line.from) + weighted(claims * line_.claim->above(band().high), limit);
+    out.mean.value = line.value + line.slope * (claims * band().chance * kept - line.from) +
+                     weighted(claims * line_.claim->above(band().high), limit);
     const Totals totals(*this, term, sums, atoms, out);
     RisingPowers parts(band_masses(line_, amount.linear, 0, band(), grid, 1, out), grid, atoms);
     TwinSpectra sum(grid, atoms);
@@ -48,7 +57,9 @@ class AroundBand final : public JointRoute {
         for (size_t i = half; i < pairs.size(); i += images.size()) {
           const auto& [above, inside, share, chance] = pairs[i];
           const std::shared_ptr<const NodeMasses> own = totals.at(pairs[i]);
-          const SumMasses given{own->all, exact ? own->all : own->atoms, 1, static_cast<double>(inside) * kept, sums.step, chance};
+          const SumMasses given{own->all,  exact ? own->all : own->atoms,
+                                1,         static_cast<double>(inside) * kept,
+                                sums.step, chance};
           add_image(given, term.of_sum, weighted(static_cast<double>(above), limit), grid.step, images[half]);
           means[half] += chance * mean_above_line(given, term.of_sum);
         }
@@ -71,10 +82,13 @@ class AroundBand final : public JointRoute {
    public:
     Totals(const AroundBand& route, const AnnualTerm& term, const Grid& sums, InAtoms atoms, JointMasses& out)
         : route_(route),
-          lowest_(band_masses(route.line_, term.of_claim, 0, route.counts_.lowest, sums, term.of_sum.last().slope, out), sums, atoms) {
+          lowest_(band_masses(route.line_, term.of_claim, 0, route.counts_.lowest, sums,
+                              term.of_sum.last().slope, out),
+                  sums, atoms) {
       const ClaimBand none{0, 0, 0, {}, {}};
       const ClaimBand& top = route.counts_.bands.size() > 1 ? route.counts_.bands[0] : none;
-      RisingPowers powers(band_masses(route.line_, term.of_claim, 0, top, sums, term.of_sum.last().slope, out), sums, atoms);
+      RisingPowers powers(
+          band_masses(route.line_, term.of_claim, 0, top, sums, term.of_sum.last().slope, out), sums, atoms);
       const TwinSpectra below = lowest_.compounded(route.counts_.reaching[0].rest);
       JointMasses probe{NodeMasses()};
       below.copy().finish(route.line_.count.count->mean(), probe);
@@ -93,7 +107,8 @@ class AroundBand final : public JointRoute {
     [[nodiscard]] std::shared_ptr<const NodeMasses> at(const CountPair& pair) const {
       if (route_.line_.is_poisson()) return masses_.at(pair.above);
       const std::vector<CountAbove>& counts = route_.counts_.reaching;
-      TwinSpectra total = lowest_.compounded(std::ranges::lower_bound(counts, pair.above + pair.inside, {}, &CountAbove::above)->rest);
+      TwinSpectra total = lowest_.compounded(
+          std::ranges::lower_bound(counts, pair.above + pair.inside, {}, &CountAbove::above)->rest);
       total.multiply(powers_.at(pair.above));
       return std::make_shared<const NodeMasses>(std::move(total).masses());
     }
@@ -116,7 +131,8 @@ class AroundBand final : public JointRoute {
 
 }  // namespace
 
-std::unique_ptr<JointRoute> make_around_band(GriddedLine line, const YearlyAmount& amount, double negligible) {
+std::unique_ptr<JointRoute> make_around_band(GriddedLine line, const YearlyAmount& amount,
+                                             double negligible) {
   const YearlyAmount swapped{amount.terms[0].of_claim, {{amount.linear, {}}}};
   const bool serves = amount.terms.size() == 1 && !amount.linear.is_zero() && swapped.has_bands();
   std::optional<BandCounts> counts = serves ? band_counts(line, swapped, negligible) : std::nullopt;

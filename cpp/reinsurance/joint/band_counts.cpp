@@ -1,6 +1,7 @@
-// Of n claims above the bottom of a band, a binomial number lie above its top. Given n above the lowest band, a
-// count of Panjer's class leaves another of that class for the claims below: with contagion c, and p the chance of
-// a claim above, its mean is mean (1 - p) (1 + c n) / (1 + c mean p), and its contagion c / (1 + c n).
+// Of n claims above the bottom of a band, a binomial number lie above its top. Given n above the lowest band,
+// a count of Panjer's class leaves another of that class for the claims below: with contagion c, and p the
+// chance of a claim above, its mean is mean (1 - p) (1 + c n) / (1 + c mean p), and its contagion c / (1 + c
+// n).
 #include "reinsurance/joint/band_counts.hpp"
 
 #include "frequency/families.hpp"
@@ -43,7 +44,8 @@ LawPtr count_below(const Count& count, double p, double q, double n) {
   return make_negative_binomial(mean * q * (1 + c * n) / (1 + c * mean * p), 1 / c + n);
 }
 
-std::optional<std::vector<CountAbove>> counts_above(const Part& count, double p, double q, double negligible) {
+std::optional<std::vector<CountAbove>> counts_above(const Part& count, double p, double q,
+                                                    double negligible) {
   std::vector<CountAbove> found;
   if (const auto* panjer = dynamic_cast<const PanjerCount*>(count.closed_count)) {
     const Count::Ptr above = panjer->thinned(p, q);
@@ -51,7 +53,8 @@ std::optional<std::vector<CountAbove>> counts_above(const Part& count, double p,
                  last = above->quantile(Level::from_above(negligible)).value;
     if (last - first > most_count_pairs) return std::nullopt;
     for (double n = first; n <= last; ++n)
-      found.push_back({static_cast<size_t>(n), above->value(Verb::pmf, n), count_part(count_below(*panjer, p, q, n))});
+      found.push_back(
+          {static_cast<size_t>(n), above->value(Verb::pmf, n), count_part(count_below(*panjer, p, q, n))});
     return found;
   }
   if (count.closed_count != nullptr && !count.count->table_cost().affordable()) return std::nullopt;
@@ -80,7 +83,8 @@ std::optional<std::vector<CountAbove>> counts_above(const Part& count, double p,
 
 }  // namespace
 
-std::optional<BandCounts> band_counts(const GriddedLine& line, const YearlyAmount& amount, double negligible) {
+std::optional<BandCounts> band_counts(const GriddedLine& line, const YearlyAmount& amount,
+                                      double negligible) {
   const ClaimGrid& claim = *line.claim;
   const double floor = amount.terms[0].of_claim.start();
   BandCounts counts{.lowest = {0, floor, floor > 0 ? claim.chance(0, floor) : 0, std::nullopt, {}}};
@@ -98,7 +102,8 @@ std::optional<BandCounts> band_counts(const GriddedLine& line, const YearlyAmoun
     ClaimBand band{low, high, inside, term, {}};
     for (const auto& [n, chance] : std::exchange(chances, {})) {
       if (pairs > most_count_pairs) return;
-      for_each_binomial(n, both > 0 ? above / both : 0, both > 0 ? inside / both : 1, negligible / std::max(chance, least_probability),
+      for_each_binomial(n, both > 0 ? above / both : 0, both > 0 ? inside / both : 1,
+                        negligible / std::max(chance, least_probability),
                         [&, n = n, chance = chance](size_t higher, double share) {
                           band.pairs.push_back({higher, n - higher, share, chance * share});
                           chances[higher] += chance * share;
@@ -111,7 +116,8 @@ std::optional<BandCounts> band_counts(const GriddedLine& line, const YearlyAmoun
   for (size_t j = 0; j < amount.terms.size(); ++j) {
     const Ramp& of_claim = amount.terms[j].of_claim;
     add_band(of_claim.start(), of_claim.stop(), j);
-    add_band(of_claim.stop(), j + 1 < amount.terms.size() ? amount.terms[j + 1].of_claim.start() : inf, std::nullopt);
+    add_band(of_claim.stop(), j + 1 < amount.terms.size() ? amount.terms[j + 1].of_claim.start() : inf,
+             std::nullopt);
   }
   if (pairs > most_count_pairs) return std::nullopt;
   counts.lost = std::abs(1 - chances[0]);

@@ -18,7 +18,8 @@ double cap_of(const Grid& grid) { return grid.step * static_cast<double>(grid.ce
 LawPtr make_zero_above(const LawPtr& claim, double top) {
   const auto [below, log_chance] = given_between(claim, -inf, top);
   if (!below) return make_constant(0);
-  return make_mixture(std::array{-std::expm1(log_chance), std::exp(log_chance)}, std::array{make_constant(0), below});
+  return make_mixture(std::array{-std::expm1(log_chance), std::exp(log_chance)},
+                      std::array{make_constant(0), below});
 }
 
 }  // namespace
@@ -54,7 +55,8 @@ JointLadder::JointLadder(const Lines& lines, YearlyAmount amount, double toleran
   find_marks(gridded);
   // Some hundred pairs of counts are left out. An exact grid has no other error.
   constexpr double pruned_share = 1e-8, least_pruned = 1e-17;
-  choose_route(std::move(gridded), listed_ ? least_pruned : std::max(pruned_share * joint_tolerance, least_pruned));
+  choose_route(std::move(gridded),
+               listed_ ? least_pruned : std::max(pruned_share * joint_tolerance, least_pruned));
 }
 
 void JointLadder::find_marks(const std::vector<GriddedLine>& lines) {
@@ -66,7 +68,8 @@ void JointLadder::find_marks(const std::vector<GriddedLine>& lines) {
   };
   for (const auto& [of_claim, of_sum] : amount_.terms) {
     for (const Ramp::Piece& piece : of_claim.pieces()) add_marks(piece.from);
-    for (const auto& [from, to, value, slope] : of_sum.pieces()) marks_.insert(marks_.end(), {value, slope * from, of_sum.steepest() * from});
+    for (const auto& [from, to, value, slope] : of_sum.pieces())
+      marks_.insert(marks_.end(), {value, slope * from, of_sum.steepest() * from});
   }
   for (const Ramp::Piece& piece : amount_.linear.pieces()) add_marks(piece.from);
   std::erase(marks_, 0.0);
@@ -74,7 +77,8 @@ void JointLadder::find_marks(const std::vector<GriddedLine>& lines) {
 
   std::vector<std::pair<double, double>> atoms;
   for (const auto& [count, claim] : lines) {
-    for (size_t i = 0; i < claim->atoms().size(); ++i) atoms.emplace_back(count.count->mean() * claim->atoms().mass[i], claim->atoms().at[i]);
+    for (size_t i = 0; i < claim->atoms().size(); ++i)
+      atoms.emplace_back(count.count->mean() * claim->atoms().mass[i], claim->atoms().at[i]);
   }
   std::ranges::sort(atoms, std::greater());
   for (const auto& [weight, at] : atoms) add_marks(at);
@@ -88,7 +92,8 @@ void JointLadder::choose_route(std::vector<GriddedLine> lines, double negligible
   const bool by_bands = lines.size() == 1 && amount_.has_bands();
   // The smallest claims are the most, and each route takes by a pgf those of its own kind.
   const bool term_is_lowest = amount_.terms[0].of_claim.start() < amount_.linear.start();
-  if (lines.size() == 1 && (term_is_lowest || !by_bands)) route_ = make_around_band(lines[0], amount_, negligible);
+  if (lines.size() == 1 && (term_is_lowest || !by_bands))
+    route_ = make_around_band(lines[0], amount_, negligible);
   if (by_bands && !route_) route_ = make_band_descent(lines[0], amount_, negligible);
   if (!route_ && amount_.terms.size() == 1) {
     route_ = make_plane(std::move(lines), amount_);
@@ -96,15 +101,19 @@ void JointLadder::choose_route(std::vector<GriddedLine> lines, double negligible
     tight_ = true;
   }
   if (route_) return;
-  obstacle_ = by_bands ? "too many claims a year reach its layers with aggregate terms"
-              : amount_.has_bands() ? "several of its layers have aggregate terms, and span lines whose counts are not all Poisson"
-                                    : "several of its layers have aggregate terms, and one shares its part of a claim with another cover";
+  obstacle_ =
+      by_bands ? "too many claims a year reach its layers with aggregate terms"
+      : amount_.has_bands()
+          ? "several of its layers have aggregate terms, and span lines whose counts are not all Poisson"
+          : "several of its layers have aggregate terms, and one shares its part of a claim with another "
+            "cover";
 }
 
 // A grid far shorter than the terms would need too many nodes for their sums.
 double JointLadder::span_of(double x) const {
   constexpr double least_share = 1.0 / 16;
-  for (const auto& [of_claim, of_sum] : amount_.terms) x = std::max(x, least_share * of_sum.steepest() * std::min(of_sum.start(), of_sum.last().from));
+  for (const auto& [of_claim, of_sum] : amount_.terms)
+    x = std::max(x, least_share * of_sum.steepest() * std::min(of_sum.start(), of_sum.last().from));
   constexpr double spans_in_octave = 4;
   const double unit = doubled_to(1, std::min(x, largest / 8)) / (2 * spans_in_octave);
   return unit * std::min(std::ceil(x / unit), 2 * spans_in_octave);
@@ -117,11 +126,15 @@ JointRung JointLadder::rung_with(double span, double most_units) const {
   bool aligned = true;
   for (size_t i = 0; i < marks_.size(); ++i) {
     const double common = unit == 0 ? marks_[i] : common_unit(std::array{unit, marks_[i]});
-    const bool fits = common * most_units * (i < marks_of_terms_ ? 1 : share_for_atoms) >= span || (unit > 0 && common > unit / 1.5);
+    const bool fits = common * most_units * (i < marks_of_terms_ ? 1 : share_for_atoms) >= span ||
+                      (unit > 0 && common > unit / 1.5);
     if (fits) unit = common;
     aligned = aligned && (fits || i >= marks_of_terms_);
   }
-  JointRung rung{{doubled_to(unit > 0 ? unit : span, joint_headroom * span / first_joint_cells), first_joint_cells, tight_, aligned}, unit, false};
+  JointRung rung{{doubled_to(unit > 0 ? unit : span, joint_headroom * span / first_joint_cells),
+                  first_joint_cells, tight_, aligned},
+                 unit,
+                 false};
   while (unit > 0 && 4 * rung.grid.step > unit) rung = rung.moved(1);
   return rung;
 }
@@ -129,7 +142,8 @@ JointRung JointLadder::rung_with(double span, double most_units) const {
 JointRung JointLadder::first_rung(double span) const {
   return *first_rungs_.get(span, [&] {
     if (listed_ && whole_unit_ > 0 && span / whole_unit_ < most_table_cells) {
-      const auto cells = std::bit_ceil(static_cast<size_t>(span / whole_unit_) + DampedSpectrum::shortest_period / 4);
+      const auto cells =
+          std::bit_ceil(static_cast<size_t>(span / whole_unit_) + DampedSpectrum::shortest_period / 4);
       for (const bool tight : {false, true}) {
         const JointRung exact{{whole_unit_, cells, tight, true}, whole_unit_, true};
         if (work(exact) <= most_work && (!tight || tight_)) return exact;
@@ -153,13 +167,16 @@ YearlyAmount JointLadder::capped(const Grid& grid) const {
   return own;
 }
 
-double JointLadder::work(const JointRung& rung) const { return route_->work(capped(rung.grid), rung.grid, rung.exact); }
+double JointLadder::work(const JointRung& rung) const {
+  return route_->work(capped(rung.grid), rung.grid, rung.exact);
+}
 
-// The claims below all terms are added to whatever the others make, so their transform damps any ripple. One much
-// finer than the step is slight anyway.
+// The claims below all terms are added to whatever the others make, so their transform damps any ripple. One
+// much finer than the step is slight anyway.
 double JointLadder::ripples(const Grid& grid) const {
   constexpr double finest = 1.0 / 16;
-  const double floor = amount_.terms[0].of_claim.start(), from = 1 / (grid.step * blur_), to = 2 * pi / (finest * grid.step);
+  const double floor = amount_.terms[0].of_claim.start(), from = 1 / (grid.step * blur_),
+               to = 2 * pi / (finest * grid.step);
   const Lines& lowest = lowest_.get([&] {
     Lines own;
     for (const auto& [count, claim] : amount_.linear.start() < floor ? lines_ : Lines{})
@@ -168,7 +185,9 @@ double JointLadder::ripples(const Grid& grid) const {
   });
   double log = 0;
   for (const auto& [count, claim] : lowest)
-    log += claim->traits().upper > 0 ? count->log_mgf(std::min(claim->log_modulus_bound({0, from, to, to}), 0.0)) : 0;
+    log += claim->traits().upper > 0
+               ? count->log_mgf(std::min(claim->log_modulus_bound({0, from, to, to}), 0.0))
+               : 0;
   return std::max(std::exp(log), finest);
 }
 
@@ -180,7 +199,8 @@ std::array<std::shared_ptr<const JointTable>, 3> JointLadder::tables(const Joint
       JointMasses own = route_->masses(capped(grid), grid, rung.exact);
       for (size_t j = 0; j < grid.cells; ++j) own.masses.all[j] -= own.masses.atoms[j];
       return JointTable{GridTable(grid, {{own.mean, own.error}, std::move(own.masses.all), own.noise}),
-                        GridTable(grid, {{}, std::move(own.masses.atoms)}), own.loose, own.loose + own.rough > 0 ? std::min(own.loose + own.rough, 1.0) * ripples(grid) : 0};
+                        GridTable(grid, {{}, std::move(own.masses.atoms)}), own.loose,
+                        own.loose + own.rough > 0 ? std::min(own.loose + own.rough, 1.0) * ripples(grid) : 0};
     });
   }
   return found;
@@ -189,14 +209,17 @@ std::array<std::shared_ptr<const JointTable>, 3> JointLadder::tables(const Joint
 bool JointLadder::is_quickly_exact() const {
   constexpr double far_tail = 1e-5;
   if (!route_ || !listed_ || whole_unit_ == 0) return false;
-  const JointRung rung = first_rung(span_of(std::max(2 * rough_quantile(Level::from_above(far_tail)), whole_unit_)));
+  const JointRung rung =
+      first_rung(span_of(std::max(2 * rough_quantile(Level::from_above(far_tail)), whole_unit_)));
   return rung.exact && !rung.grid.tight && work(rung) <= moderate_work;
 }
 
 // As if the sums moved together.
 double JointLadder::rough_quantile(const Level& level) const {
-  double guess = linear_.get([&] { return make_sum_of(lines_, amount_.linear, tolerance_); })->rough_quantile(level);
-  for (size_t j = 0; j < amount_.terms.size(); ++j) guess += amount_.terms[j].of_sum(sum(j)->rough_quantile(level));
+  double guess =
+      linear_.get([&] { return make_sum_of(lines_, amount_.linear, tolerance_); })->rough_quantile(level);
+  for (size_t j = 0; j < amount_.terms.size(); ++j)
+    guess += amount_.terms[j].of_sum(sum(j)->rough_quantile(level));
   return guess;
 }
 

@@ -21,8 +21,8 @@ struct JointMasses {
   }
 };
 
-// The last kink of each term's `of_sum` has a value within the grid. A grid is `exact` if every claim is an atom
-// on a node.
+// The last kink of each term's `of_sum` has a value within the grid. A grid is `exact` if every claim is an
+// atom on a node.
 class JointRoute {
  public:
   JointRoute() = default;
@@ -32,19 +32,23 @@ class JointRoute {
 
   // In multiply-adds. Infinite if it needs too much memory.
   [[nodiscard]] virtual double work(const YearlyAmount& amount, const Grid& grid, bool exact) const = 0;
-  [[nodiscard]] virtual JointMasses masses(const YearlyAmount& amount, const Grid& grid, bool exact) const = 0;
+  [[nodiscard]] virtual JointMasses masses(const YearlyAmount& amount, const Grid& grid,
+                                           bool exact) const = 0;
 };
 
 struct GriddedLine {
   Part count;
   std::shared_ptr<const ClaimGrid> claim;
 
-  [[nodiscard]] bool is_poisson() const { return count.closed_count != nullptr && count.closed_count->is_poisson(); }
+  [[nodiscard]] bool is_poisson() const {
+    return count.closed_count != nullptr && count.closed_count->is_poisson();
+  }
 };
 
-// For one line, and an amount that has bands. Outcomes may be left out that are lighter than `negligible`. Null if
-// too many claims reach the bands.
-std::unique_ptr<JointRoute> make_band_descent(GriddedLine line, const YearlyAmount& amount, double negligible);
+// For one line, and an amount that has bands. Outcomes may be left out that are lighter than `negligible`.
+// Null if too many claims reach the bands.
+std::unique_ptr<JointRoute> make_band_descent(GriddedLine line, const YearlyAmount& amount,
+                                              double negligible);
 
 // The same for one term, if the linear part has one band in which that term does not grow. Else null.
 std::unique_ptr<JointRoute> make_around_band(GriddedLine line, const YearlyAmount& amount, double negligible);

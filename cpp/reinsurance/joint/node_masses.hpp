@@ -1,5 +1,5 @@
-// Masses on a grid, with the atoms that lie right on its nodes kept apart as well. The rest is *spread*: it has a
-// density, or is an atom that two nodes share.
+// Masses on a grid, with the atoms that lie right on its nodes kept apart as well. The rest is *spread*: it
+// has a density, or is an atom that two nodes share.
 #pragma once
 
 #include "aggregate/lattice/grid.hpp"
@@ -26,8 +26,8 @@ struct SumMasses {
   double weight = 1;  // of its image
 };
 
-// Adds the masses of offset + ramp(S), on a grid of this step. The sum's nodes reach the end of that grid, the
-// last kink of a ramp that ends flat, or the end of its own support.
+// Adds the masses of offset + ramp(S), on a grid of this step. The sum's nodes reach the end of that grid,
+// the last kink of a ramp that ends flat, or the end of its own support.
 void add_image(const SumMasses& sum, const Ramp& ramp, double offset, double step, NodeMasses& out);
 
 // E ramp(S) less the mean of the ramp's last line. The sum's nodes reach the last kink.

@@ -13,7 +13,8 @@ TwinSpectra::TwinSpectra(const Grid& grid, InAtoms atoms) : grid_(grid), atoms_(
   if (atoms == InAtoms::some) twins_.emplace_back(grid.period(), twin_damping(grid));
 }
 
-TwinSpectra::TwinSpectra(const NodeMasses& masses, const Grid& grid, InAtoms atoms) : grid_(grid), atoms_(atoms) {
+TwinSpectra::TwinSpectra(const NodeMasses& masses, const Grid& grid, InAtoms atoms)
+    : grid_(grid), atoms_(atoms) {
   twins_.emplace_back(masses.all, grid.period(), twin_damping(grid));
   if (atoms == InAtoms::some) twins_.emplace_back(masses.atoms, grid.period(), twin_damping(grid));
 }
@@ -47,15 +48,17 @@ TwinSpectra TwinSpectra::compounded(const Part& count) const {
 NodeMasses TwinSpectra::masses() && {
   NodeMasses found;
   found.all = std::move(twins_[0]).first_terms(grid_.cells);
-  found.atoms = atoms_ == InAtoms::some ? std::move(twins_[1]).first_terms(grid_.cells)
-                : atoms_ == InAtoms::all ? found.all : std::vector<double>(grid_.cells);
+  found.atoms = atoms_ == InAtoms::some  ? std::move(twins_[1]).first_terms(grid_.cells)
+                : atoms_ == InAtoms::all ? found.all
+                                         : std::vector<double>(grid_.cells);
   return found;
 }
 
 void TwinSpectra::finish(double claims, JointMasses& out) && {
   constexpr double own_steps = 4;
   const double damping = twin_damping(grid_);
-  out.noise = epsilon * (own_steps + claims) * twins_[0].size() * std::exp(damping * static_cast<double>(grid_.cells) / static_cast<double>(grid_.period()));
+  out.noise = epsilon * (own_steps + claims) * twins_[0].size() *
+              std::exp(damping * static_cast<double>(grid_.cells) / static_cast<double>(grid_.period()));
   out.masses = std::move(*this).masses();
   out.error += std::exp(-damping) * std::abs(1 - accurate_sum(out.masses.all));
 }
@@ -65,10 +68,11 @@ const TwinSpectra& RisingPowers::at(size_t exponent) {
   return power_;
 }
 
-NodeMasses band_masses(const GriddedLine& line, const Ramp& ramp, double offset, const ClaimBand& band, const Grid& grid,
-                       double slope, JointMasses& out) {
+NodeMasses band_masses(const GriddedLine& line, const Ramp& ramp, double offset, const ClaimBand& band,
+                       const Grid& grid, double slope, JointMasses& out) {
   if (band.chance == 0) return NodeMasses(grid.cells);
-  Projection own = line.claim->project(ramp, offset, band.low, band.high, 1 / band.chance, grid.step, grid.cells);
+  Projection own =
+      line.claim->project(ramp, offset, band.low, band.high, 1 / band.chance, grid.step, grid.cells);
   const double expected = line.count.count->mean() * band.chance;
   out.mean.value += weighted(slope * expected, own.mean.value);
   out.mean.error += slope * expected * own.mean.error;
@@ -94,10 +98,12 @@ void for_each_on_grid(const Grid& grid, size_t count, const std::function<void(s
 Grid grid_of_sum(const AnnualTerm& term, const Grid& grid, double most) {
   constexpr double spare_cells = 4;
   const Ramp::Piece& line = term.of_sum.last();
-  const double reach = std::max(line.from, line.slope > 0 ? term.of_sum.first_at_least(grid.end() + grid.step) : 0);
+  const double reach =
+      std::max(line.from, line.slope > 0 ? term.of_sum.first_at_least(grid.end() + grid.step) : 0);
   Grid sums = grid;
   sums.step = grid.step / term.of_sum.steepest();
-  sums.cells = static_cast<size_t>(std::min(std::min(reach, most) / sums.step, most_table_cells) + spare_cells);
+  sums.cells =
+      static_cast<size_t>(std::min(std::min(reach, most) / sums.step, most_table_cells) + spare_cells);
   if (grid.tight) sums.cells = std::bit_ceil(sums.cells);
   return sums;
 }

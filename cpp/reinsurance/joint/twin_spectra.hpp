@@ -43,10 +43,10 @@ class RisingPowers {
   size_t exponent_ = 0;
 };
 
-// Of what `ramp` makes of a claim between low and high, given that it lies there. Its doubts go into `out`, and so
-// does `slope` times its share of the mean.
-NodeMasses band_masses(const GriddedLine& line, const Ramp& ramp, double offset, const ClaimBand& band, const Grid& grid,
-                       double slope, JointMasses& out);
+// Of what `ramp` makes of a claim between low and high, given that it lies there. Its doubts go into `out`,
+// and so does `slope` times its share of the mean.
+NodeMasses band_masses(const GriddedLine& line, const Ramp& ramp, double offset, const ClaimBand& band,
+                       const Grid& grid, double slope, JointMasses& out);
 
 // The runs of pairs with one number inside the band.
 std::vector<std::span<const CountPair>> by_number_inside(const ClaimBand& band);
