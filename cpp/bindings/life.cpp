@@ -8,6 +8,7 @@ namespace actuarium {
 namespace {
 
 using CurvePtr = std::shared_ptr<Curve>;
+using TablesPtr = std::shared_ptr<YearTables>;
 
 // Whole ages and terms are read as they are: a converted copy would cost more than the valuation.
 using Integers = py::array_t<std::int64_t, py::array::c_style>;
@@ -71,18 +72,24 @@ void bind_mortality(py::module_& module) {
       .value("insurance", Benefit::insurance);
 
   const py::class_<Curve, CurvePtr> curve(module, "Curve");
-  module.def("year_table", [](const Numbers& q, Fractional fractional) -> CurvePtr {
-    return std::make_shared<YearTable>(std::span(q.data(), q.size()), fractional);
-  });
+  py::class_<YearTables, TablesPtr>(module, "YearTables")
+      .def(py::init([](const Numbers& q, const Numbers& lengths, const Numbers& open_years, Fractional rule) {
+        TablesPtr tables;
+        run([&] {
+          tables = std::make_shared<YearTables>(span_of(q), span_of(lengths), span_of(open_years), rule);
+        });
+        return tables;
+      }));
   module.def("sampled_force", [](const Numbers& rows, bool closed, const std::string& advice) -> CurvePtr {
     return std::make_shared<SampledForce>(std::span(rows.data(), rows.size()), closed, advice);
   });
 
   py::class_<BoundMortality>(module, "Mortality")
-      .def(py::init(
-          [](Formula formula, const std::vector<CurvePtr>& curves, const std::array<Numbers, 6>& arrays) {
-            return BoundMortality{arrays, {formula, {curves.begin(), curves.end()}, views(arrays)}};
-          }))
+      .def(py::init([](Formula formula, const std::optional<TablesPtr>& tables,
+                       const std::vector<CurvePtr>& curves, const std::array<Numbers, 6>& arrays) {
+        return BoundMortality{
+            arrays, {formula, {tables.value_or(nullptr), {curves.begin(), curves.end()}}, views(arrays)}};
+      }))
       .def_property_readonly(
           "shape", [](const BoundMortality& self) { return py::tuple(py::cast(self.batch.shape())); })
       .def("survival",

@@ -5,65 +5,8 @@
 
 namespace actuarium {
 
-YearTable::YearTable(std::span<const double> q, Fractional fractional) : q_(q.begin(), q.end()) {
-  end_age = static_cast<double>(q.size());
-  closed = q.back() == 1;
-  linear = fractional == Fractional::uniform;
-  advice =
-      "the table ends with q < 1 and does not close; table.closed() adds a last year with q = 1, "
-      "which is fair only if few lives reach its end; otherwise give a term, or fit a law";
-  q_.push_back(1);
-  double sum = 0, low = 0;
-  for (const double chance : q_) {
-    hazard_.push_back(-std::log1p(-chance));
-    sum_.push_back(sum);
-    sum_low_.push_back(low);
-    const double term = chance < 1 ? hazard_.back() : 0, next = sum + term;
-    low += (std::max(sum, term) - next) + std::min(sum, term);
-    sum = next;
-  }
-  wall_.assign(q_.size(), end_age);
-  for (size_t i = q.size(); i-- > 0;) wall_[i] = q[i] == 1 ? static_cast<double>(i) : wall_[i + 1];
-  view_ = {fractional, q_.data(), hazard_.data(), sum_.data(), sum_low_.data(), wall_.data(), end_age};
-}
-
-void YearTable::hazards(Parameter x, const double* t, double* out, size_t count) const {
-  life_kernels().table_hazards(view_, x, t, out, count);
-}
-
-void YearTable::forces(const double* x, double* out, size_t count) const {
-  life_kernels().table_forces(view_, x, out, count);
-}
-
-double YearTable::next_kink(double x) const { return std::floor(x + age_snap) + 1; }
-
-LocalForce YearTable::local(double x) const {
-  const auto year = static_cast<size_t>(std::clamp(x + age_snap, 0.0, end_age));
-  const double q = q_[year], part = x - static_cast<double>(year), rest = 1 - part;
-  if (year + 1 == q_.size()) return {LocalForce::Shape::infinite, 0, 0, 0, inf, -1 - part};
-  if (q == 1)
-    return linear ? LocalForce::before_pole(1, rest, rest, -part)
-                  : LocalForce{LocalForce::Shape::infinite, 0, 0, 0, rest, -part};
-  if (view_.fractional == Fractional::constant_force)
-    return {LocalForce::Shape::exponential, hazard_[year], 0, 0, rest};
-  const double force = q / ((1 - q) + q * (linear ? rest : std::max(part, 0.0)));
-  return {LocalForce::Shape::power, force, -1, linear ? -force : force, rest};
-}
-
-double YearTable::listed_q(double x) const {
-  const auto year = static_cast<size_t>(std::clamp(x, 0.0, end_age));
-  return static_cast<double>(year) == x ? q_[year] : undefined;
-}
-
-// Only the uniform assumption lets anyone live into a year whose q is 1.
-double YearTable::limit(double x) const {
-  const double wall = wall_[static_cast<size_t>(std::clamp(x + age_snap, 0.0, end_age))];
-  if (wall == end_age) return inf;
-  return view_.fractional == Fractional::uniform ? wall + 1 : std::max(wall, x);
-}
-
 SampledForce::SampledForce(std::span<const double> rows, bool closes, std::string end_advice)
-    : edges_{rows[0]}, sum_{0} {
+    : edges_{rows[0]}, sum_{0}, end_advice_(std::move(end_advice)) {
   for (size_t start = 0; start < rows.size(); start += terms + 2) {
     edges_.push_back(rows[start + 1]);
     for (size_t k = 0; k < terms; ++k) integrals_.push_back(rows[start + 2 + k] / static_cast<double>(k + 1));
@@ -74,7 +17,7 @@ SampledForce::SampledForce(std::span<const double> rows, bool closes, std::strin
   end_age = edges_.back();
   closed = closes;
   sampled = true;
-  advice = std::move(end_advice);
+  advice = end_advice_;
 }
 
 size_t SampledForce::panel_of(double x) const {

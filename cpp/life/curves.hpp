@@ -25,30 +25,12 @@ class Curve {
   // The age by which a life aged x has surely died, or infinity.
   [[nodiscard]] virtual double limit(double x) const = 0;
 
-  // A table's own q at a whole age, which a trip through its hazard could move by an ulp; else NaN.
-  [[nodiscard]] virtual double listed_q(double /*x*/) const { return undefined; }
-
   double first_age = 0, end_age = 0;
+  double settled_age = inf, last_force = inf;  // from that age on, the force is this for ever
   bool closed = false;
-  bool linear = false;   // survival is linear between whole ages
-  bool sampled = false;  // the force goes on past `end_age`, unseen
-  std::string advice;    // for a question past an open end
-};
-
-class YearTable final : public Curve {
- public:
-  YearTable(std::span<const double> q, Fractional fractional);
-
-  void hazards(Parameter x, const double* t, double* out, size_t count) const override;
-  void forces(const double* x, double* out, size_t count) const override;
-  [[nodiscard]] double next_kink(double x) const override;
-  [[nodiscard]] LocalForce local(double x) const override;
-  [[nodiscard]] double limit(double x) const override;
-  [[nodiscard]] double listed_q(double x) const override;
-
- private:
-  std::vector<double> q_, hazard_, sum_, sum_low_, wall_;
-  TableView view_{};
+  bool linear = false;      // survival is linear between whole ages
+  bool sampled = false;     // the force goes on past `end_age`, unseen
+  std::string_view advice;  // for a question past an open end
 };
 
 // A polynomial on each panel. A row is two edges, and the rising coefficients in a variable from -1 to 1.
@@ -70,6 +52,7 @@ class SampledForce final : public Curve {
   std::vector<double> edges_,
       integrals_;  // the coefficients of each panel's integral, from the first power up
   std::vector<long double> sum_;
+  std::string end_advice_;
 };
 
 }  // namespace actuarium

@@ -21,7 +21,7 @@ class Lifetime final : public PointwiseLaw {
     // Under some fractional-age assumptions, all who reach a table's last year die at its start.
     traits_ = continuous_traits({.upper = last,
                                  .log_atoms = std::isfinite(last) ? -law.hazard(x, last) : -inf,
-                                 .mgf_limit = law.last_force()});
+                                 .mgf_limit = std::isfinite(last) ? inf : law.last_force()});
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {
@@ -76,7 +76,7 @@ class Curtate final : public PointwiseLaw {
                                .log_zero = log_complement(-law.hazard(x, 1)),
                                .unit = 1,
                                .declared_lattice = false,
-                               .mgf_limit = law.last_force()});
+                               .mgf_limit = whole_.traits().mgf_limit});
   }
 
   [[nodiscard]] Cumulants cumulants(int order) const override {

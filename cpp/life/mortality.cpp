@@ -88,15 +88,9 @@ double Mortality::time_to(double x, double target, double latest) const {
 }
 
 // A negative constant in Makeham's or Perks's law holds only from the age at which the force is positive.
-double Mortality::first_age() const {
-  if (curve != nullptr) return curve->first_age - shift;
+double Mortality::formula_start() const {
   if (formula != Formula::makeham && formula != Formula::perks) return std::max(-shift, 0.0);
   return a < 0 && c > 0 ? std::max(std::log(-a / b) / c - shift, 0.0) : 0;
-}
-
-double Mortality::end_age() const {
-  if (curve != nullptr) return curve->end_age - shift;
-  return formula == Formula::de_moivre ? a - shift : inf;
 }
 
 double Mortality::horizon(double x) const {
@@ -116,7 +110,8 @@ double Mortality::constant_force() const {
 
 double Mortality::last_force() const {
   if (const double constant = constant_force(); !std::isnan(constant)) return constant;
-  if (curve != nullptr || formula == Formula::de_moivre) return inf;
+  if (curve != nullptr) return multiple * curve->last_force;
+  if (formula == Formula::de_moivre) return inf;
   if (formula == Formula::weibull) return b > 0 ? inf : 0;
   if (formula == Formula::perks) return d > 0 ? multiple * b / d : inf;
   return c > 0 ? inf : multiple * a;
@@ -137,11 +132,11 @@ void Mortality::check(double x, double t) const {
 void Mortality::refuse_past_end(double age) const {
   const std::string asked = std::isinf(age) ? "the whole of life reaches"
                                             : "age " + shown(age) + (age > end_age() ? " is" : " looks");
-  throw std::invalid_argument(asked + " past the end at " + shown(end_age()) + " (" + curve->advice + ")");
+  throw std::invalid_argument(asked + " past the end at " + shown(end_age()) + " (" +
+                              std::string(curve->advice) + ")");
 }
 
-MortalityBatch::MortalityBatch(Formula formula, std::vector<std::shared_ptr<const Curve>> curves,
-                               std::array<Array, 6> arrays)
+MortalityBatch::MortalityBatch(Formula formula, CurveSet curves, std::array<Array, 6> arrays)
     : formula_(formula), curves_(std::move(curves)), arrays_(std::move(arrays)) {
   for (const Array& array : arrays_) shape_ = broadcast(shape_, array.shape);
   single_ = element_count(shape_) == 1;  // NOLINT(cppcoreguidelines-prefer-member-initializer)
@@ -151,29 +146,36 @@ Mortality MortalityBatch::at(size_t index, const Shape& whole) const {
   const auto value = [&](size_t which) {
     return single_ ? *arrays_[which].data : arrays_[which].value(index, whole);
   };
-  const Curve* curve = curves_.empty() ? nullptr : curves_[static_cast<size_t>(value(0))].get();
-  return {curve, formula_, value(0), value(1), value(2), value(3), value(4), value(5)};
+  return {curves_.at(value(0)), formula_, value(0), value(1), value(2), value(3), value(4), value(5)};
 }
 
-void MortalityBatch::evaluate(size_t begin, size_t end, const Shape& whole, const double* x, const double* t,
-                              double* out) const {
-  const size_t count = end - begin;
-  std::array<std::vector<double>, 6> scratch;
-  const auto lanes = [&](size_t which) { return arrays_[which].lanes(begin, end, whole, scratch[which]); };
-  const Parameter first = lanes(0), multiple = lanes(4), shift = lanes(5);
-  std::vector<double> ages(count);
-  for (size_t i = 0; i < count; ++i) ages[i] = x[i] + shift.values[shift.varies ? i : 0];
-  if (curves_.empty()) {
-    const FormulaView view{formula_, first, lanes(1), lanes(2), lanes(3)};
-    if (t == nullptr) life_kernels().formula_forces(view, ages.data(), out, count);
-    if (t != nullptr) life_kernels().formula_hazards(view, {ages.data(), true}, t, out, count);
+MortalityBlock::MortalityBlock(const MortalityBatch& laws, size_t begin, size_t end, const Shape& whole)
+    : batch_(laws),
+      count_(end - begin),
+      a(laws.arrays_[0].lanes(begin, end, whole, scratch_[0])),
+      b(laws.arrays_[1].lanes(begin, end, whole, scratch_[1])),
+      c(laws.arrays_[2].lanes(begin, end, whole, scratch_[2])),
+      d(laws.arrays_[3].lanes(begin, end, whole, scratch_[3])),
+      multiple(laws.arrays_[4].lanes(begin, end, whole, scratch_[4])),
+      shift(laws.arrays_[5].lanes(begin, end, whole, scratch_[5])) {}
+
+void MortalityBlock::evaluate(const double* x, const double* t, double* out) const {
+  std::vector<double> ages(count_);
+  for (size_t i = 0; i < count_; ++i) ages[i] = x[i] + shift[i];
+  if (batch_.curves_.empty()) {
+    const FormulaView view{batch_.formula_, a, b, c, d};
+    if (t == nullptr) life_kernels().formula_forces(view, ages.data(), out, count_);
+    if (t != nullptr) life_kernels().formula_hazards(view, {ages.data(), true}, t, out, count_);
+  } else if (batch_.is_tables() && a.varies) {
+    batch_.curves_.tables->evaluate(a.values, ages.data(), t, out, count_);
+  } else {
+    for (size_t i = 0, run = a.varies ? 1 : count_; i < count_; i += run) {
+      const Curve& curve = *batch_.curves_.at(a[i]);
+      if (t == nullptr) curve.forces(&ages[i], out + i, run);
+      if (t != nullptr) curve.hazards({&ages[i], true}, t + i, out + i, run);
+    }
   }
-  for (size_t i = 0, run = first.varies ? 1 : count; i < count && !curves_.empty(); i += run) {
-    const Curve& curve = *curves_[static_cast<size_t>(first.values[i])];
-    if (t == nullptr) curve.forces(&ages[i], out + i, run);
-    if (t != nullptr) curve.hazards({&ages[i], true}, t + i, out + i, run);
-  }
-  for (size_t i = 0; i < count; ++i) out[i] *= multiple.values[multiple.varies ? i : 0];
+  for (size_t i = 0; i < count_; ++i) out[i] *= multiple[i];
 }
 
 }  // namespace actuarium

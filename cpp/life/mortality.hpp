@@ -3,7 +3,7 @@
 #include <array>
 #include <memory>
 
-#include "life/curves.hpp"
+#include "life/year_tables.hpp"
 #include "support/batch.hpp"
 
 namespace actuarium {
@@ -23,8 +23,13 @@ struct Mortality {
   // The time at which the hazard from age x reaches `target`, which it does by the time `latest`.
   [[nodiscard]] double time_to(double x, double target, double latest) const;
 
-  [[nodiscard]] double first_age() const;
-  [[nodiscard]] double end_age() const;
+  [[nodiscard]] double first_age() const {
+    return curve != nullptr ? curve->first_age - shift : formula_start();
+  }
+  [[nodiscard]] double end_age() const {
+    if (curve != nullptr) return curve->end_age - shift;
+    return formula == Formula::de_moivre ? a - shift : inf;
+  }
   [[nodiscard]] bool closed() const {
     return curve != nullptr ? curve->closed : formula == Formula::de_moivre;
   }
@@ -34,39 +39,72 @@ struct Mortality {
   [[nodiscard]] double next_kink(double x, double t) const;
   // The force, if it is the same at all ages; else NaN.
   [[nodiscard]] double constant_force() const;
-  // The limit of the force at high ages. Infinite for a curve, which ends.
+  // The limit of the force at high ages. Infinite for a curve that ends.
   [[nodiscard]] double last_force() const;
 
   // Throws unless survival from x to x + t is known.
   void check(double x, double t) const;
   [[noreturn]] void refuse_past_end(double age) const;
-};
-
-// A batch of laws or tables. The arrays are a, b, c, d, multiple and shift; with curves, `a` numbers them.
-class MortalityBatch {
- public:
-  MortalityBatch(Formula formula, std::vector<std::shared_ptr<const Curve>> curves,
-                 std::array<Array, 6> arrays);
-
-  [[nodiscard]] const Shape& shape() const { return shape_; }
-  [[nodiscard]] Mortality at(size_t index, const Shape& whole) const;
-
-  // One of the arrays, for the elements from `begin` to `end` of `whole`.
-  [[nodiscard]] Parameter lanes(size_t which, size_t begin, size_t end, const Shape& whole,
-                                std::vector<double>& scratch) const {
-    return arrays_[which].lanes(begin, end, whole, scratch);
-  }
-
-  // For the elements from `begin` to `end` of `whole`. Null times ask for the force.
-  void evaluate(size_t begin, size_t end, const Shape& whole, const double* x, const double* t,
-                double* out) const;
 
  private:
+  [[nodiscard]] double formula_start() const;
+};
+
+// What the array `a` of a batch numbers, if it is not a formula's parameter.
+struct CurveSet {
+  std::shared_ptr<const YearTables> tables;
+  std::vector<std::shared_ptr<const Curve>> others;
+
+  [[nodiscard]] bool empty() const { return tables == nullptr && others.empty(); }
+  [[nodiscard]] const Curve* at(double number) const {
+    if (empty()) return nullptr;
+    const auto index = static_cast<size_t>(number);
+    return tables != nullptr ? &(*tables)[index] : others[index].get();
+  }
+};
+
+// A batch of laws or tables. The arrays are a, b, c, d, multiple and shift.
+class MortalityBatch {
+ public:
+  MortalityBatch(Formula formula, CurveSet curves, std::array<Array, 6> arrays);
+
+  [[nodiscard]] const Shape& shape() const { return shape_; }
+  [[nodiscard]] bool is_tables() const { return curves_.tables != nullptr; }
+  [[nodiscard]] Mortality at(size_t index, const Shape& whole) const;
+
+ private:
+  friend class MortalityBlock;
+
   Formula formula_;
-  std::vector<std::shared_ptr<const Curve>> curves_;
+  CurveSet curves_;
   std::array<Array, 6> arrays_;
   Shape shape_;
   bool single_;
+};
+
+// The laws of the elements from `begin` to `end` of `whole`, numbered from 0.
+class MortalityBlock {
+ public:
+  MortalityBlock(const MortalityBatch& laws, size_t begin, size_t end, const Shape& whole);
+
+  [[nodiscard]] Mortality operator[](size_t i) const {
+    return {batch_.curves_.at(a[i]), batch_.formula_, a[i], b[i], c[i], d[i], multiple[i], shift[i]};
+  }
+  [[nodiscard]] const YearTable& table(size_t i) const {
+    return (*batch_.curves_.tables)[static_cast<size_t>(a[i])];
+  }
+  [[nodiscard]] bool is_single() const { return batch_.single_; }
+
+  // Null times ask for the force.
+  void evaluate(const double* x, const double* t, double* out) const;
+
+ private:
+  const MortalityBatch& batch_;
+  size_t count_;
+  std::array<std::vector<double>, 6> scratch_;
+
+ public:
+  Parameter a, b, c, d, multiple, shift;
 };
 
 }  // namespace actuarium

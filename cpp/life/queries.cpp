@@ -10,14 +10,20 @@ namespace {
 
 constexpr size_t query_block = 4096;
 
-void check_spans(const MortalityBatch& laws, size_t begin, size_t end, const Shape& whole, const double* x,
+void check_spans(const MortalityBlock& laws, size_t begin, size_t end, const Shape& whole, const double* x,
                  const double* t) {
-  const bool single = element_count(laws.shape()) == 1;
-  const Mortality first = laws.at(begin, whole);
-  const double low = first.first_age(), high = first.end_age();
+  const Mortality first = laws[0];
+  double low = first.first_age(), high = first.end_age();
+  bool closed = first.closed();
   for (size_t i = 0; i < end - begin; ++i) {
-    if (single && x[i] >= low && x[i] < high - age_snap && (x[i] + t[i] <= high || first.closed())) continue;
-    for_item(begin + i, whole, [&] { laws.at(begin + i, whole).check(x[i], t[i]); });
+    if (!laws.is_single()) {
+      const Mortality law = laws[i];
+      low = law.first_age();
+      high = law.end_age();
+      closed = law.closed();
+    }
+    if (x[i] >= low && x[i] < high - age_snap && (closed || x[i] + t[i] <= high)) continue;
+    for_item(begin + i, whole, [&] { laws[i].check(x[i], t[i]); });
   }
 }
 
@@ -28,8 +34,9 @@ void survivals(const MortalityBatch& laws, const Array& x, const Array& t, const
     std::array<std::vector<double>, 2> scratch;
     const double *ages = x.values(begin, end, whole, scratch[0]),
                  *times = t.values(begin, end, whole, scratch[1]);
-    check_spans(laws, begin, end, whole, ages, times);
-    laws.evaluate(begin, end, whole, ages, times, out + begin);
+    const MortalityBlock block(laws, begin, end, whole);
+    check_spans(block, begin, end, whole, ages, times);
+    block.evaluate(ages, times, out + begin);
     life_kernels().probabilities(false, out + begin, end - begin);
   });
 }
@@ -44,20 +51,18 @@ void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Ar
     const double* waits = deferred.values(begin, end, whole, scratch[2]);
     std::vector<double> later(count);
     for (size_t i = 0; i < count; ++i) later[i] = waits[i] + times[i];
-    check_spans(laws, begin, end, whole, ages, later.data());
+    const MortalityBlock block(laws, begin, end, whole);
+    check_spans(block, begin, end, whole, ages, later.data());
     for (size_t i = 0; i < count; ++i) later[i] = ages[i] + waits[i];
-    laws.evaluate(begin, end, whole, later.data(), times, out + begin);
+    block.evaluate(later.data(), times, out + begin);
     life_kernels().probabilities(true, out + begin, count);
-    const bool single = element_count(laws.shape()) == 1;
-    Mortality law = laws.at(begin, whole);
-    for (size_t i = 0; i < count && law.curve != nullptr; ++i) {
-      if (times[i] != 1) continue;
-      if (!single) law = laws.at(begin + i, whole);
-      const double listed = law.multiple == 1 ? law.curve->listed_q(later[i] + law.shift) : undefined;
+    for (size_t i = 0; i < count && laws.is_tables(); ++i) {
+      if (times[i] != 1 || block.multiple[i] != 1) continue;
+      const double listed = block.table(i).listed_q(later[i] + block.shift[i]);
       if (!std::isnan(listed)) out[begin + i] = listed;
     }
     if (std::all_of(waits, waits + count, [](double wait) { return wait == 0; })) return;
-    laws.evaluate(begin, end, whole, ages, waits, later.data());
+    block.evaluate(ages, waits, later.data());
     life_kernels().probabilities(false, later.data(), count);
     for (size_t i = 0; i < count; ++i) out[begin + i] = later[i] == 0 ? 0 : out[begin + i] * later[i];
   });
@@ -68,8 +73,9 @@ void forces(const MortalityBatch& laws, const Array& x, const Shape& whole, doub
   parallel_blocks(element_count(whole), query_block, [&](size_t begin, size_t end) {
     std::vector<double> scratch, moment(end - begin, 4 * age_snap);
     const double* ages = x.values(begin, end, whole, scratch);
-    check_spans(laws, begin, end, whole, ages, moment.data());
-    laws.evaluate(begin, end, whole, ages, nullptr, out + begin);
+    const MortalityBlock block(laws, begin, end, whole);
+    check_spans(block, begin, end, whole, ages, moment.data());
+    block.evaluate(ages, nullptr, out + begin);
   });
 }
 
@@ -88,12 +94,13 @@ void present_values(const MortalityBatch& laws, Benefit benefit, const std::arra
   parallel_blocks(count, columns || by_formula ? 2048 : 256, [&](size_t begin, size_t end) {
     std::array<std::vector<double>, 11> scratch;
     const auto field = [&](size_t k) { return contracts[k].lanes(begin, end, whole, scratch[k]); };
-    const auto own = [&](size_t k) { return laws.lanes(k, begin, end, whole, scratch[5 + k]); };
+    const MortalityBlock block(laws, begin, end, whole);
     const Policies policies{benefit, field(0), field(1), field(2), field(3), field(4), end - begin};
     if (columns) {
       portfolio_kernels().by_columns(columns->view(), policies, out + begin);
     } else if (by_formula) {
-      portfolio_kernels().by_makeham({own(0), own(1), own(2), own(4), own(5)}, policies, out + begin);
+      portfolio_kernels().by_makeham({block.a, block.b, block.c, block.multiple, block.shift}, policies,
+                                     out + begin);
     }
     for (size_t i = begin; i < end; ++i) {
       if ((columns || by_formula) && !std::isnan(out[i])) continue;

@@ -78,16 +78,23 @@ std::span<const double> Array::row(size_t index, const Shape& whole) const {
 const double* Array::values(size_t begin, size_t end, const Shape& whole,
                             std::vector<double>& scratch) const {
   const size_t count = element_count(shape);
-  if (integers != nullptr) {
-    scratch.resize(end - begin);
-    const bool in_order = count == element_count(whole);
-    for (size_t i = begin; i < end; ++i)
-      scratch[i - begin] = static_cast<double>(integers[in_order ? i : project(i, whole, shape)]);
-    return scratch.data();
+  const bool in_order = count == element_count(whole);
+  if (in_order && integers == nullptr) return data + begin;
+  scratch.resize(end - begin);
+  // Along the last axis the values repeat or follow each other, so only a run's first is looked for.
+  const size_t length = in_order || count == 1 ? end : whole.back();
+  const bool repeats = !in_order && (count == 1 || shape.back() == 1);
+  for (size_t i = begin; i < end;) {
+    const size_t run = std::min(length - i % length, end - i), from = in_order ? i : project(i, whole, shape);
+    const auto copy = [&](const auto* source) {
+      if (repeats) std::fill_n(&scratch[i - begin], run, static_cast<double>(source[from]));
+      if (!repeats)
+        std::ranges::transform(source + from, source + from + run, &scratch[i - begin],
+                               [](auto value) { return static_cast<double>(value); });
+    };
+    integers != nullptr ? copy(integers) : copy(data);
+    i += run;
   }
-  if (count == element_count(whole)) return data + begin;
-  scratch.assign(end - begin, data[0]);
-  for (size_t i = begin; i < end && count > 1; ++i) scratch[i - begin] = value(i, whole);
   return scratch.data();
 }
 

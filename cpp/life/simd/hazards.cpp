@@ -98,54 +98,79 @@ void formula_forces(const FormulaView& law, const double* ages, double* out, siz
   }
 }
 
+// The tables of some lanes.
+struct LaneTables {
+  const TableView& columns;
+  Vec first, years, open_year;
+
+  LaneTables(const TableView& view, size_t i, size_t count)
+      : columns(view),
+        first(load(view.first, i, count)),
+        years(load(view.years, i, count)),
+        open_year(load(view.open_year, i, count)) {}
+};
+
+// In a table's last cell the fraction may be above 1.
 struct Place {
   Vec year, fraction;
   int index[lanes];
 
-  Place(const TableView& table, Vec age) {
+  Place(const LaneTables& tables, Vec age) {
     const Vec nearest = xsimd::nearbyint(age), snapped = where(abs(age - nearest) < age_snap, nearest, age);
-    year = min(max(xsimd::floor(snapped), Vec(0.0)), Vec(table.years));
-    fraction = min(snapped - year, Vec(1.0));
-    double years[lanes];
-    store(years, year);
-    for (size_t i = 0; i < lanes; ++i) index[i] = static_cast<int>(years[i]);
+    year = min(max(xsimd::floor(snapped), Vec(0.0)), tables.years);
+    fraction = snapped - year;
+    double cells[lanes];
+    store(cells, tables.first + year);
+    for (size_t i = 0; i < lanes; ++i) index[i] = static_cast<int>(cells[i]);
   }
 
   [[nodiscard]] Vec of(const double* column) const { return gather(column, index); }
 };
 
 // The hazard over `length` from `start`, inside one year of age.
-Vec within_year(const TableView& table, const Place& place, Vec start, Vec length) {
+Vec within_year(const LaneTables& tables, const Place& place, Vec start, Vec length) {
+  const TableView& table = tables.columns;
   if (all(length == 0.0)) return {0.0};
   if (table.fractional == Fractional::constant_force) return times(length, place.of(table.hazard));
   const Vec q = place.of(table.q);
   const bool uniform = table.fractional == Fractional::uniform;
   const Vec left = (1.0 - q) + q * (uniform ? (1.0 - start) - length : start);
-  return where(
-      length == 0.0, 0.0,
-      where((left > 0.0) & ((q < 1.0) | Vec::batch_bool_type(uniform)), log1p(length * q / left), inf));
+  const Vec hazard =
+      where(length == 0.0, 0.0,
+            where((left > 0.0) & ((q < 1.0) | Vec::batch_bool_type(uniform)), log1p(length * q / left), inf));
+  if (!table.any_open) return hazard;
+  return where(place.year >= tables.open_year, times(length, place.of(table.hazard)), hazard);
 }
 
 void table_hazards(const TableView& table, Parameter ages, const double* times_ahead, double* out,
                    size_t count) {
   struct State {
+    size_t i;
     Vec x, year, fraction, rest_of_year, sum, sum_low, wall;
   };
   const auto prepare = [&](size_t i) {
-    const Place from(table, load(ages, i, count));
-    const Place next(table, from.year + 1.0);
+    const LaneTables tables(table, i, count);
+    const Place from(tables, load(ages, i, count));
+    const Place next(tables, from.year + 1.0);
     const Vec rest = all(from.fraction == 0.0)
                          ? from.of(table.hazard)
                          : where(from.fraction == 0.0, from.of(table.hazard),
-                                 within_year(table, from, from.fraction, 1.0 - from.fraction));
-    return State{from.year + from.fraction, from.year,          from.fraction, rest, next.of(table.sum),
-                 next.of(table.sum_low),    from.of(table.wall)};
+                                 within_year(tables, from, from.fraction, 1.0 - from.fraction));
+    return State{i,
+                 from.year + from.fraction,
+                 from.year,
+                 from.fraction,
+                 rest,
+                 next.of(table.sum),
+                 next.of(table.sum_low),
+                 from.of(table.wall)};
   };
   sweep(ages.varies, times_ahead, out, count, prepare, [&](const State& from, Vec t) {
-    const Place to(table, min(from.x + t, Vec(table.years + 1)));
+    const LaneTables tables(table, from.i, count);
+    const Place to(tables, from.x + t);
     const auto same_year = to.year == from.year;
     const Vec part =
-        within_year(table, to, where(same_year, from.fraction, 0.0), where(same_year, t, to.fraction));
+        within_year(tables, to, where(same_year, from.fraction, 0.0), where(same_year, t, to.fraction));
     const Vec between = (to.of(table.sum) - from.sum) + (to.of(table.sum_low) - from.sum_low);
     return where(same_year, part, where(to.year > from.wall, inf, from.rest_of_year + between + part));
   });
@@ -153,12 +178,13 @@ void table_hazards(const TableView& table, Parameter ages, const double* times_a
 
 void table_forces(const TableView& table, const double* ages, double* out, size_t count) {
   for (size_t i = 0; i < count; i += lanes) {
-    const Place place(table, load(ages + i, count - i));
-    const Vec q = place.of(table.q);
-    Vec force = q / ((1.0 - q) + q * (1.0 - place.fraction));
+    const LaneTables tables(table, i, count);
+    const Place place(tables, load(ages + i, count - i));
+    const Vec q = place.of(table.q), fraction = min(place.fraction, Vec(1.0));
+    Vec force = q / ((1.0 - q) + q * (1.0 - fraction));
     if (table.fractional == Fractional::constant_force) force = place.of(table.hazard);
-    if (table.fractional == Fractional::balducci)
-      force = where(q < 1.0, q / ((1.0 - q) + q * place.fraction), inf);
+    if (table.fractional == Fractional::balducci) force = where(q < 1.0, q / ((1.0 - q) + q * fraction), inf);
+    if (table.any_open) force = where(place.year >= tables.open_year, place.of(table.hazard), force);
     store(out + i, force, count - i);
   }
 }

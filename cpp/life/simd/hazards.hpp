@@ -16,14 +16,24 @@ struct FormulaView {
 
 enum class Fractional : std::uint8_t { uniform, constant_force, balducci };
 
-// A table from age 0. Each array has an entry for age `years` too, where q is 1.
+// A table's cells in the shared columns are from `first` to `first + years`. The q of the last is 1, unless
+// that is an open age group. From `open_year` on, the force is constant within each year.
+struct TablePlace {
+  double first, years, open_year;
+};
+
+// Tables from age 0.
 struct TableView {
   Fractional fractional;
+  bool any_open;
   const double *q, *hazard;
   const double *sum, *sum_low;  // of the finite hazards before each age, in two parts
   const double* wall;           // the first age from here on whose q is 1
-  double years;
+  Parameter first, years, open_year;
 };
+
+// The zeros after a table's shares alive, which a vector may read.
+constexpr size_t alive_padding = 10;
 
 // An age this near a whole one, in a table, is that age.
 constexpr double age_snap = 3e-13;

@@ -15,8 +15,9 @@ from actuarium import _checks, _core
 from actuarium._checks import nonnegative
 from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
+from actuarium.life._basis import MOST_YEARS
 from actuarium.life._mortality import Mortality, as_mortality
-from actuarium.life._table import MOST_YEARS, LifeTable
+from actuarium.life._table import LifeTable
 from actuarium.typing import Floats, PolarsFrame, Values
 
 _ASSUMPTIONS = ("constant_force", "uniform_single")

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
-from actuarium.life._mortality import Basis, Mortality
+from actuarium.life._basis import Basis
+from actuarium.life._mortality import Mortality
 from actuarium.life._sampling import Sampler
 from actuarium.typing import Floats
 

@@ -3,11 +3,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarium import _checks, _core
+from actuarium import _checks
 from actuarium._checks import nonnegative, positive
 from actuarium._core import Formula
-from actuarium.life._mortality import Basis, Mortality
-from actuarium.life._table import MOST_YEARS
+from actuarium.life._basis import MOST_YEARS, Basis, basis_of_tables
+from actuarium.life._mortality import Mortality
 from actuarium.typing import Floats
 
 _above_one = _checks.Domain("finite and above 1", lambda x: (x > 1) & (x < np.inf))
@@ -226,7 +226,7 @@ class HeligmanPollard(Mortality):
             name: domain.kept(name, value)
             for name, domain, value in zip("abcdefgh", domains, (a, b, c, d, e, f, g, h), strict=True)
         }
-        shape = _checks.common_shape(**{name: value.shape for name, value in params.items()})
+        _checks.common_shape(**{name: value.shape for name, value in params.items()})
         years = (
             np.maximum(np.ceil((np.log(_CERTAIN_ODDS) - np.log(params["g"])) / np.log(params["h"])), 0) + 1
         )
@@ -237,9 +237,7 @@ class HeligmanPollard(Mortality):
         odds = np.minimum(
             sum(heligman_pollard_terms(ages, *(own[..., None] for own in params.values()))), _CERTAIN_ODDS
         )
-        rows = (odds / (1 + odds)).reshape(-1, len(ages))
-        curves = tuple(_core.year_table(row, _core.Fractional.constant_force) for row in rows)
-        self._define(Basis(curves=curves, a=np.arange(len(curves)).reshape(shape)), **params)
+        self._define(basis_of_tables(odds / (1 + odds), "constant_force"), **params)
 
 
 def heligman_pollard_terms(x: Floats, *params: Floats) -> tuple[Floats, Floats, Floats]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,30 +9,13 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import nonnegative, nonnegative_or_infinite
-from actuarium._core import Benefit, Formula
+from actuarium._core import Benefit
 from actuarium._immutable import Immutable
 from actuarium.distribution import Distribution
+from actuarium.life._basis import Basis
 from actuarium.typing import Values
 
 _frequency = _checks.Domain("positive, or inf for continuous payment", lambda x: x > 0)
-
-
-@dataclass(frozen=True)
-class Basis:
-    """`multiple` times the force at age + `shift` of a formula in a to d, or of curve number a."""
-
-    formula: Formula = Formula.makeham
-    curves: tuple[_core.Curve, ...] = ()
-    a: Any = 0.0
-    b: Any = 0.0
-    c: Any = 0.0
-    d: Any = 0.0
-    multiple: Any = 1.0
-    shift: Any = 0.0
-
-    def kernel(self) -> _core.Mortality:
-        fields = self.a, self.b, self.c, self.d, self.multiple, self.shift
-        return _core.Mortality(self.formula, self.curves, [np.asarray(value, float) for value in fields])
 
 
 class Mortality(Immutable):
@@ -392,7 +374,7 @@ class Adjusted(Mortality):
     def __init__(self, law: Mortality, multiple: ArrayLike = 1, years: ArrayLike = 0) -> None:
         multiple, years = _checks.positive.kept("multiple", multiple), _checks.finite.kept("years", years)
         _checks.common_shape(law=law.batch_shape, multiple=multiple.shape, years=years.shape)
-        basis = replace(law._basis, multiple=law._basis.multiple * multiple, shift=law._basis.shift + years)
+        basis = law._basis._replace(multiple=law._basis.multiple * multiple, shift=law._basis.shift + years)
         self._define(basis, law=law, multiple=multiple, years=years)
 
     def __reduce__(self) -> tuple[Any, ...]:

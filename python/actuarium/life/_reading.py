@@ -7,8 +7,9 @@ from pathlib import Path
 
 from actuarium import _checks
 from actuarium._errors import OptionNeeded
+from actuarium.life._basis import FRACTIONAL
 from actuarium.life._select import SelectTable
-from actuarium.life._table import FRACTIONAL, LifeTable
+from actuarium.life._table import LifeTable
 from actuarium.typing import FilePath, PolarsFrame
 
 

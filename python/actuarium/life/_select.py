@@ -1,6 +1,7 @@
 from __future__ import annotations
 
-from typing import Any, overload
+from functools import cached_property
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,13 +9,24 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
-from actuarium.life._mortality import Basis, Mortality
-from actuarium.life._table import FRACTIONAL, LifeTable
+from actuarium.life._basis import FRACTIONAL, Basis, basis_of_tables
+from actuarium.life._mortality import Mortality
+from actuarium.life._table import LifeTable
 from actuarium.typing import Floats
 
 _probability_or_empty = _checks.Domain(
     "a probability, or nan if empty", lambda x: np.isnan(x) | ((x >= 0) & (x <= 1)), False
 )
+
+
+class _Selected(NamedTuple):
+    """The yearly rates that follow selection at each issue age, a row for each."""
+
+    q: Floats
+    start_ages: Floats
+    lengths: Floats
+    open_years: Floats
+    usable_ages: Floats  # NaN for a row with a gap, or with no rates
 
 
 class SelectTable(Immutable, Displayed):
@@ -29,8 +41,8 @@ class SelectTable(Immutable, Displayed):
         The age at selection of each row, rising.
     ultimate : LifeTable, optional
         The table by attained age that follows the select period.
-    fractional : {"uniform", "constant_force", "balducci"}
-        The assumption within a year of age.
+    fractional : {"uniform", "constant_force", "balducci"}, optional
+        The assumption within a year of age. By default it is the ultimate table's, or else uniform.
     multiple : float
         A factor on the force of mortality.
     name : str, optional
@@ -52,7 +64,7 @@ class SelectTable(Immutable, Displayed):
         select: ArrayLike,
         issue_ages: ArrayLike,
         ultimate: LifeTable | None = None,
-        fractional: str = "uniform",
+        fractional: str | None = None,
         *,
         multiple: float = 1,
         name: str | None = None,
@@ -67,9 +79,11 @@ class SelectTable(Immutable, Displayed):
                 f"select needs a row for each issue age, but their shapes are {select.shape} and {ages.shape}"
             )
         _checks.require("each issue age", ages, np.diff(ages, prepend=-np.inf) > 0, "above the one before")
-        _checks.choice("fractional", fractional, FRACTIONAL)
         if ultimate is not None and (not isinstance(ultimate, LifeTable) or ultimate.batch_shape):
             raise ValueError(f"ultimate must be one LifeTable, not {ultimate!r}")
+        if fractional is None:
+            fractional = "uniform" if ultimate is None else ultimate.params["fractional"]
+        _checks.choice("fractional", fractional, FRACTIONAL)
         self._keep(
             select=select,
             issue_ages=ages,
@@ -193,7 +207,7 @@ class SelectTable(Immutable, Displayed):
         >>> print(table.selected_at([60, 61]).q(61).round(6))
         [0.03 0.02]
         """
-        ages = _checks.finite("issue_age", issue_age)
+        ages = _checks.as_floats("issue_age", issue_age)
         return SelectedLives(self, ages) if ages.ndim else self._table(int(self._rows(ages)))
 
     def closed(self) -> SelectTable:
@@ -282,48 +296,70 @@ class SelectTable(Immutable, Displayed):
         return SelectTable(**(self._params | changes))
 
     def _rows(self, ages: Floats) -> Any:
-        known = self.issue_ages
-        rows = np.searchsorted(known, ages - 1e-9).clip(max=len(known) - 1)
-        listed = ", ".join(f"{age:g}" for age in known[:4]) + (
-            f" ... {known[-1]:g}" if len(known) > 4 else ""
-        )
-        _checks.require("issue_age", ages, abs(known[rows] - ages) < 1e-9, f"one of the table's ({listed})")
+        known, usable = self._params["issue_ages"], self._selected.usable_ages
+        rows = known[:-1].searchsorted(ages - 1e-9)
+        if not (usable[rows] == ages).all():
+            listed = ", ".join(f"{age:g}" for age in known[:4])
+            listed += f" ... {known[-1]:g}" if len(known) > 4 else ""
+            _checks.require(
+                "issue_age", ages, abs(known[rows] - ages) < 1e-9, f"one of the table's ({listed})"
+            )
+            if (empty := np.isnan(usable[rows])).any():
+                raise ValueError(f"the table has empty cells for issue age {ages[empty][0]:g}")
         return rows
 
+    @cached_property
+    def _selected(self) -> _Selected:
+        select, ages, ultimate = self._params["select"], self.issue_ages, self._params["ultimate"]
+        filled, period = ~np.isnan(select), self.select_period
+        first, end = filled.argmax(axis=1), period - filled[:, ::-1].argmax(axis=1)
+        usable = filled.sum(axis=1) == end - first
+        later, open_years, joins = np.zeros(1), np.full(len(ages), np.inf), np.zeros(len(ages))
+        if ultimate is not None:
+            later, open_age = ultimate.scaled(1, "q").params["q"], ultimate.params["open_age"]
+            exact = ages + period - ultimate.params["start_age"]
+            joins = np.rint(exact)
+            goes_on = (select[:, -1] < 1) & (abs(exact - joins) < 1e-9) & (joins >= 0)
+            if open_age is not None:
+                joins = np.minimum(joins, len(later) - 1)
+                open_years[goes_on] = (np.maximum(np.rint(open_age - ages), period) - first)[goes_on]
+            end = end + np.where(goes_on, np.maximum(len(later) - joins, 0), 0)
+        lengths = np.where(usable, end - first, 1)
+        years = first[:, None] + np.arange(int(lengths.max()))
+        q = np.where(
+            years < period,
+            np.take_along_axis(np.nan_to_num(select), np.minimum(years, period - 1), axis=1),
+            later[(joins[:, None] + years - period).clip(0, len(later) - 1).astype(int)],
+        )
+        return _Selected(
+            q, ages + first, lengths, np.where(usable, open_years, np.inf), np.where(usable, ages, np.nan)
+        )
+
+    @cached_property
+    def _shared(self) -> Basis:
+        """All the rows, into which a batch of issue ages points."""
+        rows = self._selected
+        basis = basis_of_tables(rows.q, self._params["fractional"], rows.lengths, rows.open_years)
+        return basis._replace(multiple=np.array(self._params["multiple"]), shift=-rows.start_ages)
+
     def _table(self, row: int) -> LifeTable:
-        cells, age, ultimate = self._params["select"][row], self.issue_ages[row], self._params["ultimate"]
-        filled = np.flatnonzero(~np.isnan(cells))
-        if not len(filled) or filled[-1] - filled[0] >= len(filled):
-            raise ValueError(f"the table has empty cells for issue age {age:g}")
-        q = cells[filled]
-        if ultimate is not None and filled[-1] == len(cells) - 1 and q[-1] < 1:
-            first = np.flatnonzero(abs(ultimate.ages - (age + len(cells))) < 1e-9)
-            q = np.r_[q, ultimate.scaled(1, "q").params["q"][first[0] :]] if len(first) else q
-        name = f"{self.name or 'Select table'}, selected at {age:g}"
+        q, start, length, open_year, age = (column[row] for column in self._selected)
         return LifeTable(
-            q,
-            age + filled[0],
+            q[: int(length)],
+            start,
             self._params["fractional"],
             multiple=self._params["multiple"],
-            name=name,
+            open_age=start + open_year if open_year < np.inf else None,
+            name=f"{self.name or 'Select table'}, selected at {age:g}",
             identity=self.identity,
         )
 
 
 class SelectedLives(Mortality):
-    def __init__(self, table: SelectTable, issue_age: ArrayLike) -> None:
-        ages = _checks.finite.kept("issue_age", issue_age)
-        rows = table._rows(ages)
-        used = np.bincount(rows.ravel(), minlength=1) > 0
-        tables = [table._table(int(row)) for row in np.flatnonzero(used)]
-        numbers = (np.cumsum(used) - 1)[rows]
-        basis = Basis(
-            curves=tuple(one._basis.curves[0] for one in tables),
-            a=numbers,
-            multiple=table.params["multiple"],
-            shift=np.array([one._basis.shift for one in tables])[numbers],
-        )
-        self._define(basis, table=table, issue_age=ages)
+    def __init__(self, table: SelectTable, issue_age: Floats) -> None:
+        ages, rows, shared = issue_age.copy(), table._rows(issue_age), table._shared
+        ages.flags.writeable = False
+        self._define(shared._replace(a=shared.a[rows], shift=shared.shift[rows]), table=table, issue_age=ages)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SelectTable.selected_at, tuple(self.params.values())

@@ -6,9 +6,10 @@ import numpy as np
 
 from actuarium import _checks
 from actuarium._errors import ItemError, OptionNeeded, warn
+from actuarium.life._basis import MOST_YEARS
 from actuarium.life._select import SelectTable
 from actuarium.life._soa_formats import Document, Sheet
-from actuarium.life._table import MOST_YEARS, LifeTable
+from actuarium.life._table import LifeTable
 from actuarium.typing import Floats
 
 _MORTALITY = re.compile(r"mortality|cso|life|adb|^$", re.IGNORECASE)

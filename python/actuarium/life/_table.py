@@ -6,23 +6,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from actuarium import _checks, _core
+from actuarium import _checks
 from actuarium._checks import nonnegative, positive
 from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium.distribution._plot import as_label, as_text, two_panels, with_short_ticks
-from actuarium.life._mortality import Basis, Mortality, as_mortality
+from actuarium.life._basis import FRACTIONAL, MOST_YEARS, basis_of_tables
+from actuarium.life._mortality import Mortality, as_mortality
 from actuarium.typing import Axes, Floats, PolarsFrame
 
-FRACTIONAL = tuple(_core.Fractional.__members__)
-MOST_YEARS = 10_000
+# Above this, a yearly q holds too few digits of the force.
+_central_rate = _checks.Domain("a yearly rate from 0 to 12", lambda x: (x >= 0) & (x <= 12))
 
 
 class LifeTable(Mortality, Displayed):
     """A life table: yearly probabilities of death, with an assumption for fractional ages.
 
     A table is closed if its last q is 1. That year counts in full: its lives die in it evenly if
-    deaths are uniform, and otherwise at once. An open table answers questions up to its end, and
-    refuses the rest.
+    deaths are uniform, and otherwise at once. A table with an `open_age` has no end. Any other
+    answers questions up to its end, and refuses the rest.
 
     Parameters
     ----------
@@ -36,6 +37,9 @@ class LifeTable(Mortality, Displayed):
         The number alive at the first age.
     multiple : array_like
         A factor on the force of mortality.
+    open_age : array_like, optional
+        The start of an open age group such as 85+, which is usually the last age. From there the
+        force is constant within each year, and that of the last year goes on for ever.
     name : str, optional
         A title, for plots and printing.
     identity : str, optional
@@ -61,16 +65,20 @@ class LifeTable(Mortality, Displayed):
         *,
         radix: float = 100_000,
         multiple: ArrayLike = 1,
+        open_age: ArrayLike | None = None,
         name: str | None = None,
         identity: str | None = None,
     ) -> None:
         q, start_age = _checks.probability.rows("q", q), _checks.finite.kept("start_age", start_age)
         multiple = positive.kept("multiple", multiple)
         _checks.choice("fractional", fractional, FRACTIONAL)
-        assumption = _core.Fractional.__members__[fractional]
-        curves = tuple(_core.year_table(row, assumption) for row in q.reshape(-1, q.shape[-1]))
-        basis = Basis(
-            curves=curves, a=np.arange(len(curves)).reshape(q.shape[:-1]), multiple=multiple, shift=-start_age
+        open_years: Any = np.inf
+        if open_age is not None:
+            open_age = _checks.finite.kept("open_age", open_age)
+            open_years = _open_years(q, start_age, open_age)
+        rows = np.broadcast_to(q, np.broadcast_shapes(q.shape, (*np.shape(open_years), 1)))
+        basis = basis_of_tables(rows, fractional, None, open_years)._replace(
+            multiple=multiple, shift=-start_age
         )
         self._define(
             basis,
@@ -79,6 +87,7 @@ class LifeTable(Mortality, Displayed):
             fractional=fractional,
             radix=positive.scalar("radix", radix),
             multiple=multiple,
+            open_age=open_age,
             name=name,
             identity=identity,
         )
@@ -199,6 +208,48 @@ class LifeTable(Mortality, Displayed):
         )
 
     @staticmethod
+    def from_rates(m: ArrayLike, ages: ArrayLike, *, name: str | None = None) -> LifeTable:
+        """Make a life table from central death rates in bands of age, as in an abridged table.
+
+        The force is constant within each band, and the last band is open.
+
+        Parameters
+        ----------
+        m : array_like
+            Deaths over years lived, for each band along the last axis. The last is above 0.
+        ages : array_like
+            The age at which each band starts. They rise by whole years.
+        name : str, optional
+            A title, for plots and printing.
+
+        Returns
+        -------
+        LifeTable
+            With a q for each single year, up to the open age.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.LifeTable.from_rates([0.005, 0.0003, 0.002, 0.03, 0.2], [0, 1, 5, 50, 85])
+        >>> print(table.expectation([0, 85]).round(4))
+        [69.0141  5.    ]
+        """
+        rates, starts = _central_rate.rows("m", m), nonnegative.vector("ages", ages)
+        if rates.shape[-1] != len(starts):
+            raise ValueError(f"m has {rates.shape[-1]} rates for {len(starts)} ages")
+        positive("the last m", rates[..., -1])
+        gaps = np.diff(starts, prepend=starts[0] - 1)
+        years = np.rint(gaps)
+        _checks.require(
+            "ages", starts, (abs(gaps - years) < 1e-9) & (years > 0), "whole years above the one before"
+        )
+        _checks.require(
+            "ages", starts, starts - starts[0] < MOST_YEARS, f"within {MOST_YEARS:,} of the first"
+        )
+        q = np.repeat(-np.expm1(-rates), np.r_[years[1:], 1].astype(int), axis=-1)
+        return LifeTable(q, starts[0], "constant_force", open_age=starts[-1], name=name)
+
+    @staticmethod
     def from_law(
         law: Mortality,
         start_age: float = 0,
@@ -312,7 +363,7 @@ class LifeTable(Mortality, Displayed):
 
     @property
     def is_closed(self) -> np.bool_ | NDArray[np.bool_]:
-        """Whether the last q is 1, so that whole life values exist.
+        """Whether whole life values exist: the last q is 1, or there is an open age group.
 
         Returns
         -------
@@ -325,7 +376,7 @@ class LifeTable(Mortality, Displayed):
         >>> print(life.LifeTable([0.1, 0.5]).is_closed)
         False
         """
-        return np.asarray(self._params["q"][..., -1] == 1)[()]
+        return np.asarray((self._params["q"][..., -1] == 1) | (self._params["open_age"] is not None))[()]
 
     def closed(self) -> LifeTable:
         """Close the table with one more year, in which everybody dies.
@@ -407,7 +458,11 @@ class LifeTable(Mortality, Displayed):
         >>> print(life.LifeTable([0.1, 0.5], start_age=80).shifted(3).q(77).round(6))
         0.1
         """
-        return self._with(start_age=self._params["start_age"] - _checks.finite("years", years))
+        years, open_age = _checks.finite("years", years), self._params["open_age"]
+        return self._with(
+            start_age=self._params["start_age"] - years,
+            open_age=None if open_age is None else open_age - years,
+        )
 
     def to_frame(self) -> PolarsFrame:
         """The columns of the life table.
@@ -498,10 +553,10 @@ class LifeTable(Mortality, Displayed):
             return Overview(
                 title, note=f"A batch of shape {self.batch_shape}, of {self.ages.shape[-1]} ages."
             )
-        frame, is_closed = self.to_frame(), bool(self.is_closed)
+        frame, is_closed, open_age = self.to_frame(), bool(self.is_closed), self._params["open_age"]
         figures = {
             "ages": f"{frame['age'][0]:g} to {frame['age'][-1]:g}",
-            "end": "closed" if is_closed else "open",
+            "end": f"{open_age:g} and over" if open_age is not None else "closed" if is_closed else "open",
             "fractional ages": self._params["fractional"],
         }
         rows = spaced_rows(frame.select("age", "q", "l", *["e"] * is_closed))
@@ -509,6 +564,17 @@ class LifeTable(Mortality, Displayed):
 
     def _with(self, **changes: Any) -> LifeTable:
         return LifeTable(**(self._params | changes))
+
+
+def _open_years(q: Floats, start_age: Floats, open_age: Floats) -> Floats:
+    """The place of the open age among the years of a table."""
+    _checks.common_shape(q=q.shape[:-1], start_age=start_age.shape, open_age=open_age.shape)
+    years = np.rint(open_age - start_age)
+    listed = (abs(open_age - start_age - years) < 1e-9) & (years >= 0) & (years < q.shape[-1])
+    _checks.require("open_age", open_age, listed, "one of the table's ages")
+    _checks.require("the last q", q[..., -1], q[..., -1] > 0, "above 0 in an open age group")
+    # Ages that are rated life by life still share one table.
+    return np.asarray(years.flat[0] if years.size and (years == years.flat[0]).all() else years)
 
 
 def _from_deaths(

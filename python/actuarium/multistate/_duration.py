@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._immutable import Immutable
-from actuarium.life._mortality import Basis
+from actuarium.life._basis import Basis
 from actuarium.life._sampling import Sampler, finite_force
 from actuarium.typing import Floats
 

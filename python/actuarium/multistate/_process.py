@@ -9,7 +9,8 @@ import numpy as np
 from actuarium import _checks, _core
 from actuarium._errors import ItemError
 from actuarium.life import ConstantForce, Mortality
-from actuarium.life._mortality import Basis, as_mortality
+from actuarium.life._basis import Basis
+from actuarium.life._mortality import as_mortality
 from actuarium.life._sampling import Sampler, finite_force
 from actuarium.multistate._duration import DurationForce
 from actuarium.typing import Floats
