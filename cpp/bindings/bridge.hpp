@@ -52,6 +52,7 @@ void bind_claims(py::module_& module);
 void bind_fitting(py::module_& module);
 void bind_reinsurance(py::module_& module);
 void bind_life(py::module_& module);
+void bind_valuation(py::module_& module);
 void bind_experience(py::module_& module);
 void bind_multistate(py::module_& module);
 void bind_arrivals(py::module_& module);

@@ -10,26 +10,16 @@ namespace {
 using CurvePtr = std::shared_ptr<Curve>;
 using TablesPtr = std::shared_ptr<YearTables>;
 
-// Whole ages and terms are read as they are: a converted copy would cost more than the valuation.
-using Integers = py::array_t<std::int64_t, py::array::c_style>;
-using Argument = std::variant<Numbers, Integers>;
-
-Array view_of(const Argument& argument) {
-  const auto* whole = std::get_if<Integers>(&argument);
-  if (whole == nullptr) return view(std::get<Numbers>(argument));
-  return {nullptr, Shape(whole->shape(), whole->shape() + whole->ndim()), 1, nullptr, whole->data()};
-}
-
-template <class Kind, size_t Count>
-std::array<Array, Count> views(const std::array<Kind, Count>& numbers) {
+template <size_t Count>
+std::array<Array, Count> views(const std::array<Numbers, Count>& numbers) {
   std::array<Array, Count> arrays;
-  std::ranges::transform(numbers, arrays.begin(), view_of);
+  std::ranges::transform(numbers, arrays.begin(), [](const Numbers& own) { return view(own); });
   return arrays;
 }
 
 // Calls work(arrays, whole, out) for the broadcast of the laws and the arguments.
 template <size_t Count, class Work>
-Numbers ask(const BoundMortality& self, const std::array<Argument, Count>& arguments, const Work& work) {
+Numbers ask(const BoundMortality& self, const std::array<Numbers, Count>& arguments, const Work& work) {
   const std::array<Array, Count> arrays = views(arguments);
   Shape whole = self.batch.shape();
   for (const Array& array : arrays) whole = broadcast(whole, array.shape);
@@ -38,12 +28,20 @@ Numbers ask(const BoundMortality& self, const std::array<Argument, Count>& argum
   return result;
 }
 
-template <double (Mortality::*Age)() const>
-Numbers age_of(const BoundMortality& self) {
-  return ask<0>(self, {}, [&](const auto& /*arguments*/, const Shape& whole, double* out) {
-    for (size_t i = 0, count = element_count(whole); i < count; ++i)
-      out[i] = (self.batch.at(i, whole).*Age)();
-  });
+// A method that reads one number of each law.
+template <class Read>
+auto of_each(Read read) {
+  return [read](const BoundMortality& self) {
+    return ask<0>(self, {}, [&](const auto& /*arguments*/, const Shape& whole, double* out) {
+      for (size_t i = 0, count = element_count(whole); i < count; ++i)
+        out[i] = std::invoke(read, self.batch.at(i, whole));
+    });
+  };
+}
+
+auto age_of_each(double Curve::* age) {
+  return of_each(
+      [age](const Mortality& law) { return law.curve != nullptr ? law.curve->*age - law.shift : inf; });
 }
 
 BoundModel lifetime(const py::object& owner, const Numbers& ages, bool curtate) {
@@ -66,10 +64,6 @@ void bind_mortality(py::module_& module) {
       .value("uniform", Fractional::uniform)
       .value("constant_force", Fractional::constant_force)
       .value("balducci", Fractional::balducci);
-  py::enum_<Benefit>(module, "Benefit")
-      .value("annuity_due", Benefit::annuity_due)
-      .value("annuity_in_arrears", Benefit::annuity_in_arrears)
-      .value("insurance", Benefit::insurance);
 
   const py::class_<Curve, CurvePtr> curve(module, "Curve");
   py::class_<YearTables, TablesPtr>(module, "YearTables")
@@ -110,14 +104,11 @@ void bind_mortality(py::module_& module) {
                forces(self.batch, in[0], whole, out);
              });
            })
-      .def("value",
-           [](const BoundMortality& self, Benefit benefit, const std::array<Argument, 5>& contracts) {
-             return ask(self, contracts, [&](const auto& in, const Shape& whole, double* out) {
-               present_values(self.batch, benefit, in, whole, out);
-             });
-           })
-      .def("first_age", age_of<&Mortality::first_age>)
-      .def("end_age", age_of<&Mortality::end_age>)
+      .def("first_age", of_each(&Mortality::first_age))
+      .def("end_age", of_each(&Mortality::end_age))
+      .def("open_age", age_of_each(&Curve::open_age))
+      .def("settled_age", age_of_each(&Curve::settled_age))
+      .def("closed", of_each(&Mortality::closed))
       .def("lifetime", lifetime);
 }
 

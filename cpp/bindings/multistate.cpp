@@ -1,4 +1,5 @@
 #include "bindings/factory.hpp"
+#include "bindings/interest.hpp"
 #include "bindings/mortality.hpp"
 #include "multistate/inflow.hpp"
 #include "multistate/queries.hpp"
@@ -59,15 +60,16 @@ void bind_inflow(py::module_& module) {
 
   module.def("inflow_value", [](const py::object& inflow, const py::object& outflow, bool by_duration,
                                 const std::shared_ptr<SelectForce>& select, const Numbers& terms,
-                                const Numbers& deltas, double tolerance) {
+                                const GivenInterest& given, double tolerance) {
     const MortalityBatch &entrants = inflow.cast<const BoundMortality&>().batch,
                          &leaving = outflow.cast<const BoundMortality&>().batch;
-    const Array term = view(terms), delta = view(deltas);
-    const Shape whole = broadcast({entrants.shape(), leaving.shape(), term.shape, delta.shape});
+    const Array term = view(terms);
+    const Interest interest = view(given);
+    const Shape whole = broadcast({entrants.shape(), leaving.shape(), term.shape, interest.shape()});
     const auto make = [=, &entrants, &leaving,
-                       owners = py::make_tuple(inflow, outflow, terms, deltas)](size_t i) {
+                       owners = py::make_tuple(inflow, outflow, terms, given)](size_t i) {
       return Inflow{entrants.at(i, whole), leaving.at(i, whole), by_duration, select.get()}.present_value(
-          term.value(i, whole), delta.value(i, whole), tolerance);
+          term.value(i, whole), interest.at(i, whole), tolerance);
     };
     return std::make_shared<Model>(whole, make, Model::Weight::heavy);
   });
@@ -89,12 +91,13 @@ void bind_multistate(py::module_& module) {
   });
 
   module.def("accumulated_moments",
-             [](size_t states, const Arrows& arrows, const std::array<Numbers, 6>& given, size_t order) {
+             [](size_t states, const Arrows& arrows, const std::array<Numbers, 5>& given,
+                const GivenInterest& interest, size_t order) {
                const Process process = process_of(states, arrows);
-               const Benefits b{view(given[0]), view(given[1]),      view(given[2]),
-                                view(given[3]), view_rows(given[4]), view_rows(given[5])};
+               const Benefits b{view(given[0]),      view(given[1]),      view(given[2]),
+                                view_rows(given[3]), view_rows(given[4]), view(interest)};
                const Shape whole = broadcast({process.shape(), b.state.shape, b.age.shape, b.term.shape,
-                                              b.delta.shape, b.annuities.shape, b.lump_sums.shape});
+                                              b.interest.shape(), b.annuities.shape, b.lump_sums.shape});
                Numbers result = with_axes(whole, order + 1, states);
                run([&, out = result.mutable_data()] { accumulated_moments(process, b, order, whole, out); });
                return result;

@@ -26,6 +26,7 @@ class Curve {
   [[nodiscard]] virtual double limit(double x) const = 0;
 
   double first_age = 0, end_age = 0;
+  double open_age = inf;                       // the start of a table's open age group
   double settled_age = inf, last_force = inf;  // from that age on, the force is this for ever
   bool closed = false;
   bool linear = false;      // survival is linear between whole ages

@@ -36,7 +36,7 @@ class Lifetime final : public PointwiseLaw {
 
  private:
   [[nodiscard]] double years_lived(double from, double term) const {
-    return annuity(law_, {x_, 0, term, inf, from}, false);
+    return present_value(Status::of(law_, x_), {Benefit::annuity_due, {}, term, inf, from});
   }
 
   [[nodiscard]] Estimate at(Verb verb, double t) const override {
@@ -94,7 +94,7 @@ class Curtate final : public PointwiseLaw {
 
  private:
   [[nodiscard]] double years_completed(double from, double term) const {
-    return annuity(law_, {x_, 0, term, 1, from}, true);
+    return present_value(Status::of(law_, x_), {Benefit::annuity_in_arrears, {}, term, 1, from});
   }
 
   [[nodiscard]] Estimate at(Verb verb, double y) const override {

@@ -117,6 +117,10 @@ double Mortality::last_force() const {
   return c > 0 ? inf : multiple * a;
 }
 
+bool Mortality::dies_out(double x) const {
+  return curve->sampled && !closed() && x < end_age() && hazard(x, end_age() - x) > 600;
+}
+
 void Mortality::check(double x, double t) const {
   const double end = end_age();
   if (x < first_age() - age_snap) {
@@ -125,8 +129,7 @@ void Mortality::check(double x, double t) const {
   if (closed() && x > end - age_snap)
     throw std::invalid_argument("nobody lives to age " + shown(x) + "; the limiting age is " + shown(end));
   if (x + t <= end + age_snap || std::isfinite(horizon(x))) return;
-  const bool dies_out = curve->sampled && x < end && hazard(x, end - x) > 600;
-  if (!dies_out) refuse_past_end(x + t);
+  if (!dies_out(x)) refuse_past_end(x + t);
 }
 
 void Mortality::refuse_past_end(double age) const {

@@ -42,6 +42,8 @@ struct Mortality {
   // The limit of the force at high ages. Infinite for a curve that ends.
   [[nodiscard]] double last_force() const;
 
+  // Whether a life aged x has no chance to speak of to reach the end of a sampled force.
+  [[nodiscard]] bool dies_out(double x) const;
   // Throws unless survival from x to x + t is known.
   void check(double x, double t) const;
   [[noreturn]] void refuse_past_end(double age) const;

@@ -2,9 +2,6 @@
 
 #include <cmath>
 
-#include "life/commutation.hpp"
-#include "life/values.hpp"
-
 namespace actuarium {
 namespace {
 
@@ -76,44 +73,6 @@ void forces(const MortalityBatch& laws, const Array& x, const Shape& whole, doub
     const MortalityBlock block(laws, begin, end, whole);
     check_spans(block, begin, end, whole, ages, moment.data());
     block.evaluate(ages, nullptr, out + begin);
-  });
-}
-
-// A vector kernel values the usual contracts, and leaves NaN for the general route.
-void present_values(const MortalityBatch& laws, Benefit benefit, const std::array<Array, 5>& contracts,
-                    const Shape& whole, double* out) {
-  const size_t count = element_count(whole);
-  if (count == 0) return;
-  const Mortality first = laws.at(0, whole);
-  const bool dated = element_count(contracts[3].shape) == 1 && std::isfinite(*contracts[3].data);
-  const bool by_formula = dated && first.curve == nullptr && first.formula == Formula::makeham;
-  std::optional<Commutation> columns;
-  if (dated && element_count(laws.shape()) == 1 && element_count(contracts[1].shape) == 1) {
-    columns = Commutation::worth_making(first, benefit, *contracts[1].data, *contracts[3].data, count);
-  }
-  parallel_blocks(count, columns || by_formula ? 2048 : 256, [&](size_t begin, size_t end) {
-    std::array<std::vector<double>, 11> scratch;
-    const auto field = [&](size_t k) { return contracts[k].lanes(begin, end, whole, scratch[k]); };
-    const MortalityBlock block(laws, begin, end, whole);
-    const Policies policies{benefit, field(0), field(1), field(2), field(3), field(4), end - begin};
-    if (columns) {
-      portfolio_kernels().by_columns(columns->view(), policies, out + begin);
-    } else if (by_formula) {
-      portfolio_kernels().by_makeham({block.a, block.b, block.c, block.multiple, block.shift}, policies,
-                                     out + begin);
-    }
-    for (size_t i = begin; i < end; ++i) {
-      if ((columns || by_formula) && !std::isnan(out[i])) continue;
-      const auto at = [&](Parameter parameter) { return parameter.values[parameter.varies ? i - begin : 0]; };
-      const Contract contract{at(policies.x), at(policies.delta), at(policies.term), at(policies.per_year),
-                              at(policies.deferred)};
-      const Mortality law = laws.at(i, whole);
-      for_item(i, whole, [&] {
-        out[i] = benefit == Benefit::insurance
-                     ? insurance(law, contract)
-                     : annuity(law, contract, benefit == Benefit::annuity_in_arrears);
-      });
-    }
   });
 }
 

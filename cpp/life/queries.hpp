@@ -2,7 +2,6 @@
 #pragma once
 
 #include "life/mortality.hpp"
-#include "life/simd/portfolio.hpp"
 
 namespace actuarium {
 
@@ -10,9 +9,5 @@ void survivals(const MortalityBatch& laws, const Array& x, const Array& t, const
 void deaths(const MortalityBatch& laws, const Array& x, const Array& t, const Array& deferred,
             const Shape& whole, double* out);
 void forces(const MortalityBatch& laws, const Array& x, const Shape& whole, double* out);
-
-// The arrays are the fields of a Contract, in order.
-void present_values(const MortalityBatch& laws, Benefit benefit, const std::array<Array, 5>& contracts,
-                    const Shape& whole, double* out);
 
 }  // namespace actuarium

@@ -1,3 +1,5 @@
+// With S the survival of the status and w the discounted amount, an annuity is the sum or integral of w S,
+// and an insurance that of -w dS. Both come from hazards, so a small chance of failing keeps its digits.
 #include "life/values.hpp"
 
 #include "support/numeric.hpp"
@@ -7,163 +9,257 @@ namespace actuarium {
 namespace {
 
 constexpr size_t payment_block = 64;
-constexpr double most_payments = 1e8;
+constexpr double most_payments = 1e8, most_ledger_years = 1e4;
+// What is left out of a value, as a share of it.
+constexpr double negligible_share = 1e-15;
+static_assert(payment_block < Status::most_times);
 
-// A term within rounding of a whole number of periods has that number.
-double periods(const Contract& contract) {
-  const double count = contract.term * contract.per_year, nearest = std::nearbyint(count);
-  return std::abs(count - nearest) < age_snap * contract.per_year && nearest > 0 ? nearest : count;
-}
-
-// Follows a life until its cover ends, or until the rest is negligible.
+// Follows a status until its cover ends, or until the rest is negligible.
 class Valuation {
  public:
-  Valuation(const Mortality& law, const Contract& contract, double last_time)
-      : law_(law), contract_(contract), end_(std::min(last_time, law.horizon(contract.x))) {
-    // A user's function is known only so far, which may well be far enough.
-    const bool sampled = law.curve != nullptr && law.curve->sampled;
-    law.check(contract.x, sampled ? 0 : last_time);
-    cut_short_ = sampled && contract.x + end_ > law.end_age() + age_snap;
-    if (cut_short_) end_ = law.end_age() - contract.x;
-  }
+  Valuation(const Status& status, const Contract& contract, const Ledger& ledger, double last_time)
+      : status_(status), contract_(contract), ledger_(ledger), reach_(status.reach(last_time)) {}
+
+  [[nodiscard]] bool is_endless() const { return std::isinf(reach_.end); }
 
   [[nodiscard]] bool diverges() const {
-    const double last = law_.last_force(), rate = contract_.delta + last;
-    return std::isinf(end_) && (rate < 0 || (rate == 0 && law_.formula != Formula::weibull));
+    if (!is_endless()) return false;
+    const double rate = contract_.least_decay(inf) + status_.last_force();
+    return rate < 0 || (rate == 0 && !status_.has_weibull());
   }
 
-  // Payments at `first` and then every period. A death benefit looks at the period that begins there.
-  double sum(bool of_death, double first, double count) {
-    const double step = 1 / contract_.per_year;
-    count = std::min(count, std::floor((end_ - first + age_snap) * contract_.per_year) + 1);
-    std::array<double, payment_block + 1> t, hazards;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    const double cover_end = contract_.deferred + contract_.term;
+  // The payments numbered from `first` up to `count`. A death benefit looks at its own period.
+  [[nodiscard]] double sum(double first, double count) const {
+    const bool of_death = contract_.of_death();
+    const double step = 1 / contract_.per_year,
+                 origin = contract_.deferred + (of_death ? 0 : contract_.lag() * step);
+    count = std::min(count, std::floor((reach_.end - origin + age_snap) * contract_.per_year) + 1);
+    std::array<double, payment_block + 1> t, hazards,
+        terms;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     double total = 0;
-    for (double done = 0; done < count; done += payment_block) {
+    for (double done = first; done < count; done += payment_block) {
       const auto size = static_cast<int>(std::min<double>(payment_block, count - done)),
                  points = size + (of_death ? 1 : 0);
-      const double start = first + done * step;
+      const double start = origin + done * step;
       for (int i = 0; i < points; ++i) t[i] = start + i * step;
-      if (of_death) t[size] = std::min({t[size], cover_end, cut_short_ ? end_ : inf});
-      law_.hazards(contract_.x, t.data(), hazards.data(), points);
-      total += (of_death ? life_kernels().deaths : life_kernels().survivors)({start, step, contract_.delta},
-                                                                             hazards.data(), size);
-      if (done + payment_block >= count && !cut_short_) return total;
-      if (rest_is_negligible(t[points - 1], hazards[points - 1], of_death ? total : total * step, of_death))
-        return total;
+      if (of_death) t[size] = std::min({t[size], cover_end(), is_cut_short() ? reach_.end : inf});
+      status_.hazards(t.data(), hazards.data(), points);
+      contract_.exponents(done, std::span(terms).first(size));
+      total +=
+          (of_death ? life_kernels().deaths : life_kernels().survivors)(terms.data(), hazards.data(), size) *
+          (of_death ? 1 : step);
+      for (int i = 0; i < size && ledger_; ++i)
+        ledger_.add(of_death ? t[i] + step : t[i], contract_.lag() > 0, terms[i] * (of_death ? 1 : step));
+      if (done + payment_block >= count && !is_cut_short()) return total;
+      if (rest_is_negligible(t[points - 1], hazards[points - 1], total)) return total;
       if (done > most_payments)
         throw std::invalid_argument("the sum needs more than 1e8 payments; give a term, or per_year=inf");
       checkpoint();
     }
-    if (cut_short_) law_.refuse_past_end(contract_.x + cover_end);
+    refuse_if_cut_short();
     return total;
   }
 
-  // By parts, a death benefit is v^n F(n) + delta * the integral of v^t F(t), whatever the force does.
-  double integral(bool of_death) {
-    const double start = contract_.deferred, delta = contract_.delta, age = contract_.x + start;
-    const double log_reached = -law_.hazard(contract_.x, start) - delta * start;
-    if (log_reached == -inf || (end_ < start && !cut_short_)) return 0;
-    double area = 0;
-    const auto value = [&](double t) {
-      if (!of_death) return area;
-      const bool all_dead = t >= law_.horizon(contract_.x) - start && t < contract_.term;
-      return weighted(std::exp(-delta * t), all_dead ? 1 : -std::expm1(-law_.hazard(age, t))) + delta * area;
-    };
-    double before = 0;
-    Panels panels(age, 0, end_ - start);
-    for (; !panels.done(); panels.advance()) {
-      Panels::Samples values{};
-      double after = 0;
-      for (bool kept = false; !kept;) {
-        const Panels::Samples t = panels.propose(law_.next_kink(age, panels.left()));
-        law_.hazards(age, t.data(), values.data(), t.size());
-        after = values.back();
-        for (size_t i = 0; i < t.size() && !of_death; ++i) values[i] += delta * t[i];
-        life_kernels().probabilities(of_death, values.data(), values.size());
-        for (size_t i = 0; i < t.size() && of_death; ++i) values[i] *= std::exp(-delta * t[i]);
-        kept = panels.settle(after - before + std::abs(delta) * panels.width() <= steepest_panel &&
-                             panels.resolves(values, area));
-      }
-      area += panels.width() * gauss.mean(values);
-      before = after;
-      const double t = panels.right();
-      if (after + delta * t > 30 && rest_is_negligible(start + t, after - delta * start, value(t), of_death))
-        return std::exp(log_reached) * value(t);
+  // Payment is continuous, from time `start` on.
+  [[nodiscard]] double integral(double start) const {
+    double total = 0, area = 0, before = start > 0 ? status_.hazard(start) : 0;
+    for (Panels panels(std::max(status_.first.age, status_.second.age), start, reach_.end); !panels.done();
+         panels.advance()) {
+      const double value = panel(panels, before, area);
+      if (ledger_) ledger_.add(panels.left(), false, value);
+      total += value;
+      if (rest_is_negligible(panels.right(), before, total)) return total;
     }
-    if (cut_short_) law_.refuse_past_end(age + contract_.term);
-    return weighted(std::exp(log_reached), value(panels.left()));
+    refuse_if_cut_short();
+    // Under some fractional-age assumptions, all who reach a table's last year die at its start.
+    const double end = reach_.horizon;
+    if (!contract_.of_death() || end < start - age_snap || !(end < cover_end() - age_snap)) return total;
+    const double last = std::exp(-before - contract_.exponent(std::max(end, start)));
+    if (ledger_) ledger_.add(end, before > 30, last);
+    return total + last;
   }
 
  private:
-  [[nodiscard]] bool rest_is_negligible(double t, double hazard, double total, bool of_death) const {
-    const double reached = std::exp(-hazard - contract_.delta * t);
-    if (reached > 1e-15 * total) return std::isinf(total);
-    if (reached == 0 || (of_death && contract_.delta >= 0)) return true;
-    const double force = law_.force(contract_.x + t), rate = contract_.delta + force;
-    const double span = std::min(end_ - t + (cut_short_ ? inf : 0),
-                                 rate > 0 && (law_.curve == nullptr || cut_short_) ? 8 / rate : inf);
-    return (rate > 0 || contract_.delta >= 0) &&
-           reached * (of_death ? 1 - contract_.delta * span : span) < 1e-15 * total;
+  [[nodiscard]] bool is_cut_short() const { return reach_.unknown != nullptr; }
+  [[nodiscard]] double cover_end() const { return contract_.deferred + contract_.term; }
+  void refuse_if_cut_short() const {
+    if (is_cut_short()) reach_.unknown->law.refuse_past_end(reach_.unknown->age + cover_end());
   }
 
-  const Mortality& law_;
+  // The value of the next panel, on which w is an exponential. By parts, a death benefit is w F at its end
+  // plus delta times the integral of w F, where F counts the failures since its start, whatever the force
+  // does. `before` moves on from the hazard at its start to that at its end. `area` sums what has been
+  // resolved.
+  [[nodiscard]] double panel(Panels& panels, double& before, double& area) const {
+    const bool of_death = contract_.of_death();
+    const double left = panels.left(), delta = contract_.moment * contract_.discount.force(left);
+    const double exponent = contract_.exponent(left) + (of_death ? before : 0);
+    const double kink =
+        std::min({status_.next_kink(left), contract_.next_kink(left),
+                  ledger_ ? std::floor(just_after(ledger_.offset + left)) + 1 - ledger_.offset : inf});
+    // The parts cancel where interest is negative, so such panels are shorter.
+    const double drift = of_death && delta < 0 ? -3 * delta : std::abs(delta);
+    // The rounding of the earlier hazard is no roughness.
+    const double slack = 1e-3 * std::min(before, 1e3);
+    std::array<double, GaussRule::order + 1> t{}, hazards{};
+    Panels::Samples values{}, tested{};
+    for (bool kept = false; !kept;) {
+      std::ranges::copy(panels.propose(kink), t.begin());
+      t.back() = panels.right();
+      status_.hazards(t.data(), hazards.data(), t.size());
+      for (size_t i = 0; i < values.size(); ++i) {
+        tested[i] = exponent + delta * (t[i] - left);
+        values[i] = of_death ? hazards[i] - before : hazards[i] + tested[i];
+      }
+      life_kernels().probabilities(of_death, values.data(), values.size());
+      if (of_death) life_kernels().probabilities(false, tested.data(), tested.size());
+      for (size_t i = 0; i < values.size() && of_death; ++i) {
+        values[i] *= tested[i];
+        tested[i] = values[i] + slack * tested[i];
+      }
+      const size_t last = values.size() - 1;
+      const double fall = status_.renews() ? hazards[last] - before : status_.steepness(left, t[last]);
+      kept = panels.settle(fall + drift * panels.width() <= steepest_panel &&
+                           panels.resolves(of_death ? tested : values, area));
+    }
+    const double integral = panels.width() * gauss.mean(values),
+                 failed = -std::expm1(before - hazards.back());
+    area += integral;
+    before = hazards.back();
+    return of_death ? std::exp(-exponent - delta * panels.width()) * failed + delta * integral : integral;
+  }
+
+  [[nodiscard]] bool rest_is_negligible(double t, double hazard, double total) const {
+    const double reached = std::exp(-status_.least_hazard(t, hazard) - contract_.exponent(t));
+    if (reached > negligible_share * total) return std::isinf(total);
+    const double decay = contract_.least_decay(t);
+    if (hazard == inf && status_.kind != StatusKind::reversionary) return true;
+    if (contract_.of_death() && decay >= 0) return true;
+    // Eight times the mean stay allows for a force that falls slowly.
+    const double rate = decay + status_.lasting_force(t);
+    const double span = std::min(is_cut_short() ? inf : reach_.end - t, rate > 0 ? 8 / rate : inf);
+    return (rate > 0 || decay >= 0) &&
+           weighted(reached, contract_.of_death() ? 1 - decay * span : span) <= negligible_share * total;
+  }
+
+  const Status& status_;
   const Contract& contract_;
-  double end_;
-  bool cut_short_;
+  const Ledger& ledger_;
+  Reach reach_;
 };
 
-double immediate_insurance(const Mortality& law, const Contract& contract) {
+// The force, if it gives the value in closed form; else NaN.
+double plain_force(const Status& status, const Contract& contract, const Ledger& ledger) {
+  return contract.discount.is_flat() && contract.is_level() && !ledger ? status.constant_force() : undefined;
+}
+
+double endless(const Ledger& ledger) {
+  if (ledger) throw std::invalid_argument("the payments do not die away; give a term");
+  return inf;
+}
+
+double insurance(const Status& status, const Contract& contract, const Ledger& ledger) {
   const bool continuous = std::isinf(contract.per_year);
-  Valuation valuation(law, contract, contract.term);
-  const double force = law.constant_force(), rate = force + contract.delta, step = 1 / contract.per_year;
-  if (contract.term == 0 || force == 0) return 0;
-  if (!std::isnan(force)) {
+  const Valuation valuation(status, contract, ledger, contract.deferred + contract.term);
+  const double delta = contract.moment * contract.discount.delta, step = 1 / contract.per_year;
+  if (status.constant_force() == 0) return 0;
+  if (const double force = plain_force(status, contract, ledger); !std::isnan(force)) {
+    const double rate = force + delta;
     if (continuous) return force * decayed(rate, contract.term);
-    const double whole = std::floor(periods(contract)) * step,
+    const double whole = std::floor(contract.periods(contract.term)) * step,
                  rest = whole < contract.term ? contract.term - whole : 0;
-    return std::exp(-contract.delta * step) *
+    return std::exp(-delta * step) *
            (-std::expm1(-force * step) * decayed(rate, whole) / decayed(rate, step) -
             weighted(std::exp(-rate * whole), std::expm1(-force * rest)));
   }
-  if (std::isinf(contract.term) && contract.delta == 0 && law.curve == nullptr) {
-    return -std::expm1(-law.hazard(contract.x, inf));
+  if (valuation.is_endless() && contract.discount == Discount{} && contract.is_level() && !ledger) {
+    const double before = status.hazard(contract.deferred);
+    return before == inf ? 0 : std::exp(-before) * -std::expm1(before - status.hazard(inf));
   }
   if (valuation.diverges()) {
-    if (law.last_force() > 0 || law.formula == Formula::weibull) return inf;
-    throw std::invalid_argument("a force that dies away needs a term when the interest is negative");
+    if (status.last_force() > 0 || status.has_weibull()) return endless(ledger);
+    throw std::invalid_argument("a force that dies away needs a term, unless interest outweighs the growth");
   }
-  return continuous ? valuation.integral(true) : valuation.sum(true, 0, std::ceil(periods(contract)));
+  return continuous ? valuation.integral(contract.deferred)
+                    : valuation.sum(0, contract.payments(contract.term));
+}
+
+// The payments that belong to the years of cover from `skipped` on.
+double annuity(const Status& status, const Contract& contract, const Ledger& ledger, double skipped) {
+  const bool continuous = std::isinf(contract.per_year);
+  const double step = 1 / contract.per_year;
+  const double start = continuous ? skipped : contract.payments(skipped) * step,
+               end = continuous ? contract.term : contract.payments(contract.term) * step;
+  if (end <= start) return 0;
+  const double lead = contract.deferred + contract.lag() * step;
+  const Valuation valuation(status, contract, ledger, lead + end - step);
+  if (const double rate = plain_force(status, contract, ledger) + contract.discount.delta;
+      !std::isnan(rate)) {
+    return weighted(std::exp(-rate * (lead + start)), decayed(rate, end - start)) *
+           (continuous ? 1 : step / decayed(rate, step));
+  }
+  if (valuation.diverges()) return endless(ledger);
+  return continuous ? valuation.integral(contract.deferred + start)
+                    : valuation.sum(contract.payments(skipped), contract.payments(contract.term));
+}
+
+// Guaranteed payments are made if the status holds when the deferment ends.
+double guaranteed_part(const Status& status, Contract contract, Ledger ledger) {
+  const double reached = std::exp(-status.hazard(contract.deferred)), start = contract.deferred;
+  const double factor = weighted(reached, std::exp(-contract.discount.exponent(start)));
+  contract.term = std::min(contract.term, contract.guaranteed);
+  contract.discount = contract.discount.after(start);
+  contract.deferred = 0;
+  const Mortality immortal{nullptr, Formula::makeham, 0, 0, 0, 0, 1, 0};
+  return weighted(factor, annuity(Status::of(immortal, 0), contract,
+                                  {ledger.years, ledger.scale * factor, ledger.offset + start}, 0));
+}
+
+double from_now(const Status& status, const Contract& contract, const Ledger& ledger) {
+  if (contract.of_death()) return insurance(status, contract, ledger);
+  const double uncertain = annuity(status, contract, ledger, contract.guaranteed);
+  return contract.guaranteed > 0 ? uncertain + guaranteed_part(status, contract, ledger) : uncertain;
 }
 
 }  // namespace
 
-double annuity(const Mortality& law, const Contract& contract, bool in_arrears) {
-  const bool continuous = std::isinf(contract.per_year);
-  const double step = 1 / contract.per_year, first = contract.deferred + (in_arrears ? step : 0);
-  const double count = continuous   ? inf
-                       : in_arrears ? std::floor(periods(contract))
-                                    : std::ceil(periods(contract));
-  const double length = continuous ? contract.term : count * step;
-  Valuation valuation(law, contract, length == 0 ? 0 : first + length - step);
-  if (length == 0) return 0;
-  if (const double rate = law.constant_force() + contract.delta; !std::isnan(rate)) {
-    return std::exp(-rate * first) * decayed(rate, length) * (continuous ? 1 : step / decayed(rate, step));
-  }
-  if (valuation.diverges()) return inf;
-  return continuous ? valuation.integral(false) : step * valuation.sum(false, first, count);
+void Ledger::add(double t, bool late, double value) const {
+  if (value == 0) return;
+  const double time = offset + t, margin = just_after(time) - time;
+  const double year = std::max(std::floor(late ? time - margin : time + margin), 0.0);
+  if (year >= most_ledger_years)
+    throw std::invalid_argument("the payments go on past 10,000 years; give a term");
+  const auto row = static_cast<size_t>(year);
+  if (row >= years->size()) years->resize(row + 1);
+  (*years)[row] += scale * value;
+}
+
+void Ledger::add_years(double t, double factor, std::span<const double> values) const {
+  const auto first = static_cast<size_t>(offset + t);
+  years->resize(std::max(years->size(), first + values.size()));
+  for (size_t i = 0; i < values.size(); ++i) (*years)[first + i] += scale * factor * values[i];
 }
 
 // Deferred cover is valued from its own start, where the hazard of its first period keeps its digits.
-double insurance(const Mortality& law, const Contract& contract) {
-  if (contract.deferred == 0) return immediate_insurance(law, contract);
-  law.check(contract.x, contract.deferred);
-  const double reached =
-      std::exp(-law.hazard(contract.x, contract.deferred) - contract.delta * contract.deferred);
-  const Contract later{contract.x + contract.deferred, contract.delta, contract.term, contract.per_year, 0};
-  return reached == 0 || (law.closed() && later.x > law.end_age() - age_snap)
-             ? 0
-             : reached * immediate_insurance(law, later);
+double present_value(const Status& status, const Contract& contract, const Ledger& ledger) {
+  Contract own = contract;
+  own.term = contract.paying_term();
+  const bool pays = (std::isinf(own.per_year) ? own.term : own.payments(own.term)) > 0;
+  const double wait = pays ? own.deferred : 0;
+  if (pays && wait == 0 && own.guaranteed == 0) return from_now(status, own, ledger);
+  const Reach reach = status.reach(wait);
+  if (reach.unknown != nullptr) reach.unknown->law.refuse_past_end(reach.unknown->age + wait);
+  if (!pays || reach.horizon < wait - age_snap) return 0;
+  if (wait == 0 || !status.renews()) return from_now(status, own, ledger);
+  const Status later = status.after(wait);
+  const double factor = std::exp(-status.hazard(wait) - own.moment * own.discount.exponent(wait));
+  const auto is_dead = [](const AgedLife& life) {
+    return life.law.closed() && life.age > life.law.end_age() - age_snap;
+  };
+  if (factor == 0 || is_dead(later.first) || is_dead(later.second)) return 0;
+  own.discount = own.discount.after(wait);
+  own.deferred = 0;
+  return weighted(factor, from_now(later, own, {ledger.years, ledger.scale * factor, ledger.offset + wait}));
 }
 
 }  // namespace actuarium

@@ -1,17 +1,25 @@
-// Present values for one life. Cover runs from `deferred` for `term` years; `per_year` may be infinite.
+// The present value of any contract on any status, by its definition.
 #pragma once
 
-#include "life/mortality.hpp"
+#include "life/contract.hpp"
+#include "life/status.hpp"
 
 namespace actuarium {
 
-struct Contract {
-  double x, delta, term, per_year, deferred;
+// Values by the year of payment, from year 0. Each is multiplied by `scale`, and its time moved by `offset`.
+struct Ledger {
+  std::vector<double>* years = nullptr;
+  double scale = 1, offset = 0;
+
+  explicit operator bool() const { return years != nullptr; }
+  // A payment on an anniversary belongs to the year that it ends if it is `late`, and else to the next.
+  void add(double t, bool late, double value) const;
+  // For successive years, from a whole time on.
+  void add_years(double t, double factor, std::span<const double> values) const;
 };
 
-// 1 a year while alive, at the start of each period or at its end.
-double annuity(const Mortality& law, const Contract& contract, bool in_arrears);
-// 1 at the end of the period of death.
-double insurance(const Mortality& law, const Contract& contract);
+// An annuity pays 1 a year while the status holds; an insurance, 1 at the end of the period in which it
+// fails.
+double present_value(const Status& status, const Contract& contract, const Ledger& ledger = {});
 
 }  // namespace actuarium

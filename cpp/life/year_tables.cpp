@@ -88,6 +88,7 @@ YearTable::YearTable(const YearTables& shared, TablePlace where, size_t first_al
   end_age = open ? inf : place.years;
   closed = !open && shared.q_[last - 1] == 1;
   linear = shared.fractional_ == Fractional::uniform && place.open_year == inf;
+  open_age = place.open_year;
   settled_age = open ? place.years : inf;
   last_force = shared.hazard_[last];
   advice =

@@ -37,18 +37,18 @@ void check(const Inflow& flow, double term) {
 class Pension final : public PointwiseLaw {
  public:
   // With `uncapped`, those who reach the end of a table by duration stay on.
-  Pension(const Inflow& flow, double term, double delta, bool uncapped)
+  Pension(const Inflow& flow, double term, const Discount& discount, bool uncapped)
       : flow_(flow),
         term_(term),
-        delta_(delta),
+        discount_(discount),
         entrants_(flow.entrants.hazard(0, term)),
         longest_(flow.by_duration ? std::min(flow.leaving.horizon(0), term) : term),
         uncapped_(uncapped) {
     const double stay = uncapped ? term : longest_;
-    traits_ =
-        continuous_traits({.upper = decayed(delta, stay) * std::exp(std::max(-delta, 0.0) * (term - stay)),
-                           .mgf_limit = inf,
-                           .tolerance = exact_tolerance});
+    // Where interest changes its sign, the whole term gives a bound.
+    double most = discount.least_force(0) >= 0 ? discount.annuity(stay) : discount.annuity(term);
+    if (discount.is_flat()) most = std::max(worth(0, stay), worth(term - stay, stay));
+    traits_ = continuous_traits({.upper = most, .mgf_limit = inf, .tolerance = exact_tolerance});
   }
 
   // By stay and then by entry, the jumps of a table lie along the panels' edges.
@@ -58,17 +58,15 @@ class Pension final : public PointwiseLaw {
     while (hazard(0, first) > 1 && first > 1e-15 * longest) first /= 4;
     const auto kink = [&](double stay) {
       const double to_whole_year = term_ - std::ceil(term_ - stay - age_snap) + 1;
-      const bool by_year = flow_.entrants.curve != nullptr || std::isfinite(next_jump_in_time(flow_, 0));
-      return std::min(
-          {std::max(2 * stay, first), flow_.leaving.next_kink(0, stay), by_year ? to_whole_year : inf});
+      const bool by_year = flow_.entrants.curve != nullptr || !discount_.is_flat() ||
+                           std::isfinite(next_jump_in_time(flow_, 0));
+      return std::min({std::max(2 * stay, first), flow_.leaving.next_kink(0, stay), discount_.next_kink(stay),
+                       by_year ? to_whole_year : inf});
     };
     Cumulants raw{};
     for (int k = 1; k <= order; ++k) {
       raw[k] = integrate_panels(0, longest, kink, [&](const Panels::Samples& stays, Panels::Samples& values) {
-        for (size_t i = 0; i < values.size(); ++i) {
-          values[i] = k * std::pow(decayed(delta_, stays[i]), k - 1) * std::exp(-delta_ * stays[i]) *
-                      staying_for(stays[i], k * delta_) / entrants_;
-        }
+        for (size_t i = 0; i < values.size(); ++i) values[i] = gain_at(stays[i], k) / entrants_;
       });
     }
     return from_raw_moments(raw);
@@ -84,13 +82,20 @@ class Pension final : public PointwiseLaw {
   }
 
  private:
+  [[nodiscard]] double worth(double entry, double stay) const {
+    return std::exp(-discount_.exponent(entry)) * discount_.after(entry).annuity(stay);
+  }
   [[nodiscard]] double stay_for(double w, double entry) const {
-    return delta_ == 0 ? w : -std::log1p(-std::min(w * delta_ * std::exp(delta_ * entry), 1.0)) / delta_;
+    return discount_.after(entry).term_worth(w * std::exp(discount_.exponent(entry)));
   }
-  [[nodiscard]] double latest_entry(double w) const {
-    return std::max(
-        delta_ == 0 ? term_ - w : term_ - std::log1p(w * delta_ * std::exp(delta_ * term_)) / delta_, 0.0);
+  // The entry from which a stay up to `exit` is worth w, or 0 if there is none.
+  [[nodiscard]] double entry_before(double exit, double w) const {
+    const double delta = discount_.delta;
+    if (delta != 0)
+      return std::max(exit - std::log1p(std::max(w * delta * std::exp(delta * exit), -1.0)) / delta, 0.0);
+    return discount_.term_worth(std::max(discount_.annuity(exit) - w, 0.0));
   }
+  [[nodiscard]] double latest_entry(double w) const { return std::min(entry_before(term_, w), term_); }
 
   [[nodiscard]] double hazard(double entry, double stay) const {
     return leaving_hazard(flow_, entry, uncapped_ ? std::min(stay, longest_) : stay);
@@ -101,7 +106,7 @@ class Pension final : public PointwiseLaw {
     const auto kink = [&](double t) {
       return std::min({flow_.entrants.next_kink(0, t),
                        flow_.select != nullptr ? flow_.select->next_kink(t) : next_jump_in_time(flow_, t),
-                       also(t)});
+                       discount_.next_kink(t), also(t)});
     };
     return integrate_panels(0, last, kink, [&](const Panels::Samples& entries, Panels::Samples& values) {
       flow_.entrants.forces(0, entries.data(), values.data(), values.size());
@@ -109,36 +114,55 @@ class Pension final : public PointwiseLaw {
     });
   }
 
-  // The entrants who stay this long within the term, discounted from their entry.
-  [[nodiscard]] double staying_for(double stay, double discount) const {
-    const auto kink = [&](double t) { return next_jump_in_time(flow_, t + stay + 1e-9) - stay; };
+  // The rate at which the k-th powers of the pensions grow, over the entrants who stay this long in the term.
+  [[nodiscard]] double gain_at(double stay, int k) const {
+    const auto kink = [&](double t) {
+      return std::min(next_jump_in_time(flow_, t + stay + 1e-9), discount_.next_kink(t + stay + 1e-9)) - stay;
+    };
     const bool alike = flow_.by_duration && flow_.select == nullptr;
     const double shared = alike ? hazard(0, stay) : 0;
+    const auto power = [&](double entry) {
+      return k == 1 ? 1 : k * std::pow(discount_.after(entry).annuity(stay), k - 1);
+    };
+    const double flat_power = power(0);
     return over_entries(term_ - stay, kink, [&](double entry) {
-      return std::exp(-discount * entry - (alike ? shared : hazard(entry, stay)));
+      const double exponent = discount_.exponent(entry + stay) + (k - 1) * discount_.exponent(entry);
+      return (discount_.is_flat() ? flat_power : power(entry)) *
+             std::exp(-exponent - (alike ? shared : hazard(entry, stay)));
     });
   }
 
-  // The entry at which this stay is worth w.
+  // At a flat rate, the entry at which this stay is worth w.
   [[nodiscard]] double entry_for(double w, double stay) const {
-    return std::log(decayed(delta_, stay) / w) / delta_;
+    return std::log(discount_.annuity(stay) / w) / discount_.delta;
   }
 
-  // The next entry at which the stay that is worth w ends on a jump of the outflow.
-  [[nodiscard]] double next_jump(double w, double t) const {
-    const Mortality& law = flow_.leaving;
-    if (law.curve == nullptr) return inf;
-    const double stay = stay_for(w, t + 1e-9), exit = next_jump_in_time(flow_, t + 1e-9 + stay);
-    double by_time = inf, by_stay = inf;
-    if (std::isfinite(exit))
-      by_time = delta_ == 0 ? exit - w : exit - std::log1p(w * delta_ * std::exp(delta_ * exit)) / delta_;
-    if (flow_.by_duration && delta_ > 0) {
-      by_stay = entry_for(w, law.next_kink(0, stay));
-    } else if (flow_.by_duration && delta_ < 0 && stay > 1) {
-      // Here the stay shortens, and a table's jumps are a year apart.
-      by_stay = entry_for(w, law.next_kink(0, stay - 1));
+  // The first entry after t, and by `latest`, at which the stay that is worth w passes a jump by duration.
+  [[nodiscard]] double next_jump_by_stay(double w, double t, double latest) const {
+    double low = t + 1e-9;
+    const double stay = stay_for(w, low), later = stay_for(w, latest);
+    // A stay may shorten, and a table's jumps are a year apart.
+    const double jump = flow_.leaving.next_kink(0, later > stay ? stay : std::max(stay - 1, 0.0));
+    if (latest <= low || !((jump - stay) * (later - jump) > 0)) return inf;
+    if (discount_.is_flat()) return entry_for(w, jump);
+    for (int i = 0; i < std::numeric_limits<double>::digits; ++i) {
+      const double middle = (low + latest) / 2;
+      ((stay_for(w, middle) < jump) == (stay < jump) ? low : latest) = middle;
     }
-    return std::min(by_time > t ? by_time : inf, by_stay > t ? by_stay : inf);
+    return latest;
+  }
+
+  // The next entry at which the stay that is worth w ends on a jump of the outflow, or of the interest.
+  [[nodiscard]] double next_jump(double w, double t) const {
+    const bool jumps = flow_.leaving.curve != nullptr;
+    if (!jumps && discount_.is_flat()) return inf;
+    const double end = t + 1e-9 + stay_for(w, t + 1e-9);
+    const double exit = std::min(next_jump_in_time(flow_, end), discount_.next_kink(end));
+    const auto if_later = [t](double entry) { return entry > t ? entry : inf; };
+    const double by_time = exit < term_ ? if_later(entry_before(exit, w)) : inf;
+    if (!jumps || !flow_.by_duration) return by_time;
+    const double latest = std::min({by_time, discount_.next_kink(t), latest_entry(w)});
+    return std::min(by_time, if_later(next_jump_by_stay(w, t, latest)));
   }
 
   template <class Weight>
@@ -151,20 +175,28 @@ class Pension final : public PointwiseLaw {
   // Of those who stay to the end of the term, to the end of a table, or leave before either.
   [[nodiscard]] double density(double w) const {
     const double last = latest_entry(w);
-    double found = flow_.entrants.force(last) * std::exp(delta_ * last - hazard(last, term_ - last));
-    if (const double entry = entry_for(w, longest_); delta_ != 0 && entry >= 0 && entry < term_ - longest_)
-      found += flow_.entrants.force(entry) * std::exp(-hazard(entry, longest_)) / std::abs(delta_ * w);
+    double found =
+        flow_.entrants.force(last) * std::exp(discount_.exponent(last) - hazard(last, term_ - last));
+    if (const double entry = entry_for(w, longest_);
+        discount_.delta != 0 && entry >= 0 && entry < term_ - longest_)
+      found +=
+          flow_.entrants.force(entry) * std::exp(-hazard(entry, longest_)) / std::abs(discount_.delta * w);
     return found + over_stays_worth(w, [&](double entry, double stay) {
              if (stay >= longest_) return 0.0;
              const double force = leaving_force(flow_, entry, stay);
-             return weighted(std::exp(delta_ * (entry + stay) - hazard(entry, stay)), force);
+             return weighted(std::exp(discount_.exponent(entry + stay) - hazard(entry, stay)), force);
            });
   }
 
   [[nodiscard]] Estimate at(Verb verb, double w) const override {
     // Past this, the stay that is worth w is lost in rounding.
-    if (std::abs(delta_) * longest_ > 14)
+    if (std::abs(discount_.exponent(discount_.is_flat() ? longest_ : term_)) > 14)
       throw std::invalid_argument("only the moments are available where interest over a stay passes e**14");
+    // Their pensions would have an atom wherever the forward rate is 0.
+    if (!discount_.is_flat() && longest_ < term_ && hazard(0, longest_) < 700)
+      throw std::invalid_argument(
+          "on a yield curve, only the moments are available if lives leave all at once at the end of a "
+          "table");
     if (verb == Verb::stop_loss || verb == Verb::limited_mean) return integrated_tail(verb, w);
     double share = 0;
     if (plain(verb) == Verb::pdf) {
@@ -181,7 +213,9 @@ class Pension final : public PointwiseLaw {
   }
 
   Inflow flow_;
-  double term_, delta_, entrants_, longest_;
+  double term_;
+  Discount discount_;
+  double entrants_, longest_;
   bool uncapped_;
 };
 
@@ -205,7 +239,7 @@ double Inflow::staying(double t) const {
   });
 }
 
-LawPtr Inflow::present_value(double term, double delta, double tolerance) const {
+LawPtr Inflow::present_value(double term, const Discount& discount, double tolerance) const {
   check(*this, term);
   const double expected = entrants.hazard(0, term);
   if (!(expected <= 1e15))
@@ -215,8 +249,8 @@ LawPtr Inflow::present_value(double term, double delta, double tolerance) const 
     throw std::invalid_argument("the outflow's table closes before the term ends");
   // Without interest, all who reach the end of a table get the same sum: the atom of a layer.
   const double longest = leaving.horizon(0);
-  const bool atom = delta == 0 && longest < term && leaving.hazard(0, longest) < 700;
-  const LawPtr pension = std::make_shared<Pension>(*this, term, delta, atom);
+  const bool atom = discount == Discount{} && longest < term && leaving.hazard(0, longest) < 700;
+  const LawPtr pension = std::make_shared<Pension>(*this, term, discount, atom);
   return make_compound(make_poisson(expected), atom ? make_layer(pension, 0, longest) : pension, tolerance);
 }
 

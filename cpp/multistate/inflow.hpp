@@ -2,6 +2,7 @@
 #pragma once
 
 #include "law/law.hpp"
+#include "life/discount.hpp"
 #include "life/mortality.hpp"
 #include "multistate/select_force.hpp"
 
@@ -17,7 +18,7 @@ struct Inflow {
   // The expected number of entrants who are still there at time t.
   [[nodiscard]] double staying(double t) const;
   // The total value of 1 a year paid to each entrant until they leave, or the term ends.
-  [[nodiscard]] LawPtr present_value(double term, double delta, double tolerance) const;
+  [[nodiscard]] LawPtr present_value(double term, const Discount& discount, double tolerance) const;
 };
 
 }  // namespace actuarium

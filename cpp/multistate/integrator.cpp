@@ -22,7 +22,7 @@ struct Lane {
   size_t index = 0, next_stop = 0, steps = 0;
   Life life;
   std::vector<Mortality> laws;
-  double time = 0, step = 0, end = 0, radau_step = inf;
+  double time = 0, step = 0, end = 0, radau_step = inf, next_revision = inf;
   bool ends_at_kink = false;
   int settling = 0;
 };
@@ -84,14 +84,20 @@ class Convoy {
       lane.laws.push_back(
           process_.checked_force(i, lane.index, lives_, lane.life.age, lane.life.stops.back().first));
     for (size_t i = 0; i < arrived_.size(); ++i) state_[i * side_by_side + k] = lane.life.state[i];
-    for (size_t i = 0; i < system_.targets.size(); ++i)
-      coefficients_[i * side_by_side + k] = lane.life.coefficients[i];
+    lane.time = 0;
+    take_coefficients(k);
     lane.busy = true;
     lane.at_kink = false;
     lane.next_stop = lane.steps = 0;
-    lane.time = 0;
     lane.radau_step = inf;
     lane.settling = settling_steps;
+  }
+
+  void take_coefficients(size_t k) {
+    Lane& lane = lanes_[k];
+    lane.next_revision = journey_.revise ? journey_.revise(lane.index, lane.time, lane.life) : inf;
+    for (size_t i = 0; i < system_.targets.size(); ++i)
+      coefficients_[i * side_by_side + k] = lane.life.coefficients[i];
   }
 
   // A stop within rounding of a kink comes before whatever happens there.
@@ -107,6 +113,7 @@ class Convoy {
   void plan(size_t k, double& share, double& stiff) {
     Lane& lane = lanes_[k];
     const double age = lane.life.age + lane.time;
+    if (lane.time > lane.next_revision - age_snap / 2) take_coefficients(k);
     double kink = inf, reach = lane.settling > 0 ? inf : lane.radau_step;
     bool closing = false;
     for (size_t i = 0; i < count_; ++i) {
@@ -116,7 +123,7 @@ class Convoy {
       closing = closing || local_[i].closing < inf;
     }
     if (closing) close_states(k, age);
-    const double stop = lane.life.stops[lane.next_stop].first;
+    const double stop = std::min(lane.life.stops[lane.next_stop].first, lane.next_revision);
     lane.step = std::min({kink, reach, stop - lane.time});
     lane.end = lane.step == stop - lane.time ? stop : lane.time + lane.step;
     lane.ends_at_kink = lane.step == kink;

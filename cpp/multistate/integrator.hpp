@@ -32,6 +32,8 @@ struct Journey {
   // Fills in life number `index` of the batch. Its vectors have their sizes, and the state is 0.
   std::function<void(size_t index, Life&)> begin;
   std::function<void(size_t number, std::span<const double> state)> arrive;
+  // If set, it gives a life the coefficients and drift that hold from a time on, and returns when they end.
+  std::function<double(size_t index, double time, Life&)> revise = nullptr;
 };
 
 void follow(const Process& process, const LinearSystem& system, const Shape& lives, const Journey& journey);

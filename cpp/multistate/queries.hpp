@@ -1,5 +1,6 @@
 #pragma once
 
+#include "life/discount.hpp"
 #include "multistate/process.hpp"
 
 namespace actuarium {
@@ -10,7 +11,8 @@ void transition_probabilities(const Process& process, const Array& age, const Ar
 
 // `annuities` has a row entry for each state, and `lump_sums` for each transition.
 struct Benefits {
-  Array state, age, term, delta, annuities, lump_sums;
+  Array state, age, term, annuities, lump_sums;
+  Interest interest;
 };
 
 // E(X^k; in state j at the end) for k up to `order`, where X is the value of the payments at the end of the

@@ -25,9 +25,7 @@ void accumulated_moments(const Process& process, const Benefits& benefits, size_
   }
 
   const auto begin = [&](size_t index, Life& life) {
-    const double delta = benefits.delta.value(index, whole);
     life.age = benefits.age.value(index, whole);
-    life.drift = static_cast<double>(order) * std::abs(delta);
     life.stops.emplace_back(benefits.term.value(index, whole), index);
     life.state[static_cast<size_t>(benefits.state.value(index, whole))] = 1;
     double* next = life.coefficients.data();
@@ -41,16 +39,25 @@ void accumulated_moments(const Process& process, const Benefits& benefits, size_
         }
       }
     }
+  };
+  // The constant force's two effects on each component come last.
+  const auto revise = [&](size_t index, double time, Life& life) {
+    const Discount discount = benefits.interest.at(index, whole);
+    const double delta = discount.force(time);
+    life.drift = static_cast<double>(order) * std::abs(delta);
+    double* next = &life.coefficients[life.coefficients.size() - 2 * system.size];
     for (size_t k = 0; k <= order; ++k) {
       for (const double rate : benefits.annuities.row(index, whole)) {
         *next++ = static_cast<double>(k) * delta;
         *next++ = k < order ? static_cast<double>(k + 1) * rate : 0;
       }
     }
+    return discount.next_kink(time);
   };
-  follow(process, system, whole, {begin, [&](size_t index, std::span<const double> state) {
-                                    std::ranges::copy(state, out + index * system.size);
-                                  }});
+  const auto arrive = [&](size_t index, std::span<const double> state) {
+    std::ranges::copy(state, out + index * system.size);
+  };
+  follow(process, system, whole, {begin, arrive, revise});
 }
 
 }  // namespace actuarium

@@ -66,8 +66,10 @@ class Domain:
             require(name, array, self.holds(array), self.description)
         return array
 
-    def unconverted(self, name: str, values: ArrayLike) -> NDArray[Any]:
-        """For a kernel that reads long arrays of integers as they are."""
+    def unconverted(self, name: str, values: ArrayLike) -> NDArray[Any] | float:
+        """For a kernel that reads plain numbers, and long arrays of integers, as they are."""
+        if (type(values) is float or type(values) is int) and self.holds(values):
+            return float(values)
         if type(values) is not np.ndarray or values.dtype != np.int64 or values.size < 2:
             return self(name, values)
         valid = self.is_interval and self.holds(values.min()) and self.holds(values.max())
@@ -107,7 +109,7 @@ positive_or_infinite = Domain("positive", lambda x: x > 0)
 nonnegative = Domain("finite and at least 0", lambda x: (x >= 0) & (x < np.inf))
 nonnegative_or_infinite = Domain("at least 0", lambda x: x >= 0)
 probability = Domain("a probability from 0 to 1", lambda x: (x >= 0) & (x <= 1))
-_interest = Domain("a finite annual rate above -1", lambda x: (x > -1) & (x < np.inf))
+annual_rate = Domain("a finite annual rate above -1", lambda x: (x > -1) & (x < np.inf))
 confidence_level = Domain("above 0 and below 1", lambda x: (x > 0) & (x < 1))
 whole = Domain(
     "a whole number from 0 to 2**53", lambda x: (x >= 0) & (x <= 2**53) & (np.floor(x) == x), False
@@ -146,7 +148,3 @@ def choice(name: str, value: object, options: tuple[str, ...]) -> int:
 def seed(rng: Seed) -> int:
     """For the core's generators, from a user's seed or NumPy generator."""
     return int(np.random.default_rng(rng).integers(2**63))
-
-
-def force_of_interest(interest: ArrayLike) -> Floats:
-    return np.asarray(np.log1p(_interest("interest", interest)))

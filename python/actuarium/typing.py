@@ -20,6 +20,8 @@ FrameLike : type
     A table of data: a Polars or pandas frame, or a mapping from names to columns.
 PolarsFrame, Axes, Client : type
     Polars' ``DataFrame``, Matplotlib's ``Axes`` and Dask's ``Client``, named without loading them.
+BaseTable : type
+    The kind of table that a `life.Generations` improves: a `life.Mortality` or a `life.SelectTable`.
 SciPyDistribution : type
     A frozen `scipy.stats` distribution that takes no negative value, such as ``stats.fisk(3)``.
 
@@ -39,7 +41,7 @@ import os
 from collections.abc import Mapping, Sequence
 from datetime import date
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ForwardRef, Never, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, ForwardRef, Never, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -72,6 +74,7 @@ else:
 
 __all__ = [
     "Axes",
+    "BaseTable",
     "Client",
     "DateLike",
     "FilePath",
@@ -93,6 +96,7 @@ DateLike: TypeAlias = date | np.datetime64 | str
 Labels: TypeAlias = ArrayLike | Sequence[Any]
 Frame: TypeAlias = PolarsFrame | PandasFrame
 FrameLike: TypeAlias = Frame | LazyFrame | Mapping[str, Any]
+BaseTable = TypeVar("BaseTable")
 
 
 class SciPyDistribution(Protocol):

@@ -8,6 +8,7 @@
 #include "experience/marks.hpp"
 #include "experience/simd/moments.hpp"
 #include "frequency/families.hpp"
+#include "life/policies.hpp"
 #include "life/queries.hpp"
 #include "multistate/queries.hpp"
 #include "reinsurance/cession.hpp"
@@ -119,9 +120,32 @@ void check_other_subjects() {
   std::array<double, 4> out{};
   survivals(gompertz, scalar(age), scalar(term), {}, out.data());
   expect("Gompertz", out[0], survival);
-  present_values(constant, Benefit::annuity_due,
-                 {scalar(age), scalar(delta), scalar(term), scalar(one), scalar(none)}, {}, out.data());
-  expect("annuity", out[0], std::expm1(-0.5) / std::expm1(-0.05));
+  const auto value = [&](StatusKind kind, const MortalityBatch& law, double x) {
+    present_values({kind,
+                    Benefit::annuity_due,
+                    law,
+                    law,
+                    {nullptr, scalar(delta), scalar(none)},
+                    scalar(x),
+                    scalar(x),
+                    scalar(term),
+                    scalar(one),
+                    scalar(none),
+                    scalar(none),
+                    scalar(none),
+                    scalar(none),
+                    scalar(one)},
+                   {}, out.data());
+    return out[0];
+  };
+  expect("annuity", value(StatusKind::single, constant, age), std::expm1(-0.5) / std::expm1(-0.05));
+  expect("last survivor", value(StatusKind::last, constant, age),
+         2 * std::expm1(-0.5) / std::expm1(-0.05) - std::expm1(-0.7) / std::expm1(-0.07));
+  const std::vector<double> q{0.5, 1}, length{2}, never{inf};
+  const MortalityBatch table(
+      Formula::makeham, {std::make_shared<YearTables>(q, length, never, Fractional::uniform), {}},
+      {scalar(none), scalar(none), scalar(none), scalar(none), scalar(one), scalar(none)});
+  expect("joint lives on a table", value(StatusKind::joint, table, 0), 1 + std::exp(-delta) / 4);
   transition_probabilities({2, {{0, 1, &gompertz, "death"}}}, scalar(age), scalar(term), {}, out.data());
   expect("transition", out[0], survival, 1e-9);
 

@@ -196,23 +196,40 @@ void probabilities(bool of_death, double* hazards, size_t count) {
   }
 }
 
+// Where the last survivor is unlikely to be left, 1 - q1 q2 cancels. It is then p1 (1 + q1 p2 / p1), with the
+// first life the likelier to survive.
+void pair_hazards(StatusKind kind, double* first, const double* second, size_t count) {
+  for (size_t i = 0; i < count; i += lanes) {
+    const Vec one = load(first + i, count - i), two = load(second + i, count - i);
+    Vec hazard = one + two;
+    if (kind == StatusKind::reversionary) hazard = two - log(0.0 - expm1(-one));
+    if (kind == StatusKind::last) {
+      const Vec low = min(one, two), high = max(one, two), q = expm1(-low), both = q * expm1(-high);
+      const auto likely = both < 0.5;
+      const Vec change = log1p(where(likely, -both, -q * exp(low - high)));
+      hazard = where(low == inf, inf, where(likely, 0.0, low) - change);
+    }
+    store(first + i, hazard, count - i);
+  }
+}
+
 template <bool OfDeath>
-double payments(const Schedule& schedule, const double* hazards, size_t count) {
+double payments(double* exponents, const double* hazards, size_t count) {
   Vec sum(0.0);
   for (size_t i = 0; i < count; i += lanes) {
-    const Vec number = lane_numbers() + static_cast<double>(i), hazard = load(hazards + i, count - i);
-    const Vec t = fma(number + (OfDeath ? 1.0 : 0.0), Vec(schedule.step), Vec(schedule.start));
-    Vec value = exp(-fma(t, Vec(schedule.delta), hazard));
-    if constexpr (OfDeath)
-      value = where(hazard == inf, 0.0, -value * expm1(hazard - load(hazards + i + 1, count - i)));
-    sum += where(number < static_cast<double>(count), value, 0.0);
+    const Vec hazard = load(hazards + i, count - i);
+    Vec value = exp(-(load(exponents + i, count - i) + hazard));
+    if constexpr (OfDeath) value = times(value, 0.0 - expm1(hazard - load(hazards + i + 1, count - i)));
+    value = where(hazard == inf, 0.0, value);
+    store(exponents + i, value, count - i);
+    sum += where(lane_numbers() < static_cast<double>(count - i), value, 0.0);
   }
   return reduce_add(sum);
 }
 
 }  // namespace
 
-const LifeKernels life_kernels{formula_hazards, formula_forces,  table_hazards, table_forces,
-                               probabilities,   payments<false>, payments<true>};
+const LifeKernels life_kernels{formula_hazards, formula_forces, table_hazards,   table_forces,
+                               probabilities,   pair_hazards,   payments<false>, payments<true>};
 
 }  // namespace actuarium::ACTUARIUM_SET

@@ -33,15 +33,12 @@ struct TableView {
 };
 
 // The zeros after a table's shares alive, which a vector may read.
-constexpr size_t alive_padding = 10;
+constexpr size_t alive_padding = 12;
 
 // An age this near a whole one, in a table, is that age.
 constexpr double age_snap = 3e-13;
 
-// Times start, start + step, ... with the force of interest.
-struct Schedule {
-  double start, step, delta;
-};
+enum class StatusKind : std::uint8_t { single, joint, last, reversionary };
 
 // A hazard is the integral of the force from x to x + t, to full relative accuracy however small t is.
 struct LifeKernels {
@@ -51,10 +48,12 @@ struct LifeKernels {
   void (*table_forces)(const TableView&, const double* x, double* out, size_t count);
   // In place: e^-hazard, or 1 - e^-hazard.
   void (*probabilities)(bool of_death, double* hazards, size_t count);
-  // The value of 1 paid at each time to a survivor.
-  double (*survivors)(const Schedule&, const double* hazards, size_t count);
-  // The value of 1 paid at time k + 1 for a death since time k. There are count + 1 hazards.
-  double (*deaths)(const Schedule&, const double* hazards, size_t count);
+  // In place of the first life's hazards, those of a status of two.
+  void (*pair_hazards)(StatusKind, double* first, const double* second, size_t count);
+  // These turn the exponents of payments into their values, and return the sum. One is paid to a survivor at
+  // its own hazard, or for a death between that and the next, of which there are then count + 1.
+  double (*survivors)(double* exponents, const double* hazards, size_t count);
+  double (*deaths)(double* exponents, const double* hazards, size_t count);
 };
 
 ACTUARIUM_DISPATCH(LifeKernels, life_kernels)

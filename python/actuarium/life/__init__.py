@@ -1,11 +1,13 @@
 """Laws of mortality and life tables, with survival probabilities, annuities and insurances.
 
-Ages and times are in years, and ``interest`` is the effective annual rate. Every law and table has
-the methods of `Mortality`.
+Ages and times are in years, and ``interest`` is the effective annual rate or a `YieldCurve`. Every
+law and table has the methods of `Mortality`.
 
 * Laws, given by their force of mortality: `Gompertz`, `Makeham`, `Weibull`, `Perks`, `Kannisto`,
   `HeligmanPollard`, `ConstantForce`, `DeMoivre`, `from_force`, `from_survival`.
 * Tables: `LifeTable`, `SelectTable`; from files, `read_table` and `read_hmd`.
+* Improving mortality: `ImprovementScale`, and the `Generations` that ``improved`` makes with it.
+* Joint life, last survivor and reversionary benefits: `TwoLives`.
 * Multiple decrements, or competing risks: `MultipleDecrementTable`, `dependent_probabilities`,
   `dependent_from_independent`, `independent_from_dependent`.
 
@@ -28,6 +30,8 @@ from actuarium.life._decrements import (
     independent_from_dependent,
 )
 from actuarium.life._functions import from_force, from_survival
+from actuarium.life._improvement import Generations, ImprovementScale
+from actuarium.life._interest import YieldCurve
 from actuarium.life._laws import (
     ConstantForce,
     DeMoivre,
@@ -42,12 +46,15 @@ from actuarium.life._mortality import Mortality
 from actuarium.life._reading import read_hmd, read_table
 from actuarium.life._select import SelectTable
 from actuarium.life._table import LifeTable
+from actuarium.life._two_lives import TwoLives
 
 __all__ = [
     "ConstantForce",
     "DeMoivre",
+    "Generations",
     "Gompertz",
     "HeligmanPollard",
+    "ImprovementScale",
     "Kannisto",
     "LifeTable",
     "Makeham",
@@ -55,7 +62,9 @@ __all__ = [
     "MultipleDecrementTable",
     "Perks",
     "SelectTable",
+    "TwoLives",
     "Weibull",
+    "YieldCurve",
     "dependent_from_independent",
     "dependent_probabilities",
     "from_force",

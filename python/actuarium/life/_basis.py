@@ -49,3 +49,27 @@ def basis_of_tables(
     tables = _core.YearTables(q, next(each), next(each), _core.Fractional.__members__[fractional])
     numbers = np.arange(np.prod(shape), dtype=float).reshape(shape)
     return Basis(tables=tables, fractional=fractional, a=numbers)
+
+
+class Rows(NamedTuple):
+    """Tables of unlike ages, a row for each."""
+
+    q: Floats
+    start_ages: Floats
+    lengths: Floats
+    open_years: Floats
+
+    def basis(self, fractional: str) -> Basis:
+        basis = basis_of_tables(self.q, fractional, self.lengths, self.open_years)
+        return basis._replace(shift=-self.start_ages)
+
+    def table(self, row: int) -> dict[str, Any]:
+        """The arguments of its `LifeTable`."""
+        q, start, length, open_year = (column[row] for column in self)
+        open_age = start + open_year if open_year < np.inf else None
+        return {"q": q[: int(length)], "start_age": start, "open_age": open_age}
+
+
+def of_rows(values: Floats, numbers: Any) -> Any:
+    """Each item's value, or just one if all rows have the same."""
+    return values[0] if len(values) and (values == values[0]).all() else values[numbers]

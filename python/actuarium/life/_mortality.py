@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks, _core
 from actuarium._checks import nonnegative, nonnegative_or_infinite
-from actuarium._core import Benefit
+from actuarium._core import Benefit, Status
 from actuarium._immutable import Immutable
 from actuarium.distribution import Distribution
-from actuarium.life._basis import Basis
-from actuarium.typing import Values
-
-_frequency = _checks.Domain("positive, or inf for continuous payment", lambda x: x > 0)
+from actuarium.life._basis import Basis, Rows, of_rows
+from actuarium.life._contracts import Cover, Lives, Policy, annuity_kind
+from actuarium.life._improvement import Generations, ImprovementScale, Projection
+from actuarium.life._interest import NO_INTEREST, Discount, YieldCurve
+from actuarium.typing import Frame, Values
 
 
 class Mortality(Immutable):
@@ -34,6 +36,8 @@ class Mortality(Immutable):
 
     _basis: Basis
     _kernel: _core.Mortality
+    # LifeTable, which sets this since it is itself a Mortality.
+    _table_type: ClassVar[Callable[..., Mortality]]
 
     def _define(self, basis: Basis, **params: Any) -> None:
         self._basis = basis
@@ -160,17 +164,22 @@ class Mortality(Immutable):
         >>> print(law.expectation(60).round(6), law.expectation(60, curtate=True).round(6))
         20.0 19.5
         """
-        return self._value(Benefit.annuity_in_arrears, x, 0, term, 1 if curtate else np.inf, 0)
+        return self._lives(x).value(
+            NO_INTEREST, Cover(Benefit.annuity_in_arrears, term, 1 if curtate else np.inf)
+        )
 
     def annuity(
         self,
         x: ArrayLike,
         *,
-        interest: ArrayLike,
+        interest: ArrayLike | YieldCurve,
         term: ArrayLike = np.inf,
         per_year: ArrayLike = 1,
         deferred: ArrayLike = 0,
         in_arrears: bool = False,
+        growth: ArrayLike = 0,
+        increase: ArrayLike = 0,
+        guaranteed: ArrayLike = 0,
     ) -> Values:
         r"""The expected present value of a life annuity of 1 a year.
 
@@ -182,8 +191,8 @@ class Mortality(Immutable):
         ----------
         x : array_like
             The age.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
         term : array_like
             The most years of payment, from the end of the deferment. The payments whose dates fall
             in it are made.
@@ -193,6 +202,14 @@ class Mortality(Immutable):
             The years before the first period starts.
         in_arrears : bool
             Whether to pay at the end of each period, as an annuity-immediate does.
+        growth : array_like
+            The compound rate of escalation, such as 0.02. Payments rise once a year, starting a year
+            after the first of them.
+        increase : array_like
+            A simple yearly rise, as a share of the first year's amount: 1 pays 1, 2, 3 and so on. A
+            negative one is a fall, which stops at 0.
+        guaranteed : array_like
+            The years of payment that are certain, once the life has survived the deferment.
 
         Returns
         -------
@@ -206,18 +223,23 @@ class Mortality(Immutable):
         >>> law = life.Makeham(0.00022, 2.7e-6, 1.124)
         >>> print(law.annuity(65, interest=0.05, term=[10, np.inf]).round(4))
         [ 7.8435 13.5498]
+        >>> print(law.annuity(65, interest=0.04, per_year=12, growth=0.02).round(4))
+        17.7623
         """
-        benefit = Benefit.annuity_in_arrears if in_arrears else Benefit.annuity_due
-        return self._value(benefit, x, interest, term, per_year, deferred)
+        cover = Cover(annuity_kind(in_arrears), term, per_year, deferred, growth, increase, guaranteed)
+        return self._lives(x).value(Discount.of(interest), cover)
 
     def insurance(
         self,
         x: ArrayLike,
         *,
-        interest: ArrayLike,
+        interest: ArrayLike | YieldCurve,
         term: ArrayLike = np.inf,
         per_year: ArrayLike = 1,
         deferred: ArrayLike = 0,
+        growth: ArrayLike = 0,
+        increase: ArrayLike = 0,
+        moment: ArrayLike = 1,
     ) -> Values:
         r"""The expected present value of a life insurance that pays 1 on death.
 
@@ -230,8 +252,8 @@ class Mortality(Immutable):
         ----------
         x : array_like
             The age.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
         term : array_like
             The years of cover, from the end of the deferment.
         per_year : array_like
@@ -239,6 +261,14 @@ class Mortality(Immutable):
             pays at once.
         deferred : array_like
             The years before the cover starts.
+        growth : array_like
+            The compound rate at which the sum rises after each year of cover.
+        increase : array_like
+            A simple yearly rise, as a share of the first year's sum: 1 gives the increasing insurance
+            (IA). With ``-1 / term``, the result times the term is the decreasing one (DA).
+        moment : array_like
+            The power of the present value whose mean is taken. The variance is the second moment,
+            less the square of the first.
 
         Returns
         -------
@@ -255,9 +285,12 @@ class Mortality(Immutable):
         >>> print(life.Makeham(0.00022, 2.7e-6, 1.124).insurance(65, interest=0.05).round(5))
         0.35477
         """
-        return self._value(Benefit.insurance, x, interest, term, per_year, deferred)
+        cover = Cover(Benefit.insurance, term, per_year, deferred, growth, increase, 0, moment)
+        return self._lives(x).value(Discount.of(interest), cover)
 
-    def pure_endowment(self, x: ArrayLike, *, interest: ArrayLike, term: ArrayLike) -> Values:
+    def pure_endowment(
+        self, x: ArrayLike, *, interest: ArrayLike | YieldCurve, term: ArrayLike, moment: ArrayLike = 1
+    ) -> Values:
         r"""The expected present value of 1, paid at the end of a term if the life is then alive.
 
         .. math:: {}_nE_x = v^n \, {}_np_x
@@ -266,10 +299,12 @@ class Mortality(Immutable):
         ----------
         x : array_like
             The age.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
         term : array_like
             The years n.
+        moment : array_like
+            The power of the present value whose mean is taken.
 
         Returns
         -------
@@ -282,9 +317,146 @@ class Mortality(Immutable):
         >>> print(life.Makeham(0.00022, 2.7e-6, 1.124).pure_endowment(65, interest=0.05, term=10).round(5))
         0.55305
         """
-        term = nonnegative("term", term)
-        with np.errstate(divide="ignore", over="ignore"):
-            return np.exp(np.log(self.p(x, term)) - _checks.force_of_interest(interest) * term)
+        return self._lives(x).pure_endowment(Discount.of(interest), term, moment)
+
+    def level_premium(
+        self,
+        x: ArrayLike,
+        *,
+        interest: ArrayLike | YieldCurve,
+        term: ArrayLike = np.inf,
+        death_benefit: ArrayLike = 1,
+        endowment: ArrayLike = 0,
+        premium_term: ArrayLike | None = None,
+        per_year: ArrayLike = 1,
+    ) -> Values:
+        """The level net premium of a whole life, term or endowment insurance, by the equivalence principle.
+
+        Parameters
+        ----------
+        x : array_like
+            The age at issue.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
+        term : array_like
+            The years of cover.
+        death_benefit : array_like
+            The sum that is paid at the end of the period of death.
+        endowment : array_like
+            The sum that is paid on survival to the end of the term.
+        premium_term : array_like, optional
+            The years in which premiums are paid; by default, the term.
+        per_year : array_like
+            The periods in a year. A premium falls at the start of each; ``inf`` is continuous.
+
+        Returns
+        -------
+        float or ndarray
+            The premiums of one year, together.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> law = life.Makeham(0.00022, 2.7e-6, 1.124)
+        >>> print(law.level_premium(65, interest=0.05, death_benefit=100_000).round(2))
+        2618.28
+        """
+        policy = Policy.checked(term, death_benefit, endowment, premium_term, per_year)
+        return self._lives(x).level_premium(Discount.of(interest), policy)
+
+    def reserve(
+        self,
+        x: ArrayLike,
+        t: ArrayLike,
+        *,
+        interest: ArrayLike | YieldCurve,
+        term: ArrayLike = np.inf,
+        death_benefit: ArrayLike = 1,
+        endowment: ArrayLike = 0,
+        premium_term: ArrayLike | None = None,
+        per_year: ArrayLike = 1,
+        premium: ArrayLike | None = None,
+    ) -> Values:
+        """The prospective reserve, or policy value, of an insurance that is in force after t years.
+
+        It is the value of the benefits to come, less that of the premiums. What falls due at time t,
+        a premium or the endowment, is still to come.
+
+        Parameters
+        ----------
+        x : array_like
+            The age at issue.
+        t : array_like
+            The years since issue, up to the term. They need not be whole periods.
+        interest : array_like or YieldCurve
+            The effective annual rate, or a curve. A curve starts at issue, so that its forward rates
+            from t on are used.
+        term, death_benefit, endowment, premium_term, per_year : array_like
+            The policy at issue, as in `level_premium`.
+        premium : array_like, optional
+            The yearly premium; by default, the net premium.
+
+        Returns
+        -------
+        float or ndarray
+            The reserve at time t.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> law = life.ConstantForce(0)
+        >>> print(law.reserve(40, [0, 4, 10], interest=0, term=10, endowment=1000).round(6))
+        [   0.  400. 1000.]
+        """
+        policy = Policy.checked(term, death_benefit, endowment, premium_term, per_year)
+        return self._lives(x).reserve(Discount.of(interest), policy, t, premium)
+
+    def cash_flows(
+        self,
+        x: ArrayLike,
+        amount: ArrayLike = 1,
+        *,
+        benefit: Literal["annuity", "insurance", "pure_endowment"] = "annuity",
+        interest: ArrayLike | YieldCurve | None = None,
+        term: ArrayLike = np.inf,
+        per_year: ArrayLike = 1,
+        deferred: ArrayLike = 0,
+        in_arrears: bool = False,
+        growth: ArrayLike = 0,
+        increase: ArrayLike = 0,
+        guaranteed: ArrayLike = 0,
+    ) -> Frame:
+        """The expected payments of a portfolio in each future year, for all its policies together.
+
+        Parameters
+        ----------
+        x : array_like
+            The age of each life.
+        amount : array_like
+            Each policy's yearly pension, or its sum insured.
+        benefit : {"annuity", "insurance", "pure_endowment"}
+            What the policies pay.
+        interest : array_like or YieldCurve, optional
+            Adds the present value of each year's payments.
+        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like
+            As in the method that `benefit` names.
+
+        Returns
+        -------
+        DataFrame
+            ``year``, from 1; ``payments``; and with interest, ``present_value``. A payment on an
+            anniversary counts in the year that starts there if it is in advance, and otherwise in the
+            year that ends there.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> table = life.LifeTable([0.1, 0.5, 1], start_age=98)
+        >>> table.cash_flows([98, 99], [1000, 200])["payments"].round(6).to_list()
+        [1200.0, 1000.0, 450.0]
+        """
+        cover = Cover(annuity_kind(in_arrears), term, per_year, deferred, growth, increase, guaranteed)
+        return self._lives(x).cash_flows(amount, benefit, interest, cover)
 
     def lifetime(self, x: ArrayLike, curtate: bool = False) -> Distribution:
         """The distribution of the future lifetime T(x), or of the curtate one K(x).
@@ -351,23 +523,54 @@ class Mortality(Immutable):
         """
         return Adjusted(self, years=years)
 
-    def _value(
-        self,
-        benefit: Benefit,
-        x: ArrayLike,
-        interest: ArrayLike,
-        term: ArrayLike,
-        per_year: ArrayLike,
-        deferred: ArrayLike,
-    ) -> Values:
-        contracts = (
-            nonnegative.unconverted("x", x),
-            _checks.force_of_interest(interest),
-            nonnegative_or_infinite.unconverted("term", term),
-            _frequency("per_year", per_year),
-            nonnegative("deferred", deferred),
+    def improved(self, scale: ImprovementScale, base_year: int) -> Generations[Mortality]:
+        """The generational table that has this mortality in a base year, and improves from then on.
+
+        A law gives its q at each whole age, with deaths uniform in between. A law or an open age
+        group is improved up to age 300, whose rate then goes on.
+
+        Parameters
+        ----------
+        scale : ImprovementScale
+            The yearly rates of improvement.
+        base_year : int
+            The calendar year of these rates of mortality.
+
+        Returns
+        -------
+        Generations
+            Its `cohort` and `period` give tables.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> generations = life.Makeham(0.00022, 2.7e-6, 1.124).improved(life.ImprovementScale(0.01), 2020)
+        >>> print(generations.cohort([1955, 1965]).q(65).round(6))
+        [0.005915 0.005349]
+        """
+        return Generations(self, scale, base_year)
+
+    def _lives(self, x: ArrayLike) -> Lives:
+        return Lives(Status.single, self._kernel, self._kernel, x)
+
+    def _projected(self, projection: Projection) -> Mortality:
+        rows, numbers = projection.rows(self._basis)
+        if numbers.ndim:
+            return ProjectedLives(projection, rows, numbers, self._basis.fractional)
+        name, identity = projection.name(self._params.get("name")), self._params.get("identity")
+        return self._table_type(
+            **rows.table(0), fractional=self._basis.fractional, name=name, identity=identity
         )
-        return self._kernel.value(benefit, contracts)[()]
+
+
+class ProjectedLives(Mortality):
+    def __init__(self, projection: Projection, rows: Rows, numbers: Any, fractional: str) -> None:
+        basis, self._projection = rows.basis(fractional), projection
+        basis = basis._replace(a=numbers.astype(float), shift=of_rows(basis.shift, numbers))
+        self._define(basis, generations=projection.generations, year=projection.years)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._projection.call()
 
 
 class Adjusted(Mortality):
@@ -399,10 +602,10 @@ class Lifetime(Distribution):
 
 def as_mortality(name: str, candidate: object) -> Mortality:
     if not isinstance(candidate, Mortality):
-        shown = (
-            "a select table; use its selected_at(issue_age)"
-            if hasattr(candidate, "selected_at")
-            else repr(candidate)
-        )
+        shown = repr(candidate)
+        if hasattr(candidate, "selected_at"):
+            shown = "a select table; use its selected_at(issue_age)"
+        elif isinstance(candidate, Generations):
+            shown = "a generational table; use its cohort(birth_year) or period(year)"
         raise ValueError(f"{name} must be a law or a life table, not {shown}")
     return candidate

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from actuarium import _checks
 from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
-from actuarium.life._basis import FRACTIONAL, Basis, basis_of_tables
+from actuarium.life._basis import FRACTIONAL, Basis, Rows
+from actuarium.life._improvement import Generations, ImprovementScale, Projection
 from actuarium.life._mortality import Mortality
 from actuarium.life._table import LifeTable
 from actuarium.typing import Floats
@@ -17,16 +18,6 @@ from actuarium.typing import Floats
 _probability_or_empty = _checks.Domain(
     "a probability, or nan if empty", lambda x: np.isnan(x) | ((x >= 0) & (x <= 1)), False
 )
-
-
-class _Selected(NamedTuple):
-    """The yearly rates that follow selection at each issue age, a row for each."""
-
-    q: Floats
-    start_ages: Floats
-    lengths: Floats
-    open_years: Floats
-    usable_ages: Floats  # NaN for a row with a gap, or with no rates
 
 
 class SelectTable(Immutable, Displayed):
@@ -283,6 +274,30 @@ class SelectTable(Immutable, Displayed):
         years, ultimate = _checks.finite.scalar("years", years), self._params["ultimate"]
         return self._with(issue_ages=self.issue_ages - years, ultimate=ultimate and ultimate.shifted(years))
 
+    def improved(self, scale: ImprovementScale, base_year: int) -> Generations[SelectTable]:
+        """The generational table that has these rates in a base year, each improving by its attained age.
+
+        Parameters
+        ----------
+        scale : ImprovementScale
+            The yearly rates of improvement.
+        base_year : int
+            The calendar year of these rates of mortality.
+
+        Returns
+        -------
+        Generations
+            Its `cohort` and `period` give select tables.
+
+        Examples
+        --------
+        >>> from actuarium import life
+        >>> generations = life.SelectTable([[0.01, 0.02]], [60]).improved(life.ImprovementScale(0.1), 2020)
+        >>> print(generations.cohort(1961).selected_at(60).q([60, 61]).round(6))
+        [0.009  0.0162]
+        """
+        return Generations(self, scale, base_year)
+
     def _overview(self) -> Overview:
         import polars as pl
 
@@ -296,7 +311,7 @@ class SelectTable(Immutable, Displayed):
         return SelectTable(**(self._params | changes))
 
     def _rows(self, ages: Floats) -> Any:
-        known, usable = self._params["issue_ages"], self._selected.usable_ages
+        known, usable = self._params["issue_ages"], self._selected[1]
         rows = known[:-1].searchsorted(ages - 1e-9)
         if not (usable[rows] == ages).all():
             listed = ", ".join(f"{age:g}" for age in known[:4])
@@ -309,7 +324,8 @@ class SelectTable(Immutable, Displayed):
         return rows
 
     @cached_property
-    def _selected(self) -> _Selected:
+    def _selected(self) -> tuple[Rows, Floats]:
+        """The rates that follow each issue age; and those ages, NaN where a row has a gap or no rates."""
         select, ages, ultimate = self._params["select"], self.issue_ages, self._params["ultimate"]
         filled, period = ~np.isnan(select), self.select_period
         first, end = filled.argmax(axis=1), period - filled[:, ::-1].argmax(axis=1)
@@ -331,28 +347,51 @@ class SelectTable(Immutable, Displayed):
             np.take_along_axis(np.nan_to_num(select), np.minimum(years, period - 1), axis=1),
             later[(joins[:, None] + years - period).clip(0, len(later) - 1).astype(int)],
         )
-        return _Selected(
-            q, ages + first, lengths, np.where(usable, open_years, np.inf), np.where(usable, ages, np.nan)
-        )
+        rows = Rows(q, ages + first, lengths, np.where(usable, open_years, np.inf))
+        return rows, np.where(usable, ages, np.nan)
 
     @cached_property
     def _shared(self) -> Basis:
         """All the rows, into which a batch of issue ages points."""
-        rows = self._selected
-        basis = basis_of_tables(rows.q, self._params["fractional"], rows.lengths, rows.open_years)
-        return basis._replace(multiple=np.array(self._params["multiple"]), shift=-rows.start_ages)
+        basis = self._selected[0].basis(self._params["fractional"])
+        return basis._replace(multiple=np.array(self._params["multiple"]))
 
     def _table(self, row: int) -> LifeTable:
-        q, start, length, open_year, age = (column[row] for column in self._selected)
         return LifeTable(
-            q[: int(length)],
-            start,
-            self._params["fractional"],
+            **self._selected[0].table(row),
+            fractional=self._params["fractional"],
             multiple=self._params["multiple"],
-            open_age=start + open_year if open_year < np.inf else None,
-            name=f"{self.name or 'Select table'}, selected at {age:g}",
+            name=f"{self.name or 'Select table'}, selected at {self.issue_ages[row]:g}",
             identity=self.identity,
         )
+
+    def _projected(self, projection: Projection) -> SelectTable | ProjectedSelectTables:
+        if projection.years.ndim:
+            return ProjectedSelectTables(projection)
+        plain, ages = self.scaled(1, "q"), self.issue_ages[:, None] + np.arange(self.select_period)
+        return plain._with(
+            select=projection.improved(plain.params["select"], ages, projection.years),
+            ultimate=plain.ultimate and plain.ultimate._projected(projection),
+            name=projection.name(self.name or "Select table"),
+        )
+
+
+class ProjectedSelectTables(Immutable):
+    """The select tables of many years, which answer `selected_at` alone."""
+
+    def __init__(self, projection: Projection) -> None:
+        self._projection = projection
+        self._keep(generations=projection.generations, year=projection.years)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._projection.call()
+
+    def selected_at(self, issue_age: ArrayLike) -> Mortality:
+        """The mortality of lives selected at these ages, which broadcast with the years."""
+        table, scale, base_year = self._projection.generations.params.values()
+        generations = table.selected_at(issue_age).improved(scale, base_year)
+        lives: Mortality = generations._tables(self._projection._replace(generations=generations))
+        return lives
 
 
 class SelectedLives(Mortality):

@@ -566,6 +566,9 @@ class LifeTable(Mortality, Displayed):
         return LifeTable(**(self._params | changes))
 
 
+Mortality._table_type = LifeTable
+
+
 def _open_years(q: Floats, start_age: Floats, open_age: Floats) -> Floats:
     """The place of the open age among the years of a table."""
     _checks.common_shape(q=q.shape[:-1], start_age=start_age.shape, open_age=open_age.shape)

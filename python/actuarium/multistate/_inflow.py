@@ -14,6 +14,7 @@ from actuarium._immutable import Immutable
 from actuarium.claims import Binomial, Poisson, Sum
 from actuarium.claims._aggregate.totals import tolerance
 from actuarium.claims._law import ClaimLaw
+from actuarium.life._interest import Discount, YieldCurve
 from actuarium.life._mortality import Mortality
 from actuarium.multistate._duration import DurationForce
 from actuarium.multistate._process import checked_force, kernel_between
@@ -92,7 +93,9 @@ class InflowModel(Immutable):
         staying = outflow.survival(since, t) if select is None else self._outflow._survival(since, t)
         return _HeadCount([entrants, Binomial(stock, staying)], 1e-9)
 
-    def present_value(self, term: ArrayLike, *, interest: ArrayLike, rtol: float = 1e-6) -> InflowValue:
+    def present_value(
+        self, term: ArrayLike, *, interest: ArrayLike | YieldCurve, rtol: float = 1e-6
+    ) -> InflowValue:
         """The distribution of the present value of a pension of 1 a year to every new entrant.
 
         It is paid continuously, until the life leaves or the term ends.
@@ -101,8 +104,8 @@ class InflowModel(Immutable):
         ----------
         term : array_like
             The years from the start.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
         rtol : float
             The relative tolerance of its probabilities and quantiles.
 
@@ -149,8 +152,8 @@ class InflowValue(ClaimLaw):
         The entrants and their exits.
     term : array_like
         The years from the start.
-    interest : array_like
-        The effective annual rate, such as 0.03.
+    interest : array_like or YieldCurve
+        The effective annual rate, such as 0.03, or a curve.
     rtol : float
         The relative tolerance of its probabilities and quantiles.
 
@@ -163,16 +166,14 @@ class InflowValue(ClaimLaw):
 
     _is_of = "present value"
 
-    def __init__(self, model: InflowModel, term: ArrayLike, interest: ArrayLike, rtol: float = 1e-6) -> None:
-        term, rates, rtol = (
-            nonnegative.kept("term", term),
-            _checks.finite.kept("interest", interest),
-            tolerance.scalar("rtol", rtol),
-        )
-        delta = _checks.force_of_interest(rates)
-        _checks.common_shape(term=term.shape, interest=delta.shape)
-        _checks.require("term", term, abs(delta) * term < 500, "shorter at this interest")
-        self._model = _core.inflow_value(*model._kernels(term), term, delta, rtol)
+    def __init__(
+        self, model: InflowModel, term: ArrayLike, interest: ArrayLike | YieldCurve, rtol: float = 1e-6
+    ) -> None:
+        term, rtol = nonnegative.kept("term", term), tolerance.scalar("rtol", rtol)
+        rates = interest if isinstance(interest, YieldCurve) else _checks.finite.kept("interest", interest)
+        discount = Discount.of(rates)
+        _checks.require("term", term, abs(discount.exponent(term)) < 500, "shorter at this interest")
+        self._model = _core.inflow_value(*model._kernels(term), term, discount, rtol)
         self._model.validate()  # A table that ends too soon is refused here, not at the first question.
         self._keep(model=model, term=term, interest=rates, rtol=rtol)
 

@@ -11,6 +11,7 @@ from actuarium import _checks, _core
 from actuarium._checks import finite, nonnegative
 from actuarium._immutable import Immutable
 from actuarium.claims import PoissonBinomial
+from actuarium.life._interest import Discount, YieldCurve
 from actuarium.life._mortality import Mortality
 from actuarium.multistate._head_counts import HeadCounts
 from actuarium.multistate._process import Process
@@ -203,7 +204,7 @@ class Model(Immutable):
         age: ArrayLike,
         term: ArrayLike,
         *,
-        interest: ArrayLike,
+        interest: ArrayLike | YieldCurve,
         annuities: Mapping[Any, ArrayLike] | None = None,
         lump_sums: Mapping[Any, ArrayLike] | None = None,
         at_end: Mapping[Any, ArrayLike] | None = None,
@@ -220,8 +221,8 @@ class Model(Immutable):
             Its age.
         term : array_like
             The years of the contract. It may be ``inf``, if the value converges.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
         annuities : mapping, optional
             Yearly amounts by state, paid continuously while in it. A premium is negative.
         lump_sums : mapping, optional
@@ -243,16 +244,7 @@ class Model(Immutable):
         >>> print(value.mean().round(6), value.std().round(6))
         50.0 50.0
         """
-        contracts = Contracts.checked(
-            self._process,
-            self._process.numbers(state),
-            nonnegative("age", age),
-            _checks.nonnegative_or_infinite("term", term),
-            _checks.force_of_interest(interest),
-            self._process.by_state("annuities", annuities, finite),
-            self._process.by_transition("lump_sums", lump_sums),
-            self._process.by_state("at_end", at_end, finite),
-        )
+        contracts = self._contracts(state, age, term, Discount.of(interest), (annuities, lump_sums, at_end))
         return PresentValue(contracts.mean, contracts.central_moments)
 
     def reserves(
@@ -261,7 +253,7 @@ class Model(Immutable):
         term: ArrayLike,
         t: ArrayLike,
         *,
-        interest: ArrayLike,
+        interest: ArrayLike | YieldCurve,
         annuities: Mapping[Any, ArrayLike] | None = None,
         lump_sums: Mapping[Any, ArrayLike] | None = None,
         at_end: Mapping[Any, ArrayLike] | None = None,
@@ -276,8 +268,9 @@ class Model(Immutable):
             The years of the contract.
         t : array_like
             The years since issue, up to the term.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, or a curve. A curve starts at issue, so that its forward rates
+            from t on are used.
         annuities, lump_sums, at_end : mapping, optional
             The payments, as in `present_value`. Give the premium as a negative annuity.
 
@@ -300,20 +293,13 @@ class Model(Immutable):
         )
         self._process.shape(age=age, term=term, t=t)
         _checks.require("t", t, t <= term * (1 + 1e-15), "at most the term")
-        left = np.maximum(term - t, 0)
-        values = [
-            self.present_value(
-                state,
-                age + t,
-                left,
-                interest=interest,
-                annuities=annuities,
-                lump_sums=lump_sums,
-                at_end=at_end,
-            )
-            for state in self.states
-        ]
-        return np.stack([value.mean() for value in values], axis=-1)
+        rest = (
+            age + t,
+            np.maximum(term - t, 0),
+            Discount.of(interest).after(t),
+            (annuities, lump_sums, at_end),
+        )
+        return np.stack([self._contracts(state, *rest).mean for state in self.states], axis=-1)
 
     def level_premium(
         self,
@@ -321,7 +307,7 @@ class Model(Immutable):
         age: ArrayLike,
         term: ArrayLike,
         *,
-        interest: ArrayLike,
+        interest: ArrayLike | YieldCurve,
         payable_in: Hashable | Collection[Hashable],
         annuities: Mapping[Any, ArrayLike] | None = None,
         lump_sums: Mapping[Any, ArrayLike] | None = None,
@@ -338,8 +324,8 @@ class Model(Immutable):
             Its age.
         term : array_like
             The years of the contract.
-        interest : array_like
-            The effective annual rate, such as 0.03.
+        interest : array_like or YieldCurve
+            The effective annual rate, such as 0.03, or a curve.
         payable_in : label or list of labels
             The states in which the premium is paid.
         annuities, lump_sums, at_end : mapping, optional
@@ -428,4 +414,19 @@ class Model(Immutable):
                 "age": ages[life] + time,
                 "state": names.gather(entered),
             }
+        )
+
+    def _contracts(
+        self, state: Any, age: ArrayLike, term: ArrayLike, discount: Discount, payments: tuple[Any, Any, Any]
+    ) -> Contracts:
+        annuities, lump_sums, at_end = payments
+        return Contracts.checked(
+            self._process,
+            self._process.numbers(state),
+            nonnegative("age", age),
+            _checks.nonnegative_or_infinite("term", term),
+            discount,
+            self._process.by_state("annuities", annuities, finite),
+            self._process.by_transition("lump_sums", lump_sums),
+            self._process.by_state("at_end", at_end, finite),
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from actuarium import _checks, _core
 from actuarium._errors import warn_of_shortfall
+from actuarium.life._interest import Discount
 from actuarium.multistate._horizon import finite_term
 from actuarium.multistate._process import Arrows, Process
 from actuarium.typing import Floats
@@ -26,7 +27,7 @@ class Contracts:
     state: Floats
     age: Floats
     term: Floats
-    delta: Floats
+    discount: Discount
     finite_moments: int
     money: Floats
     annuities: Floats
@@ -39,7 +40,7 @@ class Contracts:
         state: Floats,
         age: Floats,
         term: Floats,
-        delta: Floats,
+        discount: Discount,
         annuities: Floats,
         lump_sums: Floats,
         at_end: Floats,
@@ -49,7 +50,7 @@ class Contracts:
             "lump_sums": abs(lump_sums).max(axis=-1),
             "at_end": abs(at_end).max(axis=-1),
         }
-        process.shape(state=state, age=age, term=term, interest=delta, **sizes)
+        process.shape(state=state, age=age, term=term, interest=np.empty(discount.shape), **sizes)
         order = 3
         if np.isinf(term).any():
             _checks.require(
@@ -58,19 +59,22 @@ class Contracts:
                 np.isfinite(term) | (sizes["at_end"] == 0),
                 "finite if there is a sum at its end",
             )
-            term, perpetuities, order = finite_term(process, state, age, term, delta, annuities, lump_sums)
+            term, perpetuities, order = finite_term(process, state, age, term, discount, annuities, lump_sums)
             at_end = at_end + perpetuities
-        _checks.require("term", term, delta * term > -_DEEPEST_DISCOUNT, "shorter at this negative interest")
-        if (distant := delta * term > _DEEPEST_DISCOUNT).any():
-            term, at_end = (
-                np.where(distant, _DEEPEST_DISCOUNT / np.where(distant, delta, 1), term),
-                at_end * ~distant[..., None],
+        exponent = discount.exponent(term)
+        _checks.require("term", term, exponent > -_DEEPEST_DISCOUNT, "shorter at this negative interest")
+        if (distant := exponent > _DEEPEST_DISCOUNT).any():
+            # So deep a discount lies past a curve's terms, where the force is its last.
+            last = discount.last_term()
+            cut = last + (_DEEPEST_DISCOUNT - discount.exponent(last)) / np.where(
+                distant, discount.force(np.inf), 1
             )
+            term, at_end = np.where(distant, cut, term), at_end * ~distant[..., None]
         money = np.maximum(np.maximum(sizes["annuities"], sizes["lump_sums"]), sizes["at_end"])
         money = np.where(money > 0, money, 1)
         payments = (values / money[..., None] for values in (annuities, lump_sums, at_end))
         return Contracts(
-            process.arrows(age, term), state, age.copy(), term.copy(), delta, order, money, *payments
+            process.arrows(age, term), state, age.copy(), term.copy(), discount, order, money, *payments
         )
 
     @property
@@ -84,9 +88,9 @@ class Contracts:
                 "over an infinite term at this interest, the mean converges but higher moments do not"
             )
         running, final = self._mean_parts
-        certain = annuity_certain(self.delta, self.term)
+        certain = self.discount.annuity(self.term)
         annuities = self.annuities - (running / np.where(certain > 0, certain, 1))[..., None]
-        ends = self.at_end * np.exp(-self.delta * self.term)[..., None] - final[..., None]
+        ends = self.at_end * np.exp(-self._exponent)[..., None] - final[..., None]
         moments = self._discounted(annuities, self.lump_sums, 3)
         first, second, third = (
             sum(comb(k, j) * (moments[..., j, :] * ends ** (k - j)).sum(axis=-1) for j in range(k + 1))
@@ -106,19 +110,19 @@ class Contracts:
         return np.where(sure, 0, variance) * self.money**2, np.where(sure, 0, third) * self.money**3
 
     @cached_property
+    def _exponent(self) -> Floats:
+        return self.discount.exponent(self.term)
+
+    @cached_property
     def _mean_parts(self) -> tuple[Floats, Floats]:
         """Of the payments within the term, and at its end."""
         moments = self._discounted(self.annuities, self.lump_sums, 1)
-        final = (moments[..., 0, :] * self.at_end).sum(axis=-1) * np.exp(-self.delta * self.term)
+        final = (moments[..., 0, :] * self.at_end).sum(axis=-1) * np.exp(-self._exponent)
         return moments[..., 1, :].sum(axis=-1), final
 
     def _discounted(self, annuities: Floats, lump_sums: Floats, order: int) -> Floats:
         """[..., k, state]: the k-th moment of the running payments, on the paths that end in that state."""
-        benefits = (self.state, self.age, self.term, self.delta, annuities, lump_sums)
-        moments = _core.accumulated_moments(annuities.shape[-1], self.arrows, benefits, order)
-        moments *= np.exp(-np.multiply.outer(self.delta * self.term, np.arange(order + 1)))[..., None]
+        benefits = (self.state, self.age, self.term, annuities, lump_sums)
+        moments = _core.accumulated_moments(annuities.shape[-1], self.arrows, benefits, self.discount, order)
+        moments *= np.exp(-np.multiply.outer(self._exponent, np.arange(order + 1)))[..., None]
         return moments
-
-
-def annuity_certain(delta: Floats, term: Floats) -> Floats:
-    return np.where(delta == 0, term, -np.expm1(-delta * term) / np.where(delta == 0, 1, delta))
