@@ -20,7 +20,9 @@ double Contract::periods(double years) const {
 
 double Contract::payments(double years) const {
   if (years == 0 || years == inf) return years;
-  return benefit == Benefit::annuity_in_arrears ? std::floor(periods(years)) : std::ceil(periods(years));
+  const double count = periods(years);
+  if (count == std::rint(count)) return count;
+  return benefit == Benefit::annuity_in_arrears ? std::floor(count) : std::ceil(count);
 }
 
 double Contract::year_of(double t) const { return std::floor(just_after(t - deferred)); }

@@ -13,6 +13,8 @@ struct Contract {
   double term, per_year, deferred = 0;
   double growth = 0, increase = 0, guaranteed = 0, moment = 1;
 
+  bool operator==(const Contract&) const = default;
+
   [[nodiscard]] bool of_death() const { return benefit == Benefit::insurance; }
   [[nodiscard]] bool is_level() const { return growth == 0 && increase == 0; }
   // The periods from the start of one to its payment.

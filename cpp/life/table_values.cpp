@@ -2,113 +2,133 @@
 
 #include <cmath>
 
-#include "life/simd/table_years.hpp"
-
 namespace actuarium {
 namespace {
 
 constexpr size_t widest_vector = 8;
-constexpr double most_listed_periods = 366;
-// The share of a value that may lie beyond the years for which an open age group is followed.
-constexpr double unfollowed_share = 1e-14;
-
-// For a life that the kernel can follow, the years from the start of cover for which it is listed; else NaN.
-double years_listed(const LifeOnTable& life, double wait, double last_time) {
-  const YearTable& table = *life.table;
-  const double left = static_cast<double>(table.alive_years) - life.age - wait;
-  const bool known = table.closed || life.age + wait + last_time <= table.end_age + age_snap;
-  return life.age >= 0 && left > age_snap && known ? left : undefined;
-}
-
-ListedLife listed(const LifeOnTable& life, double wait) {
-  const YearTable& table = *life.table;
-  const double start = life.age + wait;
-  const auto year = static_cast<size_t>(start + age_snap);
-  return {.alive = table.alive() + year,
-          .years = table.alive_years - year,
-          .fraction = std::max(start - static_cast<double>(year), 0.0),
-          .scale = 1 / table.alive_at(life.age),
-          .multiple = life.multiple,
-          .open_year = table.place.open_year - static_cast<double>(year),
-          .fractional = table.fractional()};
-}
+// An open age group is followed until interest and mortality have cut its payments by this power of e.
+constexpr double followed_decay = 37;
+// The share of a value that may lie beyond that.
+constexpr double unfollowed_share = 1e-13;
 
 double survival(const LifeOnTable& life, double t) {
-  return std::pow(life.table->alive_at(life.age + t) / life.table->alive_at(life.age), life.multiple);
+  const double share = life.table->alive_at(life.age + t) / life.table->alive_at(life.age);
+  return life.multiple == 1 ? share : std::pow(share, life.multiple);
 }
 
-// A bound on the value of the years that an open age group lives beyond those listed.
-double unfollowed(const LifeOnTable& life, const Contract& contract, double last_time) {
-  const double t = static_cast<double>(life.table->alive_years) - life.age;
-  if (life.table->settled_age == inf || contract.deferred + last_time < t - age_snap) return 0;
-  const double rate = life.multiple * life.table->last_force + contract.least_decay(t);
-  const double last = survival(life, t) * std::exp(-contract.exponent(t));
-  return rate > 0 ? last * (1 + (1 + std::abs(contract.least_decay(t))) / rate) : inf;
-}
+// A life as the kernel follows it.
+struct Followed {
+  ListedLife listed;
+  double years = undefined;  // from the start of cover; NaN if it cannot be followed
+  double left_out = 0;       // a bound on the value of its later years
+
+  Followed(const LifeOnTable& life, const Contract& contract, double last_time) : listed{} {
+    const YearTable& table = *life.table;
+    const double start = life.age + contract.deferred,
+                 listed_years = static_cast<double>(table.alive_years) - start;
+    const bool known = table.closed || start + last_time <= table.end_age + age_snap;
+    if (!(life.age >= 0 && listed_years > age_snap && known)) return;
+    const auto year = static_cast<int>(start + age_snap);
+    listed = {.alive = table.alive() + year,
+              .years = table.alive_years - year,
+              .fraction = std::max(start - year, 0.0),
+              .scale = 1 / table.alive_at(life.age),
+              .multiple = life.multiple,
+              .open_year = table.place.open_year - year,
+              .settled_year = table.settled_age - year,
+              .last_force = life.multiple * table.last_force,
+              .fractional = table.fractional()};
+    if (listed.scale < inf) years = listed_years;
+    if (table.settled_age < inf && listed.scale < inf) follow_open_group(life, contract, last_time);
+  }
+
+ private:
+  void follow_open_group(const LifeOnTable& life, const Contract& contract, double last_time) {
+    const double settled = std::max(listed.settled_year, 0.0),
+                 decay = contract.least_decay(contract.deferred + settled);
+    const double rate = listed.last_force + decay;
+    // The last listed year has no end to be read.
+    years = std::min(years - 1, rate > 0 ? settled + followed_decay / rate : inf);
+    if (last_time < years) return;
+    const double t = contract.deferred + years;
+    left_out = rate > 0 && years > settled
+                   ? survival(life, t) * std::exp(-contract.exponent(t)) * (1 + (1 + std::abs(decay)) / rate)
+                   : inf;
+  }
+};
 
 }  // namespace
 
+void TableValuer::make_plan(const Contract& contract) {
+  const double per_year = contract.per_year, wait = contract.deferred, term = contract.paying_term();
+  plan_.contract = contract;
+  plan_.suits = per_year <= most_listed_periods && per_year == static_cast<int>(per_year);
+  if (!plan_.suits) return;
+  plan_.step = 1 / per_year;
+  plan_.count = contract.payments(term);
+  plan_.certain = std::min(contract.payments(contract.guaranteed), plan_.count);
+  plan_.suits = plan_.count > 0 && (!contract.of_death() || plan_.count == contract.periods(term));
+  plan_.last_time = (plan_.count + contract.lag() - 1) * plan_.step;
+  plan_.factor = contract.of_death() ? 1 : plan_.step;
+  if (wait > 0) plan_.factor *= std::exp(-contract.moment * contract.discount.exponent(wait));
+  Contract later = contract;
+  later.discount = contract.discount.after(wait);
+  later.deferred = later.term = later.guaranteed = 0;
+  if (later != weighed_) stride_ = 0;
+  weighed_ = later;
+}
+
 // The weights are by period of the year, and then by year.
-void TableValuer::weigh(const Contract& contract, size_t years) {
-  const bool alike = contract.discount == weighed_.discount && contract.per_year == weighed_.per_year &&
-                     contract.growth == weighed_.growth && contract.increase == weighed_.increase &&
-                     contract.moment == weighed_.moment && contract.benefit == weighed_.benefit;
-  if (alike && years <= stride_) return;
-  const auto periods = static_cast<size_t>(contract.per_year);
-  stride_ = ((alike ? years + years / 2 : years) + widest_vector - 1) / widest_vector * widest_vector;
-  weighed_ = contract;
+void TableValuer::weigh(size_t years) {
+  const auto periods = static_cast<size_t>(weighed_.per_year);
+  stride_ = (std::max(years, 2 * stride_) + widest_vector - 1) / widest_vector * widest_vector;
   in_order_.resize(stride_ * periods);
   weights_.resize(stride_ * periods);
-  contract.exponents(0, in_order_);
+  weighed_.exponents(0, in_order_);
   life_kernels().probabilities(false, in_order_.data(), in_order_.size());
-  for (size_t year = 0; year < stride_; ++year) {
-    for (size_t period = 0; period < periods; ++period)
+  for (size_t period = 0; period < periods; ++period) {
+    for (size_t year = 0; year < stride_; ++year)
       weights_[period * stride_ + year] = in_order_[year * periods + period];
   }
 }
 
 double TableValuer::value(StatusKind kind, const LifeOnTable& first, const LifeOnTable& second,
                           const Contract& contract, const Ledger& ledger) {
-  const double per_year = contract.per_year, wait = contract.deferred, term = contract.paying_term();
-  if (per_year > most_listed_periods || per_year != static_cast<int>(per_year)) return undefined;
-  const double count = contract.payments(term),
-               certain = std::min(contract.payments(contract.guaranteed), count);
-  if (count == 0 || (contract.of_death() && count != contract.periods(term))) return undefined;
-  if (ledger && wait != std::floor(wait)) return undefined;
-
+  if (contract != plan_.contract) make_plan(contract);
+  const double wait = contract.deferred;
+  if (!plan_.suits || (ledger && wait != std::rint(wait))) return undefined;
   const bool pair = kind != StatusKind::single;
-  const double last_time = (count + contract.lag() - 1) / per_year;
-  const double own = years_listed(first, wait, last_time),
-               other = pair ? years_listed(second, wait, last_time) : own;
-  double span = kind == StatusKind::last ? std::max(own, other) : other;
-  if (kind == StatusKind::joint) span = std::min(own, other);
+  const Followed one(first, contract, plan_.last_time);
+  const Followed two = pair ? Followed(second, contract, plan_.last_time) : one;
+  double span = kind == StatusKind::last ? std::max(one.years, two.years) : two.years;
+  if (kind == StatusKind::joint) span = std::min(one.years, two.years);
   // An open table's last age still takes a payment.
-  span = std::max(std::min(span + 2 * age_snap, (count - 0.5) / per_year), (certain - 0.5) / per_year);
-  if (std::isnan(own + other) || span > 1e4) return undefined;
-  const auto years = static_cast<size_t>(span) + 1;
+  span = std::max(std::min(span + 2 * age_snap, (plan_.count - 0.5) * plan_.step),
+                  (plan_.certain - 0.5) * plan_.step);
+  if (!(one.years >= 0 && two.years >= 0 && span < most_ledger_years)) return undefined;
+  const size_t years = static_cast<int>(span) + 1;
+  if (years > stride_) weigh(years);
 
-  Contract later = contract;
-  later.discount = contract.discount.after(wait);
-  later.deferred = 0;
-  weigh(later, years);
-  double reached = 1, factor = contract.of_death() ? 1 : 1 / per_year;
-  if (wait > 0) factor *= std::exp(-contract.moment * contract.discount.exponent(wait));
-  if (wait > 0 && certain > 0) {
+  double reached = 1;
+  if (wait > 0 && plan_.certain > 0) {
     const double p = survival(first, wait), q = pair ? survival(second, wait) : 1;
     reached = kind == StatusKind::last ? p + (1 - p) * q : p * q;
   }
-  const ListedPayments payments{kind,  contract.benefit, static_cast<size_t>(per_year),
-                                years, stride_,          weights_.data(),
-                                count, certain,          reached};
-  const ListedLife one = listed(first, wait), two = pair ? listed(second, wait) : one;
-  if (!(one.scale + two.scale < inf)) return undefined;
+  const ListedPayments payments{kind,
+                                contract.benefit,
+                                static_cast<size_t>(static_cast<int>(contract.per_year)),
+                                years,
+                                stride_,
+                                plan_.step,
+                                weights_.data(),
+                                plan_.count,
+                                plan_.certain,
+                                reached};
   if (ledger) by_year_.resize(stride_);
   const double value =
-      factor * table_year_kernels().by_years(payments, one, two, ledger ? by_year_.data() : nullptr);
-  const double left_out =
-      unfollowed(first, contract, last_time) + (pair ? unfollowed(second, contract, last_time) : 0);
-  if (!(left_out <= unfollowed_share * value && value < inf)) return undefined;
-  if (ledger) ledger.add_years(wait, factor, std::span(by_year_).first(years));
+      plan_.factor * kernels_.by_years(payments, one.listed, two.listed, ledger ? by_year_.data() : nullptr);
+  if (!(one.left_out + two.left_out <= unfollowed_share * value && value < inf)) return undefined;
+  if (ledger) ledger.add_years(wait, plan_.factor, std::span(by_year_).first(years));
   return value;
 }
 

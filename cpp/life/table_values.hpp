@@ -1,6 +1,7 @@
 #pragma once
 
 #include "life/contract.hpp"
+#include "life/simd/table_years.hpp"
 #include "life/values.hpp"
 #include "life/year_tables.hpp"
 
@@ -10,8 +11,6 @@ struct LifeOnTable {
   const YearTable* table;
   double age;  // from the table's start
   double multiple;
-
-  bool operator==(const LifeOnTable&) const = default;
 };
 
 // Values dated payments on tables, several years at a time. Policies that are alike in their interest and
@@ -23,9 +22,21 @@ class TableValuer {
                const Ledger& ledger);
 
  private:
-  void weigh(const Contract& contract, size_t years);
+  // What depends on the contract alone, and so is often that of the policy before.
+  struct Plan {
+    Contract contract{};
+    bool suits = false;
+    double step = 1, count = 0, certain = 0;
+    double last_time = 0;  // of a payment, from the start of cover
+    double factor = 1;     // on the sum of the weights
+  };
 
-  Contract weighed_{};
+  void make_plan(const Contract& contract);
+  void weigh(size_t years);
+
+  const TableYearKernels& kernels_ = table_year_kernels();
+  Plan plan_;
+  Contract weighed_{};  // from the start of cover, and without its term
   size_t stride_ = 0;
   std::vector<double> weights_, in_order_, by_year_;
 };

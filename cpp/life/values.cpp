@@ -2,6 +2,8 @@
 // and an insurance that of -w dS. Both come from hazards, so a small chance of failing keeps its digits.
 #include "life/values.hpp"
 
+#include <utility>
+
 #include "support/numeric.hpp"
 #include "support/panels.hpp"
 
@@ -9,7 +11,7 @@ namespace actuarium {
 namespace {
 
 constexpr size_t payment_block = 64;
-constexpr double most_payments = 1e8, most_ledger_years = 1e4;
+constexpr double most_payments = 1e8;
 // What is left out of a value, as a share of it.
 constexpr double negligible_share = 1e-15;
 static_assert(payment_block < Status::most_times);
@@ -103,10 +105,12 @@ class Valuation {
     const double slack = 1e-3 * std::min(before, 1e3);
     std::array<double, GaussRule::order + 1> t{}, hazards{};
     Panels::Samples values{}, tested{};
+    // For an annuity the last node serves as the end, which saves a vector.
+    const size_t last = values.size() - 1, end = of_death ? last + 1 : last;
     for (bool kept = false; !kept;) {
       std::ranges::copy(panels.propose(kink), t.begin());
       t.back() = panels.right();
-      status_.hazards(t.data(), hazards.data(), t.size());
+      status_.hazards(t.data(), hazards.data(), end + 1);
       for (size_t i = 0; i < values.size(); ++i) {
         tested[i] = exponent + delta * (t[i] - left);
         values[i] = of_death ? hazards[i] - before : hazards[i] + tested[i];
@@ -117,16 +121,15 @@ class Valuation {
         values[i] *= tested[i];
         tested[i] = values[i] + slack * tested[i];
       }
-      const size_t last = values.size() - 1;
       const double fall = status_.renews() ? hazards[last] - before : status_.steepness(left, t[last]);
       kept = panels.settle(fall + drift * panels.width() <= steepest_panel &&
                            panels.resolves(of_death ? tested : values, area));
     }
     const double integral = panels.width() * gauss.mean(values),
-                 failed = -std::expm1(before - hazards.back());
+                 earlier = std::exchange(before, hazards[end]);
     area += integral;
-    before = hazards.back();
-    return of_death ? std::exp(-exponent - delta * panels.width()) * failed + delta * integral : integral;
+    if (!of_death) return integral;
+    return std::exp(-exponent - delta * panels.width()) * -std::expm1(earlier - before) + delta * integral;
   }
 
   [[nodiscard]] bool rest_is_negligible(double t, double hazard, double total) const {

@@ -6,6 +6,8 @@
 
 namespace actuarium {
 
+constexpr double most_ledger_years = 1e4;
+
 // Values by the year of payment, from year 0. Each is multiplied by `scale`, and its time moved by `offset`.
 struct Ledger {
   std::vector<double>* years = nullptr;

@@ -7,9 +7,23 @@ namespace actuarium {
 namespace {
 
 // The shares alive follow an open age group until e^-45 of it is left, or for this many years.
-constexpr double followed_hazard = 45, most_followed_years = 200;
+constexpr double followed_hazard = 45, most_followed_years = 1000;
 // Products of two shares above this are normal numbers.
 constexpr double least_alive = 1e-150;
+
+// With their padding. If they underflow, for no year.
+std::vector<double> shares_alive(std::span<const double> q, bool open) {
+  const double more = open ? std::min(followed_hazard / -std::log1p(-q.back()), most_followed_years) : 0;
+  const size_t years = q.size() + static_cast<size_t>(more);
+  std::vector<double> shares(years + 1 + alive_padding);
+  long double left = shares[0] = 1;
+  for (size_t i = 0; i < years; ++i) {
+    left *= 1 - static_cast<long double>(q[std::min(i, q.size() - 1)]);
+    if (left > 0 && left < least_alive) return std::vector<double>(1 + alive_padding);
+    shares[i + 1] = static_cast<double>(left);
+  }
+  return shares;
+}
 
 }  // namespace
 
@@ -18,7 +32,6 @@ YearTables::YearTables(std::span<const double> q, std::span<const double> length
     : fractional_(fractional) {
   for (std::vector<double>* column : {&q_, &hazard_, &sum_, &sum_low_, &wall_})
     column->reserve(q.size() + lengths.size());
-  alive_.reserve(q.size() + lengths.size() * (alive_padding + 1));
   for (size_t row = 0; row < lengths.size(); ++row)
     add(q.subspan(row * (q.size() / lengths.size()), static_cast<size_t>(lengths[row])), open_years[row]);
 }
@@ -41,25 +54,8 @@ void YearTables::add(std::span<const double> q, double open_year) {
   for (size_t i = years; i-- > 0;)
     wall_[first + i] = q[i] == 1 ? static_cast<double>(i) : wall_[first + i + 1];
   any_open_ = any_open_ || open_year < inf;
-  const size_t first_alive = alive_.size(), years_alive = add_alive(q, open);
-  numbered_.push_back(&tables_.emplace_back(
-      *this, TablePlace{static_cast<double>(first), static_cast<double>(years), open_year}, first_alive,
-      years_alive));
-}
-
-size_t YearTables::add_alive(std::span<const double> q, bool open) {
-  const double more = open ? std::min(followed_hazard / hazard_.back(), most_followed_years) : 0;
-  const size_t years = q.size() + static_cast<size_t>(more);
-  long double left = 1;
-  bool underflows = false;
-  alive_.push_back(1);
-  for (size_t i = 0; i < years; ++i) {
-    left *= 1 - static_cast<long double>(q[std::min(i, q.size() - 1)]);
-    underflows = underflows || (left > 0 && left < least_alive);
-    alive_.push_back(static_cast<double>(left));
-  }
-  alive_.resize(alive_.size() + alive_padding);
-  return underflows ? 0 : years;
+  const TablePlace place{static_cast<double>(first), static_cast<double>(years), open_year};
+  numbered_.push_back(&tables_.emplace_back(*this, place, alive_.emplace_back(shares_alive(q, open))));
 }
 
 TableView YearTables::view(Parameter first, Parameter years, Parameter open_year) const {
@@ -81,8 +77,12 @@ void YearTables::evaluate(const double* numbers, const double* x, const double* 
   if (t != nullptr) life_kernels().table_hazards(tables, {x, true}, t, out, count);
 }
 
-YearTable::YearTable(const YearTables& shared, TablePlace where, size_t first_alive, size_t years_alive)
-    : place(where), alive_years(years_alive), shared_(shared), first_alive_(first_alive) {
+YearTable::YearTable(const YearTables& shared, TablePlace where, std::span<const double> shares)
+    : place(where),
+      alive_years(shares.size() - alive_padding - 1),
+      shared_(shared),
+      alive_(shares.data()),
+      fractional_(shared.fractional_) {
   const size_t last = static_cast<size_t>(place.first + place.years);
   const bool open = shared.q_[last] < 1;
   end_age = open ? inf : place.years;
@@ -102,19 +102,13 @@ TableView YearTable::view() const {
 
 size_t YearTable::year_of(double x) const { return static_cast<size_t>(std::clamp(x, 0.0, place.years)); }
 
-Fractional YearTable::fractional() const { return shared_.fractional_; }
-
-const double* YearTable::alive() const { return &shared_.alive_[first_alive_]; }
-
-double YearTable::alive_at(double x) const {
-  if (x > static_cast<double>(alive_years) + age_snap) return 0;
-  const auto year = static_cast<size_t>(x + age_snap);
-  const double part = x - static_cast<double>(year), now = alive()[year], next = alive()[year + 1];
-  if (part < age_snap || now == 0) return now;
-  if (static_cast<double>(year) >= place.open_year || fractional() == Fractional::constant_force)
+double YearTable::alive_within(int year, double part) const {
+  const double now = alive_[year], next = alive_[year + 1];
+  if (now == 0) return 0;
+  if (year >= place.open_year || fractional_ == Fractional::constant_force)
     return now * std::pow(next / now, part);
-  return fractional() == Fractional::uniform ? (1 - part) * now + part * next
-                                             : now * next / (next + part * (now - next));
+  return fractional_ == Fractional::uniform ? (1 - part) * now + part * next
+                                            : now * next / (next + part * (now - next));
 }
 
 void YearTable::hazards(Parameter x, const double* t, double* out, size_t count) const {

@@ -13,7 +13,7 @@ class YearTables;
 // One table of a batch, from age 0.
 class YearTable final : public Curve {
  public:
-  YearTable(const YearTables& shared, TablePlace where, size_t first_alive, size_t years_alive);
+  YearTable(const YearTables& shared, TablePlace where, std::span<const double> shares);
 
   void hazards(Parameter x, const double* t, double* out, size_t count) const override;
   void forces(const double* x, double* out, size_t count) const override;
@@ -24,20 +24,26 @@ class YearTable final : public Curve {
   // Its own q at a whole age, which a trip through the hazard could move by an ulp; else NaN.
   [[nodiscard]] double listed_q(double x) const;
   // The share alive at each whole age up to `alive_years`, and then `alive_padding` zeros.
-  [[nodiscard]] const double* alive() const;
+  [[nodiscard]] const double* alive() const { return alive_; }
   // The same at any age from 0 on.
-  [[nodiscard]] double alive_at(double x) const;
-  [[nodiscard]] Fractional fractional() const;
+  [[nodiscard]] double alive_at(double x) const {
+    if (x > static_cast<double>(alive_years) + age_snap) return 0;
+    const auto year = static_cast<int>(x + age_snap);
+    return x - year < age_snap ? alive_[year] : alive_within(year, x - year);
+  }
+  [[nodiscard]] Fractional fractional() const { return fractional_; }
 
   TablePlace place;
   size_t alive_years;  // 0 if the shares underflow
 
  private:
+  [[nodiscard]] double alive_within(int year, double part) const;
   [[nodiscard]] size_t year_of(double x) const;
   [[nodiscard]] TableView view() const;
 
   const YearTables& shared_;
-  size_t first_alive_;
+  const double* alive_;
+  Fractional fractional_;
 };
 
 class YearTables {
@@ -58,12 +64,12 @@ class YearTables {
  private:
   friend class YearTable;
   void add(std::span<const double> q, double open_year);
-  size_t add_alive(std::span<const double> q, bool open);
   [[nodiscard]] TableView view(Parameter first, Parameter years, Parameter open_year) const;
 
   Fractional fractional_;
   bool any_open_ = false;
-  std::vector<double> q_, hazard_, sum_, sum_low_, wall_, alive_;
+  std::vector<double> q_, hazard_, sum_, sum_low_, wall_;
+  std::deque<std::vector<double>> alive_;
   std::deque<YearTable> tables_;
   std::vector<const YearTable*> numbered_;
 };

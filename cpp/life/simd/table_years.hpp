@@ -5,6 +5,8 @@
 
 namespace actuarium {
 
+constexpr size_t most_listed_periods = 366;
+
 // A life on a table, whose years count from its whole age at the start of cover.
 struct ListedLife {
   const double* alive;  // for years up to `years`, and then `alive_padding` zeros
@@ -12,6 +14,7 @@ struct ListedLife {
   double fraction;  // of its age at the start of cover
   double scale;     // which makes the share alive now 1
   double multiple, open_year;
+  double settled_year, last_force;  // from that year on, the force is this, multiple included
   Fractional fractional;
 };
 
@@ -19,6 +22,7 @@ struct ListedPayments {
   StatusKind kind;
   Benefit benefit;
   size_t per_year, years, stride;
+  double step;
   const double* weights;    // [period * stride + year]; the stride is whole vectors
   double count;             // of payments
   double certain, reached;  // so many of the first are made with this probability
