@@ -75,8 +75,9 @@ class Valuation {
     refuse_if_cut_short();
     // Under some fractional-age assumptions, all who reach a table's last year die at its start.
     const double end = reach_.horizon;
-    if (!contract_.of_death() || end < start - age_snap || !(end < cover_end() - age_snap)) return total;
-    const double last = std::exp(-before - contract_.exponent(std::max(end, start)));
+    if (!contract_.of_death() || !(end < cover_end() - age_snap)) return total;
+    const double last = std::exp(-before - contract_.exponent(end));
+    // What rounding leaves of a life that has ended gradually belongs to the year before.
     if (ledger_) ledger_.add(end, before > 30, last);
     return total + last;
   }
@@ -161,9 +162,10 @@ double endless(const Ledger& ledger) {
   return inf;
 }
 
+// For cover that starts now.
 double insurance(const Status& status, const Contract& contract, const Ledger& ledger) {
   const bool continuous = std::isinf(contract.per_year);
-  const Valuation valuation(status, contract, ledger, contract.deferred + contract.term);
+  const Valuation valuation(status, contract, ledger, contract.term);
   const double delta = contract.moment * contract.discount.delta, step = 1 / contract.per_year;
   if (status.constant_force() == 0) return 0;
   if (const double force = plain_force(status, contract, ledger); !std::isnan(force)) {
@@ -175,16 +177,13 @@ double insurance(const Status& status, const Contract& contract, const Ledger& l
            (-std::expm1(-force * step) * decayed(rate, whole) / decayed(rate, step) -
             weighted(std::exp(-rate * whole), std::expm1(-force * rest)));
   }
-  if (valuation.is_endless() && contract.discount == Discount{} && contract.is_level() && !ledger) {
-    const double before = status.hazard(contract.deferred);
-    return before == inf ? 0 : std::exp(-before) * -std::expm1(before - status.hazard(inf));
-  }
+  if (valuation.is_endless() && contract.discount == Discount{} && contract.is_level() && !ledger)
+    return -std::expm1(-status.hazard(inf));
   if (valuation.diverges()) {
     if (status.last_force() > 0 || status.has_weibull()) return endless(ledger);
     throw std::invalid_argument("a force that dies away needs a term, unless interest outweighs the growth");
   }
-  return continuous ? valuation.integral(contract.deferred)
-                    : valuation.sum(0, contract.payments(contract.term));
+  return continuous ? valuation.integral(0) : valuation.sum(0, contract.payments(contract.term));
 }
 
 // The payments that belong to the years of cover from `skipped` on.
@@ -206,22 +205,19 @@ double annuity(const Status& status, const Contract& contract, const Ledger& led
                     : valuation.sum(contract.payments(skipped), contract.payments(contract.term));
 }
 
-// Guaranteed payments are made if the status holds when the deferment ends.
-double guaranteed_part(const Status& status, Contract contract, Ledger ledger) {
-  const double reached = std::exp(-status.hazard(contract.deferred)), start = contract.deferred;
-  const double factor = weighted(reached, std::exp(-contract.discount.exponent(start)));
-  contract.term = std::min(contract.term, contract.guaranteed);
-  contract.discount = contract.discount.after(start);
-  contract.deferred = 0;
-  const Mortality immortal{nullptr, Formula::makeham, 0, 0, 0, 0, 1, 0};
-  return weighted(factor, annuity(Status::of(immortal, 0), contract,
-                                  {ledger.years, ledger.scale * factor, ledger.offset + start}, 0));
+bool is_past_end(const AgedLife& life) {
+  return life.law.closed() && life.age > life.law.end_age() - age_snap;
 }
 
+// Only a reversionary annuity, which has no guarantee, may still be deferred.
 double from_now(const Status& status, const Contract& contract, const Ledger& ledger) {
   if (contract.of_death()) return insurance(status, contract, ledger);
   const double uncertain = annuity(status, contract, ledger, contract.guaranteed);
-  return contract.guaranteed > 0 ? uncertain + guaranteed_part(status, contract, ledger) : uncertain;
+  if (contract.guaranteed == 0) return uncertain;
+  Contract certain = contract;
+  certain.term = std::min(contract.term, contract.guaranteed);
+  const Mortality immortal{nullptr, Formula::makeham, 0, 0, 0, 0, 1, 0};
+  return uncertain + annuity(Status::of(immortal, 0), certain, ledger, 0);
 }
 
 }  // namespace
@@ -253,16 +249,24 @@ double present_value(const Status& status, const Contract& contract, const Ledge
   const Reach reach = status.reach(wait);
   if (reach.unknown != nullptr) reach.unknown->law.refuse_past_end(reach.unknown->age + wait);
   if (!pays || reach.horizon < wait - age_snap) return 0;
-  if (wait == 0 || !status.renews()) return from_now(status, own, ledger);
-  const Status later = status.after(wait);
-  const double factor = std::exp(-status.hazard(wait) - own.moment * own.discount.exponent(wait));
-  const auto is_dead = [](const AgedLife& life) {
-    return life.law.closed() && life.age > life.law.end_age() - age_snap;
-  };
-  if (factor == 0 || is_dead(later.first) || is_dead(later.second)) return 0;
+  if (wait == 0 || status.kind == StatusKind::reversionary) return from_now(status, own, ledger);
+  const double exponent = own.moment * own.discount.exponent(wait);
   own.discount = own.discount.after(wait);
   own.deferred = 0;
-  return weighted(factor, from_now(later, own, {ledger.years, ledger.scale * factor, ledger.offset + wait}));
+  const auto part = [&](const Status& later, double hazard) {
+    const double factor = std::exp(-hazard - exponent);
+    if (factor == 0 || is_past_end(later.first) || is_past_end(later.second)) return 0.0;
+    return weighted(factor,
+                    from_now(later, own, {ledger.years, ledger.scale * factor, ledger.offset + wait}));
+  };
+  const Status later = status.after(wait);
+  if (status.renews()) return part(later, status.hazard(wait));
+  // A last survivor is by then both lives, or either alone.
+  const double one = status.first.law.hazard(status.first.age, wait),
+               two = status.second.law.hazard(status.second.age, wait);
+  return part(later, one + two) +
+         part(Status::of(later.first.law, later.first.age), one - log_complement(-two)) +
+         part(Status::of(later.second.law, later.second.age), two - log_complement(-one));
 }
 
 }  // namespace actuarium

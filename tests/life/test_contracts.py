@@ -167,6 +167,17 @@ def test_the_probabilities_of_a_pair_keep_their_digits(status, t, wait):
     assert_allclose(pair.q(x, y, t, status, wait), expected, rtol=1e-11)
 
 
+def test_deferred_cover_on_a_last_survivor_keeps_its_digits():
+    law, term = life.DeMoivre(100), 2.0**-30
+    found = life.TwoLives(law, law).insurance(60, 80, "last", interest=0, deferred=5, term=term)
+    assert_allclose(found, term * (10 + term) / 800, rtol=1e-11)
+
+
+def test_a_payment_at_the_limiting_age_is_not_made():
+    found = life.DeMoivre(61.5).scaled(0.5).annuity(55.5, interest=0, per_year=3, in_arrears=True)
+    assert_allclose(found, np.sqrt(np.arange(18) / 18).sum() / 3, rtol=1e-12)
+
+
 def test_printed_values_of_the_standard_ultimate_table():
     """From Dickson, Hardy and Waters, at 5%."""
     pair = life.TwoLives(SUSM, SUSM)

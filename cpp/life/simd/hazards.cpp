@@ -79,7 +79,8 @@ void formula_hazards(const FormulaView& law, Parameter ages, const double* times
   } else {
     run(read, [](const State& s, Vec t) {
       const Vec left = (s.a - s.x) - t;
-      return where(t == 0.0, 0.0, where(left > 0.0, log1p(t / left), inf));
+      // A date that is the limiting age but for rounding is that age.
+      return where(t == 0.0, 0.0, where(left > epsilon * s.a, log1p(t / left), inf));
     });
   }
 }
