@@ -177,6 +177,53 @@ CALLS = {
         )
         for law in (LAW, TABLE)
     ],
+    "life.LifeTable.from_rates": lambda m=(0.01, 0.2), ages=(40, 45): values(
+        life.LifeTable.from_rates(m, ages)
+    ),
+    "life.LifeTable.open_age": lambda q=(0.1, 0.2), age=41: values(life.LifeTable(q, 40, open_age=age)),
+    "life.Mortality.annuity": lambda growth=0.02, increase=1, guaranteed=2, moment=2, amount=5: [
+        (
+            law.annuity(40, interest=0.03, growth=growth, increase=increase, guaranteed=guaranteed),
+            law.insurance(40, interest=0.03, growth=growth, increase=increase, moment=moment),
+            law.pure_endowment(40, interest=0.03, term=2, moment=moment),
+            law.cash_flows(40, amount, interest=0.03, growth=growth, guaranteed=guaranteed),
+        )
+        for law in (LAW, TABLE)
+    ],
+    "life.Mortality.reserve": lambda x=40, t=0.5, term=2, death=3, endowment=1, paying=1, per_year=4, p=1: (
+        TABLE.reserve(x, t, interest=0.03, term=term, per_year=per_year, premium=p),
+        LAW.reserve(
+            x, t, interest=0, term=term, death_benefit=death, endowment=endowment, premium_term=paying
+        ),
+    ),
+    "life.TwoLives": lambda x=40, y=41, t=1, deferred=1: [
+        (
+            pair.p(x, y, t, "last"),
+            pair.q(x, y, t, "last", deferred),
+            pair.expectation(x, y),
+            pair.annuity(x, y, "reversionary", interest=0.03, term=t, deferred=deferred),
+            pair.insurance(x, y, "last", interest=0.03, per_year=np.inf, deferred=deferred),
+            pair.cash_flows(x, y, benefit="pure_endowment", term=t),
+        )
+        for pair in (life.TwoLives(LAW, TABLE), life.TwoLives(TABLE, TABLE))
+    ],
+    "life.YieldCurve": lambda terms=(1, 5), rates=(0.02, 0.03), t=2: [
+        (
+            curve.spot(t),
+            curve.discount(t),
+            curve.forward(t, t),
+            TABLE.annuity(40, interest=curve, term=t),
+            MODEL.reserves(40, 3, t, interest=curve, annuities={"a": 1}),
+        )
+        for curve in [life.YieldCurve(terms, rates)]
+    ],
+    "life.ImprovementScale": lambda rates=((0.01, 0.02),), age=40, year=2020, x=41, base=2015: (
+        life.ImprovementScale(rates, age, year).factor(x, base, 2030)
+    ),
+    "life.Generations": lambda rates=(0.01, 0.02), base=2015, year=1990: [
+        (values(generations.cohort(year)), values(generations.period(year)))
+        for generations in (law.improved(life.ImprovementScale(rates), base) for law in (LAW, TABLE))
+    ],
     "life.from_force": lambda mu=0.1, start=0, omega=90: values(life.from_force(lambda x: mu, start, omega)),
     "life.from_survival": lambda start=0, omega=90: values(
         life.from_survival(lambda x: np.exp(-x / 9), start, omega)
