@@ -66,3 +66,46 @@ class LifeVerbs(_base.Kernel):
         return self.law.insurance(
             self.ages, interest=INTEREST, term=20, per_year=12 if self.verb == "monthly" else np.inf
         )
+
+
+class Couples(_base.Kernel):
+    """Monthly spouses' pensions on cohort tables and a yield curve, with the making of the cohorts."""
+
+    params = [["values", "cash flows", "deferred"], sizes(10**4, 10**6), THREADS]
+    param_names = ["question", "couples", "threads"]
+
+    def prepare(self, question: str, couples: int) -> None:
+        self.question, self.ages = question, self.rng.uniform(52, 95, (2, couples))
+        table, terms = life.LifeTable.from_law(life.Makeham(A, B, C), end_age=120).closed(), np.arange(1, 101)
+        scale = life.ImprovementScale(np.interp(table.ages, [60, 110], [0.015, 0]))
+        self.generations = table.improved(scale, 2012)
+        self.curve = life.YieldCurve(terms, INTEREST - 0.02 * np.exp(-terms / 10))
+
+    def run(self) -> object:
+        x, y = self.ages
+        pair = life.TwoLives(*(self.generations.cohort(2026 - own.astype(int)) for own in self.ages))
+        if self.question == "cash flows":
+            return pair.cash_flows(x, y, status="reversionary", per_year=12)
+        wait = np.maximum(65 - x, 0) if self.question == "deferred" else 0
+        return pair.annuity(x, y, "reversionary", interest=self.curve, per_year=12, deferred=wait)
+
+
+class SelectedLives(_base.Kernel):
+    """A million lives of 70 issue ages on one select table, with their selection."""
+
+    params = [["p", "insurance"], THREADS]
+    param_names = ["verb", "threads"]
+
+    def prepare(self, verb: str) -> None:
+        ultimate, issue_ages = life.LifeTable.from_law(life.Makeham(A, B, C)), np.arange(18, 88)
+        self.table = life.SelectTable(
+            0.7 * ultimate.q(issue_ages[:, None] + np.arange(25)), issue_ages, ultimate
+        )
+        self.verb, self.issue_ages = verb, self.rng.choice(issue_ages, 10**6)
+        self.ages = self.issue_ages + self.rng.uniform(0, 25, 10**6)
+
+    def run(self) -> object:
+        lives = self.table.selected_at(self.issue_ages)
+        if self.verb == "p":
+            return lives.p(self.ages, 7.5)
+        return lives.insurance(self.ages, interest=INTEREST, term=30)
