@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import polars as pl
 
 from actuarium._cluster import Runner
-from actuarium._errors import relaying_warnings, warn
+from actuarium._errors import relaying_warnings
 from actuarium.files._content import Content
 from actuarium.files._excel import read_sheet
 from actuarium.files._folders import columns_of_folders, current_files, is_folder_or_pattern
@@ -186,11 +186,7 @@ def _of_text(text: Text, wanted: frozenset[str], notation: Notation) -> Source:
     layout = layout_of(text, wanted)
     if layout is None:
         raise ValueError(f"{origin}: the file is empty")
-    if text.is_guess:
-        warn(
-            f"{origin} is not UTF-8, and is read as Windows-1252; "
-            "if labels look wrong, give --encoding (encoding= in Python)"
-        )
+    text.notice_guess()
     header = _header_of(origin, layout.header)
     return Source(
         header,

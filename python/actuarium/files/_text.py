@@ -12,6 +12,7 @@ from typing import IO, Any, cast
 
 import numpy as np
 
+from actuarium._errors import warn
 from actuarium.files._content import Content, faults_of
 
 _HEAD_BYTES = 1 << 18
@@ -54,6 +55,13 @@ class Text:
     def is_plain(self) -> bool:
         """Whether Polars can parse the bytes as they are."""
         return self.encoding == "utf-8-sig" and not self.lone_returns
+
+    def notice_guess(self) -> None:
+        if self.is_guess:
+            warn(
+                f"{self.content.name} is not UTF-8, and is read as Windows-1252; "
+                "if labels look wrong, give --encoding (encoding= in Python)"
+            )
 
     @contextmanager
     def _decoded(self) -> Iterator[io.TextIOWrapper]:
@@ -165,19 +173,22 @@ class Layout:
     lines_before_data: int
 
 
-def layout_of(text: Text, wanted: frozenset[str]) -> Layout | None:
-    """None for an empty file."""
-    lines = text.first_lines(200)
+def possible_separators(origin: str, lines: list[str]) -> tuple[str, list[str]]:
+    """And the lines, in which one that states the separator is made empty."""
     for mark, name in _MARKUP.items():
         if re.match(mark, "".join(lines[:3]), re.IGNORECASE):
-            raise ValueError(
-                f"{text.content.name}: this is {name}; save the table as CSV, Parquet or a workbook"
-            )
+            raise ValueError(f"{origin}: this is {name}; save the table as CSV, Parquet or a workbook")
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
+    return (stated[1], ["\n", *lines[1:]]) if stated else (_SEPARATORS, lines)
+
+
+def layout_of(text: Text, wanted: frozenset[str]) -> Layout | None:
+    """None for an empty file."""
+    separators, lines = possible_separators(text.content.name, text.first_lines(200))
     found = []
-    for separator in stated[1] if stated else _SEPARATORS:
+    for separator in separators:
         try:
-            reader = csv_rows(["\n", *lines[1:]] if stated else lines, separator)
+            reader = csv_rows(lines, separator)
             rows = [(reader.line_num, row) for row in reader]
         except (csv.Error, ValueError):
             continue

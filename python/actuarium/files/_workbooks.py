@@ -14,6 +14,7 @@ from html import unescape
 
 from actuarium.files._content import COMPOUND_FILE, MOST_UNPACKED_BYTES, faults_of
 
+MERGED = "merged cells below the first row of their range are read as empty"
 # A cell of the rectangle takes 32 bytes. Beyond these, it may have four for each that is filled.
 _SPARE_CELLS = 2**22
 _CELL = re.compile(rb'(<(?:\w+:)?c\b[^>]*? r=")([A-Z]+)(\d+)"')
@@ -40,6 +41,7 @@ class Workbook:
     counts_from_1904: bool = False
     remarks: dict[str, list[str]] = field(default_factory=dict)  # on each sheet
     row_numbers: dict[str, Sequence[int]] = field(default_factory=dict)  # of sheets whose rows were closed up
+    column_numbers: dict[str, Sequence[int]] = field(default_factory=dict)  # of the same sheets
     has_errors: bool = False  # on a sheet that has no remarks of its own
     too_sparse: bool = False  # whether a sheet had to be emptied
 
@@ -111,7 +113,7 @@ def _xlsx(archive: zipfile.ZipFile, book: Workbook) -> Iterator[tuple[str, bytes
             remarks.append("cells with errors such as #N/A are read as empty")
             xml = _NEW_ERROR.sub(b"#N/A", xml)
         if b"<mergeCell " in xml and _MERGED_ROWS.search(xml):
-            remarks.append("merged cells below the first row of their range are read as empty")
+            remarks.append(MERGED)
         xml = _closed_up(xml, name, book)
         if xml is not stored:
             yield part, xml
@@ -137,8 +139,8 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _column_letters(number: int) -> bytes:
-    return _column_letters((number - 1) // 26) + bytes([65 + (number - 1) % 26]) if number else b""
+def column_letters(number: int) -> str:
+    return column_letters((number - 1) // 26) + chr(65 + (number - 1) % 26) if number else ""
 
 
 def _closed_up(xml: bytes, name: str, book: Workbook) -> bytes:
@@ -151,11 +153,11 @@ def _closed_up(xml: bytes, name: str, book: Workbook) -> bytes:
     cells = _CELL.findall(xml)
     rows = {row: place for place, row in enumerate(sorted({int(cell[2]) for cell in cells}), 1)}
     used = sorted({cell[1] for cell in cells}, key=_column_number)
-    columns = {letters: _column_letters(place) for place, letters in enumerate(used, 1)}
+    columns = {letters: column_letters(place).encode() for place, letters in enumerate(used, 1)}
     if _is_too_sparse(len(rows), len(columns), 4 * len(cells)):
         book.too_sparse = True
         return b"<worksheet><sheetData/></worksheet>"
-    book.row_numbers[name] = list(rows)
+    book.row_numbers[name], book.column_numbers[name] = list(rows), list(map(_column_number, used))
     xml = _ROW.sub(lambda row: b'%s%d"' % (row[1], rows.get(int(row[2]), 1)), xml)
     xml = re.sub(rb"<(?:\w+:)?dimension [^>]*/>", b"", xml, count=1)
     return _CELL.sub(lambda cell: b'%s%s%d"' % (cell[1], columns[cell[2]], rows[int(cell[3])]), xml)
