@@ -47,7 +47,8 @@ def test_every_soa_file_is_read_or_refused_with_its_contents():
             outcomes["closed" if table.is_closed else "open"] += 1
         elif select:
             rows = re.findall(r'<Axis t="\s*(\d+)\s*">(.*?)</Axis>', tables[0], re.DOTALL)
-            for age, row in rows[:: len(rows) // 3 + 1] if "x-t]" not in tables[0] else []:
+            by_issue_age = "x-t]" not in tables[0] and path.stem != "t2360"
+            for age, row in rows[:: len(rows) // 3 + 1] if by_issue_age else []:
                 durations, q = cells(row)
                 first = 0 if '<Y t="0">' in tables[0] else 1
                 assert_allclose(
@@ -79,12 +80,9 @@ def test_select_layouts(number, issue_age, ages, q):
     assert_allclose(soa(number).selected_at(issue_age).q(ages), q, rtol=1e-13)
 
 
-def test_rows_by_attained_age_on_request():
-    assert_allclose(
-        soa(2360, select_by="attained_age").selected_at(40).q([40, 41, 42]),
-        [0.000788, 0.000962, 0.001104],
-        rtol=1e-13,
-    )
+def test_am92_is_known_to_be_by_attained_age():
+    assert_allclose(soa(2360).selected_at(40).q([40, 41, 42]), [0.000788, 0.000962, 0.001104], rtol=1e-13)
+    assert_allclose(soa(2360, select_by="issue_age").selected_at(40).q(41), 0.000887, rtol=1e-13)
 
 
 def test_several_tables_are_not_a_select_table():
@@ -95,15 +93,6 @@ def test_several_tables_are_not_a_select_table():
 
 def test_a_file_of_survivors():
     assert_allclose(soa(2745).p(0), 0.841417, rtol=1e-13)
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, encoding="utf-8", name="table.dat"):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return tmp_path / name
-
-    return save
 
 
 def test_entities_are_not_expanded(saved):
@@ -141,6 +130,11 @@ def test_the_soa_csv_export(saved, encoding):
     assert_allclose(table.selected_at(40).q([40, 41, 42, 43]), [0.001, 0.002, 0.01, 1], rtol=1e-13)
     with pytest.raises(ValueError, match="past the end"):
         table.selected_at(41).q(42)
+
+
+def test_am92_is_known_in_its_csv_export(saved):
+    text = SOA_CSV.replace("9001", "2360").replace("41,0.003,,", "41,0.003,0.004,")
+    assert_allclose(life.read_table(saved(text)).selected_at(40).q([40, 41]), [0.001, 0.004], rtol=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -193,7 +187,7 @@ def test_a_mortality_database_life_table(saved):
         life.read_table(saved(HMD_TABLE))
     table = life.read_table(saved(HMD_TABLE), year=2019)
     assert (table.name, table.is_closed) == ("Ruritania, Life tables (period 1x1), Males, 2019", True)
-    assert_allclose(table.q(108), 0.2, rtol=1e-14)
+    assert_allclose([table.q(108), table.p(109, 3)], [0.2, np.exp(-3)], rtol=1e-13)
 
 
 def test_deaths_and_exposures(saved):

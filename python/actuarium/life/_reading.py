@@ -1,8 +1,9 @@
-"""Table files, told apart by their content."""
+"""Files of tables, scales and curves, told apart by their content."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from actuarium import _checks
@@ -23,32 +24,42 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    column: str | None = None,
+    where: Mapping[str, object] | None = None,
 ) -> LifeTable | SelectTable:
     r"""Read a life table from a file.
 
-    The form is told from the content: the Society of Actuaries' XTbML or CSV, a life table of the
-    Human Mortality Database, or a CSV, Excel or Parquet file with the columns ``age``, and ``q`` or
-    ``l``. No table comes with the package.
+    The form is told from the content: the Society of Actuaries' XTbML or CSV, or a text, Excel or
+    Parquet file with ages and a column of q, l or m, as statistical offices publish them. A file with
+    several tables is refused with a list of them. No table comes with the package.
+
+    A band of ages is spread over its years at a constant force. An open last age, such as ``85+``,
+    goes on at the constant force that the file's e, L, T or m implies.
 
     Parameters
     ----------
     path : path
         The file.
     fractional : {"uniform", "constant_force", "balducci"}
-        The assumption within a year of age.
+        The assumption within a year of age. A table of central rates has a constant force.
     part : int, optional
         One of an SOA file's tables, from 1.
     year : int or str, optional
         One year of a file that has several.
     select_by : {"issue_age", "attained_age"}, optional
-        What the rows of an SOA select table are by. AM92 needs "attained_age", and its file does
-        not say so.
+        What the rows of an SOA select table are by. By default that is the age at issue, unless
+        the file says otherwise or is that of AM92.
     sheet : str, optional
         The sheet of a workbook, or the file in a zip archive, if several could serve.
     decimal : {".", ","}, optional
         The decimal mark, if the file leaves it open.
     encoding : str, optional
         That of a text file which is not Unicode.
+    column : str, optional
+        A heading over the column to read, or its letter in a spreadsheet.
+    where : mapping, optional
+        The labels of the rows to read, by the name of their column, such as ``{"Sex": "Female"}``.
+        Under any other name, a label is sought in the titles and headings.
 
     Returns
     -------
@@ -64,23 +75,30 @@ def read_table(
     >>> _ = path.write_text("age,qx\n98,0.1\n99,0.5\n100,1\n")
     >>> print(life.read_table(path).p(98, 2).round(6))
     0.45
+    >>> _ = path.write_text(",Men,,Women,\nAge,qx,ex,qx,ex\n84,0.1,5.5,0.08,6.8\n85+,1,5.1,1,6.4\n")
+    >>> print(life.read_table(path, column="Women").expectation(85).round(6))
+    6.4
     """
-    from actuarium.life import _columnar, _soa, _soa_formats
+    from actuarium.files._grid import SmallFile
+    from actuarium.life._files import soa, soa_formats, tables
 
     _checks.choice("fractional", fractional, FRACTIONAL)
-    path = Path(path)
-    file = _columnar.TableFile.of(path, sheet, encoding)
-    text = file.text
-    is_xml = text.lstrip().startswith("<")
-    if not is_xml and not re.search(r"^\W*Table (Name:|#)", text, re.MULTILINE | re.IGNORECASE):
+    file = SmallFile.of(Path(path), sheet, encoding)
+    if not soa_formats.is_soa(file.text):
         if part is not None or select_by is not None:
             raise ValueError(f"{path}: part and select_by are for the SOA's files, and this is not one")
-        return _columnar.life_table(file, fractional, year, decimal)
+        return tables.life_table(file, fractional, year, decimal, column, where)
+    with _faults_of_soa_file(file.path, year=year, column=column, where=where):
+        return soa.table_of(soa_formats.document_of(file.text), fractional, part, select_by)
+
+
+@contextmanager
+def _faults_of_soa_file(path: Path, **unfit: object) -> Iterator[None]:
+    """`unfit` has the options that mean nothing for such a file."""
     try:
-        if year is not None:
-            raise ValueError("year is for files with a column of years, and this is an SOA file")
-        document = _soa_formats.from_xtbml(text) if is_xml else _soa_formats.from_csv(text)
-        return _soa.table_of(document, fractional, part, select_by)
+        for name in (name for name, value in unfit.items() if value is not None):
+            raise ValueError(f"{name} is for files with columns of figures, and this is an SOA file")
+        yield
     except OptionNeeded as error:
         raise OptionNeeded(f"{path}: {error}", error.option) from None
     except ValueError as error:
@@ -115,8 +133,7 @@ def read_hmd(deaths: FilePath, exposures: FilePath) -> PolarsFrame:
     >>> table.select("year", "age", "sex", "deaths", "exposure").row(0)
     (2020, 65, 'female', 8.0, 1000.0)
     """
-    from actuarium.life import _columnar
+    from actuarium.files._grid import SmallFile
+    from actuarium.life._files import hmd
 
-    return _columnar.deaths_and_exposures(
-        *(_columnar.TableFile.of(Path(path)) for path in (deaths, exposures))
-    )
+    return hmd.deaths_and_exposures(SmallFile.of(Path(deaths)), SmallFile.of(Path(exposures)))

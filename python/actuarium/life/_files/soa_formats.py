@@ -41,10 +41,23 @@ class Document:
     name: str = ""
     identity: str = ""
     content: str = ""
+    comments: str = ""
     sheets: list[Sheet] = field(default_factory=list)
 
 
-def from_xtbml(text: str) -> Document:
+def is_soa(text: str) -> bool:
+    return _is_xml(text) or re.search(r"^\W*Table (Name:|#)", text, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def _is_xml(text: str) -> bool:
+    return text.lstrip().startswith("<")
+
+
+def document_of(text: str) -> Document:
+    return _from_xtbml(text) if _is_xml(text) else _from_csv(text)
+
+
+def _from_xtbml(text: str) -> Document:
     # Refused before the parser sees it, so that no entity is expanded even in part.
     if "<!DOCTYPE" in text:
         raise ValueError("the file declares a DOCTYPE, which XTbML never needs; entities are not expanded")
@@ -62,9 +75,10 @@ def from_xtbml(text: str) -> Document:
     def text_at(element: ElementTree.Element, tag: str) -> str:
         return next((found.text or "" for found in element.iter(tag)), "").strip()
 
-    document = Document(
-        text_at(root, "TableName"), text_at(root, "TableIdentity"), text_at(root, "ContentType")
+    name, identity, content, comments = (
+        text_at(root, tag) for tag in ("TableName", "TableIdentity", "ContentType", "Comments")
     )
+    document = Document(name, identity, content, comments)
     for table in root.iterfind("Table"):
         axes = [text_at(axis, "AxisName") or axis.get("id", "") for axis in table.iter("AxisDef")]
         sheet = Sheet(text_at(table, "TableDescription"), axes, text_at(table, "ScalingFactor"))
@@ -76,7 +90,7 @@ def from_xtbml(text: str) -> Document:
     return document
 
 
-def from_csv(text: str) -> Document:
+def _from_csv(text: str) -> Document:
     found = re.search(r'^\W*Table (?:Name:|#)[ "]*([,;\t|])', text, re.MULTILINE | re.IGNORECASE)
     reader = csv.reader(io.StringIO(text), delimiter=found[1] if found else ",")
     try:
@@ -95,6 +109,7 @@ def from_csv(text: str) -> Document:
                 "table name": "name",
                 "table identity": "identity",
                 "content type": "content",
+                "comments": "comments",
             }.get(key):
                 setattr(document, attribute, values[0])
         elif columns:

@@ -7,13 +7,15 @@ import numpy as np
 from actuarium import _checks
 from actuarium._errors import ItemError, OptionNeeded, warn
 from actuarium.life._basis import MOST_YEARS
+from actuarium.life._files.soa_formats import Document, Sheet
 from actuarium.life._select import SelectTable
-from actuarium.life._soa_formats import Document, Sheet
 from actuarium.life._table import LifeTable
 from actuarium.typing import Floats
 
 _MORTALITY = re.compile(r"mortality|cso|life|adb|^$", re.IGNORECASE)
 _NOT_PROBABILITIES = re.compile(r"scale|factor|cost", re.IGNORECASE)
+# The rows of AM92 are by attained age, which neither its description nor its rates can show.
+_BY_ATTAINED_AGE = ("2360",)
 
 
 def table_of(
@@ -24,6 +26,8 @@ def table_of(
         raise ValueError("there is a table without values, or no table")
     if part is not None:
         sheets = [sheets[_checks.integer("part", part, 1, len(sheets)) - 1]]
+    if "scale" in document.content.lower():
+        raise _refusal(document, "read_scale reads it")
     if _NOT_PROBABILITIES.search(document.content) or (
         part is None and not _MORTALITY.search(document.content)
     ):
@@ -44,7 +48,7 @@ def table_of(
     cells = {key: q for sheet in select for key, q in sheet.cells.items()}
     if len(cells) < sum(len(sheet.cells) for sheet in select):
         raise _refusal(document, "its select tables overlap")
-    attained = "[x-t]+t" in select[0].description
+    attained = "[x-t]+t" in select[0].description or document.identity in _BY_ATTAINED_AGE
     if select_by is not None:
         attained = _checks.choice("select_by", select_by, ("issue_age", "attained_age")) == 1
     return _select_table(document, cells, ultimate, fractional, attained)

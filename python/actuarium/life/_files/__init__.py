@@ -1,0 +1,1 @@
+"""Life tables, improvement scales and yield curves, as they are published."""
