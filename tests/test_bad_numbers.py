@@ -21,6 +21,8 @@ SPOILERS = (np.nan, np.inf, -np.inf, -1, 0)
 TAKE_NO_NUMBERS = {
     "life.read_table",
     "life.read_hmd",
+    "life.read_scale",
+    "life.read_curve",
     "experience.Counts",
     "experience.plot",
     "experience.to_life_table",

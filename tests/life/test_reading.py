@@ -2,6 +2,7 @@ import importlib.util
 import re
 import warnings
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,24 @@ def cells(xml):
     return np.array(re.findall(r'<Y t="\s*(\d+)\s*">\s*([^<\s]+)\s*</Y>', xml), float).reshape(-1, 2).T
 
 
+def check_scale(path, xml):
+    is_damped = "arctan" in xml
+    with pytest.warns(UserWarning, match="steady trend") if is_damped else nullcontext():
+        scale = life.read_scale(path).params
+    labels, rates = cells(xml)
+    # Each as the comments in its file define it.
+    rates = 1 - np.exp(-rates) if is_damped else -rates if "Values are negative" in xml else rates
+    assert_allclose(np.ravel(scale["rates"]), rates, rtol=1e-12, err_msg=path.stem)
+    if ages := re.findall(r'<Axis t="\s*(\d+)', xml):
+        first_year = 2004 if "base year 2003" in xml else labels[0]
+        assert (scale["start_age"], scale["start_year"]) == (int(ages[0]), first_year)
+        assert len(scale["rates"]) == len(ages)
+    else:
+        assert scale["start_age"] == labels[0]
+    with pytest.raises(ValueError, match="read_scale reads it"):
+        life.read_table(path)
+
+
 def test_every_soa_file_is_read_or_refused_with_its_contents():
     outcomes, unread = Counter(), set()
     for path in SOA.glob("t*.xml"):
@@ -33,6 +52,9 @@ def test_every_soa_file_is_read_or_refused_with_its_contents():
         is_mortality = re.search("Mortality|CSO", content) and content != "Generational Mortality"
         plain = is_mortality and len(tables) == 1 and xml.count("<AxisDef") == 1
         select = is_mortality and bool(re.search("<AxisName>Du|Select Age", tables[0])) and not plain
+        if content == "Projection Scale":
+            check_scale(path, xml)
+            outcomes["scale"] += 1
         try:
             with warnings.catch_warnings(action="ignore" if "actors" in xml else "error"):
                 table = life.read_table(path)
@@ -62,6 +84,7 @@ def test_every_soa_file_is_read_or_refused_with_its_contents():
     assert unread == {"t3140"}
     assert (outcomes["open"], outcomes["closed"], outcomes["undescribed"]) == (548, 718, 0)
     assert outcomes["select"] > 400
+    assert outcomes["scale"] == 57
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ law and table has the methods of `Mortality`.
 * Tables: `LifeTable`, `SelectTable`; from files, `read_table` and `read_hmd`.
 * Improving mortality: `ImprovementScale`, and the `Generations` that ``improved`` makes with it.
 * Joint life, last survivor and reversionary benefits: `TwoLives`.
+* Scales of improvement and yield curves from files: `read_scale`, `read_curve`.
 * Multiple decrements, or competing risks: `MultipleDecrementTable`, `dependent_probabilities`,
   `dependent_from_independent`, `independent_from_dependent`.
 
@@ -43,7 +44,7 @@ from actuarium.life._laws import (
     Weibull,
 )
 from actuarium.life._mortality import Mortality
-from actuarium.life._reading import read_hmd, read_table
+from actuarium.life._reading import read_curve, read_hmd, read_scale, read_table
 from actuarium.life._select import SelectTable
 from actuarium.life._table import LifeTable
 from actuarium.life._two_lives import TwoLives
@@ -70,7 +71,9 @@ __all__ = [
     "from_force",
     "from_survival",
     "independent_from_dependent",
+    "read_curve",
     "read_hmd",
+    "read_scale",
     "read_table",
 ]
 

@@ -9,6 +9,8 @@ from pathlib import Path
 from actuarium import _checks
 from actuarium._errors import OptionNeeded
 from actuarium.life._basis import FRACTIONAL
+from actuarium.life._improvement import ImprovementScale
+from actuarium.life._interest import YieldCurve
 from actuarium.life._select import SelectTable
 from actuarium.life._table import LifeTable
 from actuarium.typing import FilePath, PolarsFrame
@@ -90,6 +92,112 @@ def read_table(
         return tables.life_table(file, fractional, year, decimal, column, where)
     with _faults_of_soa_file(file.path, year=year, column=column, where=where):
         return soa.table_of(soa_formats.document_of(file.text), fractional, part, select_by)
+
+
+def read_scale(
+    path: FilePath,
+    *,
+    column: str | None = None,
+    where: Mapping[str, object] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> ImprovementScale:
+    r"""Read a scale of mortality improvement from a file.
+
+    It is one of the Society of Actuaries' projection scales, as XTbML or CSV; or a CSV, Excel or
+    Parquet file with rates by age, or by age and calendar year. The years may run across the top or
+    down a column.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    column : str, optional
+        A heading over the rates, or their column's letter, if the file has several scales.
+    where : mapping, optional
+        The labels of the rows to read, such as ``{"Sex": "Female"}``.
+    sheet : str, optional
+        The sheet of a workbook, or the file in a zip archive, if several could serve.
+    decimal : {".", ","}, optional
+        The decimal mark, if the file leaves it open.
+    encoding : str, optional
+        That of a text file which is not Unicode.
+
+    Returns
+    -------
+    ImprovementScale
+        Its rates are fractions, and positive where mortality falls.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from actuarium import life
+    >>> path = Path(tempfile.mkdtemp()) / "scale.csv"
+    >>> _ = path.write_text("Age,2030,2031+\n64,1.2%,1%\n65,1.5%,1.25%\n")
+    >>> print(life.read_scale(path).params["rates"])
+    [[0.012  0.01  ]
+     [0.015  0.0125]]
+    """
+    from actuarium.files._grid import SmallFile
+    from actuarium.life._files import scales, soa_formats
+
+    file = SmallFile.of(Path(path), sheet, encoding)
+    if not soa_formats.is_soa(file.text):
+        return scales.of_columns(file, column, where, decimal)
+    with _faults_of_soa_file(file.path, column=column, where=where):
+        return scales.of_document(soa_formats.document_of(file.text))
+
+
+def read_curve(
+    path: FilePath,
+    column: str,
+    sheet: str | None = None,
+    *,
+    where: Mapping[str, object] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> YieldCurve:
+    r"""Read a yield curve from a file, such as EIOPA's workbook of risk-free rates.
+
+    Terms run down one column, in years or with a unit, as in ``6M`` and ``10 Yr``. The spot rates are
+    annual and effective. They are fractions, unless the cells or a heading mark them as percentages.
+
+    Parameters
+    ----------
+    path : path
+        A CSV, Excel or Parquet file.
+    column : str
+        A heading over the spot rates, or their column's letter.
+    sheet : str, optional
+        The sheet of a workbook, or the file in a zip archive, if several could serve.
+    where : mapping, optional
+        The labels of the rows to read, such as ``{"Currency": "EUR"}``.
+    decimal : {".", ","}, optional
+        The decimal mark, if the file leaves it open.
+    encoding : str, optional
+        That of a text file which is not Unicode.
+
+    Returns
+    -------
+    YieldCurve
+        Named after the column.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from actuarium import life
+    >>> path = Path(tempfile.mkdtemp()) / "curve.csv"
+    >>> _ = path.write_text("Term,Euro,Yen\n6M,2%,0.1%\n2Y,2.5%,0.3%\n")
+    >>> print(life.read_curve(path, "Euro").discount(2).round(6))
+    0.951814
+    """
+    from actuarium.files._grid import SmallFile
+    from actuarium.life._files import curves
+
+    return curves.yield_curve(SmallFile.of(Path(path), sheet, encoding), column, where, decimal)
 
 
 @contextmanager
