@@ -111,6 +111,16 @@ def test_a_status_and_the_options_of_the_table(table_from):
     assert found.select("q_dependent", "expected").row(0) == pytest.approx((0.5, -2 * math.log(0.9)))
 
 
+def test_one_of_several_tables_in_a_file(table_from):
+    Path("census.csv").write_text("birth,entry,exit,cause\n1960-01-01,2020-01-01,2020-12-31,\n")
+    Path("table.csv").write_text("sex,age,q_other,q_smoker\nM,60,0.1,0.2\nF,60,0.3,0.4\n")
+    found = table_from(
+        "study census.csv --table table.csv --table-column q_smoker --table-where sex=F "
+        "--table-fractional constant_force"
+    )
+    assert found["expected"].sum() == pytest.approx(-math.log(0.6))
+
+
 def test_an_insurers_study(command, table_from):
     Path("census.csv").write_text(
         "sex;smoker;x;entry;exit\nM;Y;60;2020-07-01;2021-06-30\nF;N;60,0;2021-01-01;\n"

@@ -203,6 +203,8 @@ def _study(command: ArgumentParser) -> None:
     add("--table-cause", metavar="LABEL", help="the cause that the table is for (default: every cause)")
     add("--table-part", metavar="N", type=int, help="one of the tables of an SOA file, from 1")
     add("--table-year", metavar="YEAR", help="one year of a table file that has several")
+    add("--table-column", metavar="COL", help="a heading or column letter, in a file of several tables")
+    add("--table-where", metavar="COL=LABEL", action="append", help="the rows of a file of several tables")
     add("--table-select-by", choices=["issue_age", "attained_age"], help="the rows of an SOA select table")
     add("--table-fractional", metavar="RULE", help="uniform (the default), constant_force or balducci")
     add("--table-sheet", metavar="NAME", help="the table's sheet, if not that of --sheet")

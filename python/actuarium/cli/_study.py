@@ -34,6 +34,8 @@ def run(arguments: Namespace) -> None:
         for name, value in vars(arguments).items()
         if name.startswith("table_") and value not in (None, [])
     }
+    if "where" in given:
+        given["where"] = dict(map(_column_and_label, given["where"]))
     tables = {
         label: {arguments.table_cause: path} if arguments.table_cause else path
         for label, path in paths.items()
@@ -81,6 +83,13 @@ def run(arguments: Namespace) -> None:
             estimate[name] for name in estimate.columns if name in (*_SHOWN, *arguments.by)
         )
     _writing.write(estimate, arguments.output, arguments.raw_labels)
+
+
+def _column_and_label(text: str) -> tuple[str, str]:
+    column, sign, label = text.partition("=")
+    if not sign:
+        raise ValueError(f"--table-where must be COL=LABEL, not {text!r}")
+    return column, label
 
 
 def _table_paths(given: list[str], columns: list[str]) -> dict[tuple[str, ...], Path]:
