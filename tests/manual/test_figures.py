@@ -48,7 +48,7 @@ def chi_squares():
 
 def am92():
     path = files("pymort") / "table_xml" / "t2360.xml"
-    return [life.read_table(path, select_by=by).selected_at(40).q(41) for by in ("attained_age", None)]
+    return [life.read_table(path, select_by=by).selected_at(40).q(41) for by in (None, "issue_age")]
 
 
 def danish():
@@ -85,7 +85,7 @@ FIGURES = [
         "F(50,000) is {:.3f}",
         lambda: [claims.Mixture([0.5, 0.4, 0.1], [0, stats.beta(1, 2, scale=2e5), 2e5]).cdf(50_000)],
     ),
-    ("life", "as {:.6f} instead of {:.6f}", am92),
+    ("tables", "as {:.6f} instead of {:.6f}", am92),
     ("layers", "are {:,} losses", lambda: [len(danish())]),
     ("layers", "exceeds {:.1f} million", lambda: [danish().max()]),
     ("performance", "which {} reach", lambda: [(danish() > 20).sum()]),
