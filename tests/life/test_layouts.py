@@ -146,7 +146,21 @@ def test_a_workbook_keeps_its_letters_and_its_merged_cells(workbook):
         life.read_table(path)
     assert_allclose(life.read_table(path, column="E").expectation(85), 6.4, rtol=1e-12)
     with pytest.raises(ValueError, match="choose one of the sheets a, b"):
-        life.read_table(workbook(a=[["age", "q", "l"], [60, 0.1, 100]], b=[["age", "q"], [60, 0.2]]))
+        life.read_table(workbook(a=[["age", "q"], [60, 0.1]], b=[["age", "q"], [60, 0.2]]))
+    with pytest.warns(UserWarning, match="the sheet b is read; sheet= chooses a"):
+        table = life.read_table(workbook(a=[["age", "q"], [60, 0.1]], b=[["age", "q", "l"], [60, 0.2, 100]]))
+    assert table.q(60) == 0.2
+
+
+def test_an_exported_table_keeps_its_open_age(tmp_path):
+    life.LifeTable([0.1, 0.2], 84, open_age=85).to_frame().write_csv(tmp_path / "table.csv")
+    assert_allclose(life.read_table(tmp_path / "table.csv").expectation(85), -1 / np.log(0.8), rtol=1e-12)
+
+
+def test_a_unit_in_the_title_alone_does_not_change_fractions(tmp_path):
+    (tmp_path / "table.csv").write_text("Deaths per 1000 born\nage,qx\n40,0.002\n41,0.003\n")
+    with pytest.warns(UserWarning, match="look like fractions"):
+        assert life.read_table(tmp_path / "table.csv").q(40) == 0.002
 
 
 def test_a_plain_q_is_preferred_to_its_variants_but_not_to_another_sex(saved):

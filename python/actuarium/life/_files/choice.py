@@ -1,4 +1,4 @@
-"""Which of a file's series is meant. None is ever picked from several: they are listed instead."""
+"""Which of a file's series is meant. Of several, none is picked in silence."""
 
 import re
 import textwrap
@@ -16,6 +16,7 @@ from actuarium.typing import Floats
 
 _MOST_LISTED = 60
 _MOST_TURNED_ROWS = 10_000
+_PLAIN_HEADING = re.compile(r"age|x|[ql](?: ?x|\(x\))?")
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,15 @@ class Page:
         found = [page for page in pages if any(map(serves, page.series))] or [
             page for page in pages if page.series
         ]
-        if len(found) > 1:
+        if len(found) > 1 and (fullest := _fullest(found)):
+            others = ", ".join(page.grid.sheet for page in found if page is not fullest)
+            warn(f"{file.path}: the sheet {fullest.grid.sheet} is read; sheet= chooses {others} instead")
+        elif len(found) > 1:
             names = ", ".join(page.grid.sheet for page in found)
             raise OptionNeeded(
                 f"{file.path}: choose one of the sheets {names} with --sheet (sheet= in Python)", "sheet"
             )
-        page = (found or pages)[0]
+        page = _fullest(found) or (found or pages)[0]
         for remark in page.grid.remarks:
             warn(remark)
         cells: dict[int, list[int]] = {}
@@ -206,6 +210,16 @@ def _searched(grid: Grid, axis: Axis) -> Page:
         if series := series_in(turned, axis):
             return Page(turned, axis, series)
     return page
+
+
+def _fullest(pages: list[Page]) -> Page | None:
+    """The one sheet with the most of the plain headings age, q and l, which programs have not had to name."""
+    names = [
+        {folded(text) for one in page.series for text in (one.axis_heading, one.heading)} for page in pages
+    ]
+    counts = [sum(bool(_PLAIN_HEADING.fullmatch(name)) for name in own) for own in names]
+    most = max(counts, default=0)
+    return pages[counts.index(most)] if most > 1 and counts.count(most) == 1 else None
 
 
 def period_of(one: Series) -> str | None:

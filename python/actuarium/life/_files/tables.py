@@ -216,15 +216,15 @@ def _unit(page: Page, one: Series, values: Floats, expected: Floats, has_bands: 
     if unit == 1 or values.max() > 1:
         return unit
     is_old = one.spans[-1].start >= _OLD_AGE
+    doubt = f"the file speaks of rates per {unit:,.0f}, but these look like fractions"
     if unit_of([*one.headings, *one.keys.values()]):
-        if not is_old:
-            return unit
-    elif is_old or unit > 1000:
-        # The title speaks of the radix.
-        return 1.0
-    raise page.fault(
-        one, 0, f"the file speaks of rates per {unit:,.0f}, but these look like fractions; mend the heading"
-    )
+        if is_old:
+            raise page.fault(one, 0, f"{doubt}; mend the heading")
+        return unit
+    # The title may speak of the radix.
+    if not is_old and unit <= 1000:
+        warn(str(page.fault(one, 0, f"{doubt}, and are read so; a unit in the heading would overrule that")))
+    return 1.0
 
 
 def _with_end(
@@ -246,6 +246,8 @@ def _with_end(
             or (role == "l" and is_band and span.end is None and e is not None)
             or (all_die and (is_band or (e or 0) > 1))
             or (e is not None and companions["L"][last] > 1.001 * widths[-1] * companions["l"][last])
+            # As `to_frame` writes it.
+            or (e is not None and abs(q[-1] + np.expm1(-1 / e)) < 1e-9)
         )
     if is_open and e:
         return np.r_[q[:-1], -np.expm1(-1 / e)], np.r_[widths[:-1], 1], True
