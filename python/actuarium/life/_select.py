@@ -20,6 +20,13 @@ _probability_or_empty = _checks.Domain(
 )
 
 
+class _Unstated(str):
+    """A default that can be told from the same word given on purpose."""
+
+
+_UNSTATED = _Unstated("uniform")
+
+
 class SelectTable(Immutable, Displayed):
     """A select and ultimate table: mortality by age at issue and by duration.
 
@@ -32,8 +39,8 @@ class SelectTable(Immutable, Displayed):
         The age at selection of each row, rising.
     ultimate : LifeTable, optional
         The table by attained age that follows the select period.
-    fractional : {"uniform", "constant_force", "balducci"}, optional
-        The assumption within a year of age. By default it is the ultimate table's, or else uniform.
+    fractional : {"uniform", "constant_force", "balducci"}
+        The assumption within a year of age. If it is not given, an ultimate table's own holds.
     multiple : float
         A factor on the force of mortality.
     name : str, optional
@@ -55,7 +62,7 @@ class SelectTable(Immutable, Displayed):
         select: ArrayLike,
         issue_ages: ArrayLike,
         ultimate: LifeTable | None = None,
-        fractional: str | None = None,
+        fractional: str = _UNSTATED,
         *,
         multiple: float = 1,
         name: str | None = None,
@@ -72,7 +79,7 @@ class SelectTable(Immutable, Displayed):
         _checks.require("each issue age", ages, np.diff(ages, prepend=-np.inf) > 0, "above the one before")
         if ultimate is not None and (not isinstance(ultimate, LifeTable) or ultimate.batch_shape):
             raise ValueError(f"ultimate must be one LifeTable, not {ultimate!r}")
-        if fractional is None:
+        if fractional is _UNSTATED:
             fractional = "uniform" if ultimate is None else ultimate.params["fractional"]
         _checks.choice("fractional", fractional, FRACTIONAL)
         self._keep(
