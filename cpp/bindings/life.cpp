@@ -54,6 +54,31 @@ BoundModel lifetime(const py::object& owner, const Numbers& ages, bool curtate) 
   return std::make_shared<Model>(whole, make, Model::Weight::light);
 }
 
+// Of a row of tables with rising `keys`, those at the `wanted` ones. Nothing unless each is there exactly.
+// NaN marks a table that may not be used.
+std::optional<BoundMortality> at_keys(const BoundMortality& self, const Numbers& keys,
+                                      const Numbers& wanted) {
+  const std::span<const double> known = span_of(keys);
+  std::vector<size_t> rows;
+  rows.reserve(static_cast<size_t>(wanted.size()));
+  for (const double key : span_of(wanted)) {
+    // Keys most often rise by 1.
+    const double step = key - known[0];
+    auto row = step >= 0 && step < static_cast<double>(known.size()) ? static_cast<size_t>(step) : 0;
+    if (known[row] != key) row = static_cast<size_t>(std::ranges::find(known, key) - known.begin());
+    if (row == known.size()) return std::nullopt;
+    rows.push_back(row);
+  }
+  std::array<Numbers, 6> arrays = self.owners;
+  for (Numbers& array : arrays) {
+    if (array.ndim() == 0) continue;
+    Numbers chosen = empty(view(wanted).shape);
+    std::ranges::transform(rows, chosen.mutable_data(), [&](size_t row) { return array.data()[row]; });
+    array = chosen;
+  }
+  return BoundMortality{arrays, self.batch.with(views(arrays))};
+}
+
 void bind_mortality(py::module_& module) {
   py::enum_<Formula>(module, "Formula")
       .value("makeham", Formula::makeham)
@@ -109,7 +134,8 @@ void bind_mortality(py::module_& module) {
       .def("open_age", age_of_each(&Curve::open_age))
       .def("settled_age", age_of_each(&Curve::settled_age))
       .def("closed", of_each(&Mortality::closed))
-      .def("lifetime", lifetime);
+      .def("lifetime", lifetime)
+      .def("at_keys", at_keys);
 }
 
 }  // namespace

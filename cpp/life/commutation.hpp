@@ -7,20 +7,21 @@
 
 namespace actuarium {
 
-// The commutation columns of one table at one rate of interest, which value a policy in constant time.
+// The commutation columns of a batch's tables at one rate of interest, which value a policy in constant time.
 class Commutation {
  public:
-  // Nothing if the law is not a table, or there are too few policies to repay the work.
-  static std::optional<Commutation> worth_making(const Mortality& law, Benefit benefit, double delta,
+  // Nothing if the laws are not tables with one multiple, or there are too few policies to repay the work.
+  static std::optional<Commutation> worth_making(const MortalityBatch& laws, Benefit benefit, double delta,
                                                  double per_year, size_t policies);
 
-  [[nodiscard]] ColumnsView view() const;
+  [[nodiscard]] ColumnsView view(const MortalityBlock& laws) const;
 
  private:
-  Commutation(const Mortality& law, Benefit benefit, double delta, double per_year, size_t cells);
+  Commutation(std::span<const YearTable* const> tables, double multiple, Benefit benefit, double delta,
+              double per_year, size_t most_cells);
 
-  std::array<std::vector<double>, 2> alive_, paid_;
-  ColumnsView outline_;
+  std::vector<double> alive_, paid_, cells_, reach_;
+  ColumnsView outline_{};
 };
 
 }  // namespace actuarium

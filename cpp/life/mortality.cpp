@@ -1,5 +1,6 @@
 #include "life/mortality.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "support/iteration.hpp"
@@ -143,6 +144,16 @@ MortalityBatch::MortalityBatch(Formula formula, CurveSet curves, std::array<Arra
     : formula_(formula), curves_(std::move(curves)), arrays_(std::move(arrays)) {
   for (const Array& array : arrays_) shape_ = broadcast(shape_, array.shape);
   single_ = element_count(shape_) == 1;  // NOLINT(cppcoreguidelines-prefer-member-initializer)
+}
+
+std::pair<size_t, std::span<const YearTable* const>> MortalityBatch::tables_in_use() const {
+  const size_t count = element_count(arrays_[0].shape);
+  const auto all = curves_.tables->all();
+  // A long batch is likely to use them all.
+  if (count > 16 * all.size()) return {0, all};
+  const auto [low, high] = std::ranges::minmax(std::span(arrays_[0].data, count));
+  return {static_cast<size_t>(low),
+          all.subspan(static_cast<size_t>(low), static_cast<size_t>(high - low) + 1)};
 }
 
 Mortality MortalityBatch::at(size_t index, const Shape& whole) const {

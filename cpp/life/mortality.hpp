@@ -72,7 +72,13 @@ class MortalityBatch {
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] bool is_tables() const { return curves_.tables != nullptr; }
+  [[nodiscard]] bool has_one_multiple() const { return element_count(arrays_[4].shape) == 1; }
+  // The lowest number of its tables, and those from there to the highest.
+  [[nodiscard]] std::pair<size_t, std::span<const YearTable* const>> tables_in_use() const;
   [[nodiscard]] Mortality at(size_t index, const Shape& whole) const;
+  [[nodiscard]] MortalityBatch with(std::array<Array, 6> arrays) const {
+    return {formula_, curves_, std::move(arrays)};
+  }
 
  private:
   friend class MortalityBlock;

@@ -34,6 +34,7 @@ class PolicyBlock {
   [[nodiscard]] Policies level() const {
     return {batch_.benefit, x_, rates_, term_, per_year_, deferred_, end_ - begin_};
   }
+  [[nodiscard]] const MortalityBlock& first() const { return first_; }
   [[nodiscard]] MakehamView makeham() const {
     return {first_.a, first_.b, first_.c, first_.multiple, first_.shift};
   }
@@ -130,14 +131,14 @@ void present_values(const PolicyBatch& policies, const Shape& whole, double* out
                      is_only(policies.guaranteed, 0) && is_only(policies.moment, 1);
   const bool by_formula = level && first.curve == nullptr && first.formula == Formula::makeham;
   std::optional<Commutation> columns;
-  if (level && element_count(policies.first.shape()) == 1 && is_one_number(policies.interest.rates)) {
-    columns = Commutation::worth_making(first, policies.benefit, *policies.interest.rates.data,
+  if (level && is_one_number(policies.interest.rates)) {
+    columns = Commutation::worth_making(policies.first, policies.benefit, *policies.interest.rates.data,
                                         *policies.per_year.data, count);
   }
   const bool by_vectors = columns || by_formula;
   parallel_blocks(count, policy_block(policies, by_vectors, count), [&](size_t begin, size_t end) {
     PolicyBlock block(policies, begin, end, whole);
-    if (columns) portfolio_kernels().by_columns(columns->view(), block.level(), out + begin);
+    if (columns) portfolio_kernels().by_columns(columns->view(block.first()), block.level(), out + begin);
     if (by_formula) portfolio_kernels().by_makeham(block.makeham(), block.level(), out + begin);
     for (size_t i = begin; i < end; ++i) {
       if (by_vectors && !std::isnan(out[i])) continue;

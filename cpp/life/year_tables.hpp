@@ -58,6 +58,8 @@ class YearTables {
 
   [[nodiscard]] const YearTable& operator[](size_t number) const { return *numbered_[number]; }
 
+  [[nodiscard]] std::span<const YearTable* const> all() const { return numbered_; }
+
   // For a table in each lane. Null times ask for the force.
   void evaluate(const double* numbers, const double* x, const double* t, double* out, size_t count) const;
 

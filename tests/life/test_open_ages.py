@@ -62,6 +62,40 @@ def test_each_lane_reads_its_own_table():
         tables.p(start, np.r_[np.ones(49), 8.5])
 
 
+def test_a_batch_finds_issue_ages_that_are_far_apart_or_a_rounding_off():
+    table = SelectTable([[0.1, 0.2], [0.3, 0.4], [np.nan, np.nan], [0.5, 0.6]], [20, 22, 27, 32])
+    for error in (0, 1e-12):
+        ages = np.array([[32, 20], [22, 22]])
+        lives = table.selected_at(ages + error)
+        assert_allclose(lives.q(ages), [[0.5, 0.1], [0.3, 0.3]], rtol=1e-14)
+        assert_allclose(lives.scaled(2).p(ages + 1), np.square([[0.4, 0.8], [0.6, 0.6]]), rtol=1e-14)
+    for age, reason in [(21, "one of the table's"), (np.nan, "one of the table's"), (27, "empty cells")]:
+        with pytest.raises(ValueError, match=reason):
+            table.selected_at([20, age])
+
+
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize("lives", [100, 3000])
+def test_a_portfolio_on_select_rates_is_the_sum_over_each_row(lives):
+    rng, ultimate = np.random.default_rng(lives), np.r_[0.002 * 1.2 ** np.arange(30), 1]
+    select = rng.uniform(1e-5, 0.003, (12, 3))
+    table = SelectTable(select, np.arange(12), LifeTable(ultimate))
+    issue, elapsed, term = (
+        rng.integers(4, 9, lives),
+        rng.integers(0, 9, lives) / 2,
+        rng.integers(1, 40, lives),
+    )
+    rows = [np.r_[1, np.cumprod(1 - np.r_[select[x], ultimate[x + 3 :]])] for x in range(12)]
+    annuities, insurances = [], []
+    for x, t, n in zip(issue, elapsed, term, strict=True):
+        alive = np.interp(t + np.arange(n + 1), np.arange(len(rows[x])), rows[x])
+        annuities.append(alive[:-1] @ 1.03 ** -np.arange(n) / alive[0])
+        insurances.append(-np.diff(alive) @ 1.03 ** -np.arange(n) / 1.03 / alive[0])
+    selected = table.selected_at(issue)
+    assert_allclose(selected.annuity(issue + elapsed, interest=0.03, term=term), annuities, rtol=1e-11)
+    assert_allclose(selected.insurance(issue + elapsed, interest=0.03, term=term), insurances, rtol=1e-11)
+
+
 @pytest.mark.parametrize(
     ("rule", "half"), [("uniform", 0.8), ("constant_force", 0.6**0.5), ("balducci", 0.75)]
 )

@@ -60,35 +60,45 @@ struct Cells {
     for (size_t i = 0; i < lanes; ++i) index[i] = static_cast<int>(numbers[i]);
   }
 
-  [[nodiscard]] Vec mix(const double* const (&pair)[2], Vec fraction) const {
-    return fma(fraction, gather(pair[1], index), (1.0 - fraction) * gather(pair[0], index));
-  }
+  [[nodiscard]] Vec of(const double* column) const { return gather(column, index); }
 };
 
 void by_columns(const ColumnsView& columns, const Policies& policies, double* out) {
   const double per_year = *policies.per_year.values,
                lag = policies.benefit == Benefit::annuity_in_arrears ? 1 : 0;
-  // An annuity's last payment needs survival only to its own date.
-  const double reach = columns.cells + (policies.benefit == Benefit::insurance ? 0 : 1);
   const bool waits = lag > 0 || policies.deferred.varies || *policies.deferred.values > 0;
+  Vec offset(0.0), cells(*columns.cells), reach(*columns.reach);
   for (size_t i = 0; i < policies.count; i += lanes) {
-    const Vec place = in_periods(load(policies.x, i, policies.count) - columns.first_age, per_year);
+    const auto read = [&](Parameter parameter) { return load(parameter, i, policies.count); };
+    if (columns.table.varies) {
+      const Vec number = read(columns.table) - columns.first_table;
+      const Cells tables(number);
+      offset = number * columns.stride;
+      cells = tables.of(columns.cells);
+      reach = tables.of(columns.reach);
+    }
+    const Vec place = in_periods(read(policies.x) + read(columns.shift), per_year);
     const Vec cell = xsimd::floor(place), fraction = place - cell;
-    const Vec wait =
-        waits ? in_periods(load(policies.deferred, i, policies.count), per_year) + lag : Vec(0.0);
+    const Vec wait = waits ? in_periods(read(policies.deferred), per_year) + lag : Vec(0.0);
     const Vec start = cell + wait, end = start + payment_count(policies, i);
-    auto suits = (cell >= 0.0) & (cell < columns.cells) & (xsimd::floor(wait) == wait) &
-                 (end + fraction <= (columns.closed ? inf : reach));
+    auto suits = (cell >= 0.0) & (cell < cells) & (xsimd::floor(wait) == wait) & (end + fraction <= reach);
     if (!columns.linear) suits = suits & (fraction == 0.0);
     const auto cells_at = [&](Vec number) {
-      return Cells(where(suits, min(number, Vec(columns.cells + 1)), 0.0));
+      return Cells(where(suits, offset + min(number, cells + 1.0), 0.0));
     };
-    const Cells now = cells_at(cell);
-    const Vec alive = now.mix(columns.alive, fraction),
-              from_start = (waits ? cells_at(start) : now).mix(columns.paid, fraction);
-    const Vec paid = from_start - cells_at(end).mix(columns.paid, fraction);
-    // The difference must keep twelve digits.
-    store(out + i, where(suits & (paid > 2e-4 * from_start) & (alive > 1e-250), paid / alive, undefined),
+    const bool inside = any(fraction > 0.0);
+    const auto mix = [&](const Cells& at, const double* column) {
+      return inside ? fma(fraction * columns.growth, at.of(column + 1), (1.0 - fraction) * at.of(column))
+                    : at.of(column);
+    };
+    const Cells now = cells_at(cell), first = waits ? cells_at(start) : now;
+    const Vec alive = mix(now, columns.alive), from_start = mix(first, columns.paid);
+    const Vec paid = from_start - mix(cells_at(end), columns.paid);
+    // The difference must keep twelve digits, and deaths are themselves differences of the shares alive.
+    Vec size = from_start;
+    if (policies.benefit == Benefit::insurance)
+      size = max(size, 0.5 * (waits ? mix(first, columns.alive) : alive));
+    store(out + i, where(suits & (paid > 2e-4 * size) & (alive > 1e-250), paid / alive, undefined),
           policies.count - i);
   }
 }

@@ -20,13 +20,16 @@ struct MakehamView {
   Parameter a, b, c, multiple, shift;
 };
 
-// Commutation columns with a cell for each period. Each comes as a pair: for a life at the start of the
-// cell, and for one at its end, discounted alike. A life in between has their weighted mean, if `linear`.
+// Commutation columns with a cell for each period, a table after another. If `linear`, a life inside a cell
+// has the weighted mean of that cell and the next, once both are discounted alike.
 struct ColumnsView {
-  const double* alive[2];
-  const double* paid[2];  // from this cell on
-  double first_age, cells;
-  bool linear, closed;
+  const double* alive;
+  const double* paid;           // from this cell on
+  const double *cells, *reach;  // of each table: how many it has, and how far cover may go
+  double first_table, stride;
+  double growth;  // of 1 over a period
+  bool linear;
+  Parameter table, shift;
 };
 
 struct PortfolioKernels {

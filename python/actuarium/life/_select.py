@@ -6,7 +6,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from actuarium import _checks
+from actuarium import _checks, _core
 from actuarium._display import Displayed, Overview, spaced_rows
 from actuarium._immutable import Immutable
 from actuarium.life._basis import FRACTIONAL, Basis, Rows
@@ -363,6 +363,10 @@ class SelectTable(Immutable, Displayed):
         basis = self._selected[0].basis(self._params["fractional"])
         return basis._replace(multiple=np.array(self._params["multiple"]))
 
+    @cached_property
+    def _shared_kernel(self) -> _core.Mortality:
+        return self._shared.kernel()
+
     def _table(self, row: int) -> LifeTable:
         return LifeTable(
             **self._selected[0].table(row),
@@ -403,9 +407,18 @@ class ProjectedSelectTables(Immutable):
 
 class SelectedLives(Mortality):
     def __init__(self, table: SelectTable, issue_age: Floats) -> None:
-        ages, rows, shared = issue_age.copy(), table._rows(issue_age), table._shared
+        ages = issue_age.copy()
         ages.flags.writeable = False
-        self._define(shared._replace(a=shared.a[rows], shift=shared.shift[rows]), table=table, issue_age=ages)
+        self._params = {"table": table, "issue_age": ages}
+        # Building the basis takes longer than valuing a thousand policies, so it waits until it is needed.
+        self._kernel = table._shared_kernel.at_keys(table._selected[1], ages) or self._basis.kernel()
+
+    @cached_property
+    def _basis(self) -> Basis:  # type: ignore[override]
+        table, ages = self._params.values()
+        rows, shared = table._rows(ages), table._shared
+        basis: Basis = shared._replace(a=shared.a[rows], shift=shared.shift[rows])
+        return basis
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SelectTable.selected_at, tuple(self.params.values())
