@@ -12,6 +12,7 @@ namespace actuarium {
 namespace py = pybind11;
 
 using Numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Integers = py::array_t<std::int64_t, py::array::c_style>;
 
 // Views of a NumPy array, as numbers or as rows along its last axis.
 Array view(const Numbers& numbers);

@@ -6,7 +6,6 @@ namespace actuarium {
 namespace {
 
 // Whole ages and terms are read as they are: a converted copy would cost more than the valuation.
-using Integers = py::array_t<std::int64_t, py::array::c_style>;
 using Argument = std::variant<double, Numbers, Integers>;
 using Arguments = std::array<Argument, 9>;
 

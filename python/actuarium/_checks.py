@@ -52,19 +52,16 @@ class Domain:
 
     def __call__(self, name: str, values: ArrayLike) -> Floats:
         array = as_floats(name, values)
-        if array.ndim == 0:
-            valid = self.holds(float(array))
-        else:
-            # The extremes settle an interval without a temporary array, and carry any NaN.
-            ends = (
-                _core.extremes(array)
-                if array.size > 64 and array.flags.c_contiguous and self.is_interval
-                else array
-            )
-            valid = np.all(self.holds(ends))
-        if not valid:
+        if not (self._holds_at_ends(array) if array.ndim else self.holds(float(array))):
             require(name, array, self.holds(array), self.description)
         return array
+
+    def _holds_at_ends(self, array: NDArray[Any]) -> bool:
+        """The extremes settle an interval without a temporary array, and carry any NaN."""
+        if not (self.is_interval and array.size and array.flags.c_contiguous):
+            return False
+        least, greatest = _core.extremes(array)
+        return bool(self.holds(least) and self.holds(greatest))
 
     def unconverted(self, name: str, values: ArrayLike) -> NDArray[Any] | float:
         """For a kernel that reads plain numbers, and long arrays of integers, as they are."""
@@ -72,8 +69,7 @@ class Domain:
             return float(values)
         if type(values) is not np.ndarray or values.dtype != np.int64 or values.size < 2:
             return self(name, values)
-        valid = self.is_interval and self.holds(values.min()) and self.holds(values.max())
-        return values if valid and values.flags.c_contiguous else self(name, values)
+        return values if self._holds_at_ends(values) else self(name, values)
 
     def kept(self, name: str, values: ArrayLike) -> Floats:
         """A read-only copy, for a model to hold."""

@@ -310,3 +310,11 @@ def test_a_curve_gives_its_discounts_and_a_batch_of_them_broadcasts():
 def test_bad_contracts_are_refused(ask, message):
     with pytest.raises(ValueError, match=message):
         ask()
+
+
+@pytest.mark.parametrize("count", [2, 5, 300_000])
+@pytest.mark.parametrize("bad", [-1, -0.5, np.nan])
+def test_one_bad_age_is_found_at_the_end_of_any_array(count, bad):
+    ages = np.append(np.full(count - 1, 40), bad)
+    with pytest.raises(ValueError, match=f"x must be finite and at least 0, .* at position {count - 1}"):
+        life.Gompertz(3e-5, 1.1).annuity(ages, interest=0.03)

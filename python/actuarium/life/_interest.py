@@ -156,7 +156,7 @@ class Discount(NamedTuple):
     def of(interest: ArrayLike | YieldCurve) -> Discount:
         if isinstance(interest, YieldCurve):
             return interest._discount
-        return Discount(None, np.asarray(np.log1p(annual_rate("interest", interest))))
+        return Discount(None, np.asarray(np.log1p(annual_rate.unconverted("interest", interest))))
 
     @property
     def shape(self) -> tuple[int, ...]:
