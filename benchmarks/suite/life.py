@@ -80,6 +80,8 @@ class Couples(_base.Kernel):
         scale = life.ImprovementScale(np.interp(table.ages, [60, 110], [0.015, 0]))
         self.generations = table.improved(scale, 2012)
         self.curve = life.YieldCurve(terms, INTEREST - 0.02 * np.exp(-terms / 10))
+        if question == "cash flows":
+            table.cash_flows(65)  # imports Polars, which is not to be timed
 
     def run(self) -> object:
         x, y = self.ages
