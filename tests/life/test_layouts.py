@@ -41,6 +41,22 @@ LAYOUTS = {
         {"column": "Men"},
         {"column": "Women"},
     ),
+    "centred headings, and a column beside them": (
+        ",,Men,,,Women,,\nx,qx,lx,dx,qx,lx,dx,Ratio\n"
+        "60,0.02,1000,20,0.01,1000,10,2\n61,0.05,980,49,0.04,990,40,1.25\n62,0.1,931,93,0.08,950,76,1.25\n",
+        {"column": "Men"},
+        {"column": "Women"},
+    ),
+    "q for one sex, and l for the other": (
+        "Age,Males qx,Females lx\n60,0.02,1000\n61,0.05,990\n62,0.1,950.4\n63,,874.368\n",
+        {"column": "Males"},
+        {"column": "Females"},
+    ),
+    "a sex named for one column only": (
+        "Alter,qx,qx Frauen\n60,0.02,0.01\n61,0.05,0.04\n62,0.1,0.08\n",
+        {"column": "qx"},
+        {"column": "Frauen"},
+    ),
     "suffixes": (
         "age,q_male,q_female\n60,0.02,0.01\n61,0.05,0.04\n62,0.1,0.08\n",
         {"column": "q_male"},
@@ -339,3 +355,62 @@ def test_doubtful_tables_are_refused(saved, text, message):
 def test_a_choice_that_fits_nothing_is_refused(saved, options, message):
     with pytest.raises(ValueError, match=message):
         life.read_table(saved("Sex,age,qx,ex\nMale,60,0.1,9\nMale,61,0.2,8.9\n"), **options)
+
+
+def test_a_heading_that_is_also_a_letter(saved):
+    path = saved(
+        "Age,lx,,,qx,,\n,T,M,F,T,M,F\n60,1000,1000,1000,0.015,0.02,0.01\n61,985,980,990,0.045,0.05,0.04\n"
+    )
+    with pytest.raises(ValueError, match=r"column='\$F': qx / M\n  column='G': qx / F"):
+        life.read_table(path)
+    with pytest.warns(UserWarning, match="F is taken as a heading"):
+        assert life.read_table(path, column="F").q(60) == 0.01
+    assert life.read_table(path, column="$F").q(60) == 0.02
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Age,nqx,lx,ex\n70,0.2,1250,13.8\n75,0.2,1000,11.6\n80,0.3,800,8.9\n85,...,560,6.25\n",
+        "Age,mx,lx,ex\n83,0.0833,1000,7.1\n84,0.0909,920,6.7\n85,0.16,840,6.25\n",
+        "Age,qx,ex,e°x\n84,0.1,6.08,6.58\n85+,1,5.75,6.25\n",
+        *(f"Age,qx,ex\n84,0.1,6.58\n{label},1,6.25\n" for label in ("85 u. mehr", "85-ω", "85 и старше")),
+    ],
+)
+def test_open_age_groups_that_are_written_in_other_ways(saved, text):
+    assert_allclose(life.read_table(saved(text)).expectation(85), 6.25, rtol=1e-12)
+
+
+def test_an_open_age_group_with_survivors_alone_is_not_dropped(saved):
+    with pytest.warns(UserWarning, match="how long the open age group lives"):
+        assert life.read_table(saved("Age,nqx,lx\n75-79,0.2,1000\n80-84,0.3,800\n85+,...,560\n")).q(85) == 1
+
+
+def test_rates_of_single_years_are_not_spread_over_bands(saved):
+    ages, law = [0, 1, *range(5, 90, 5)], life.Gompertz(5e-5, 1.1)
+    rows = [f"{x},{law.q(x):.5f},{law.expectation(x):.2f}" for x in ages]
+    for text in ("age,qx,ex", "age,Probability of dying within one year,other"):
+        with pytest.raises(ValueError, match="rates for single years"):
+            life.read_table(saved("\n".join([text, *rows])))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age,qx\n60,20\n61,50\n62,100\n\nNote: rates per thousand\n",
+        "age,qx,ex\n60,20,9.874\n61,50,9.065\n62,100,8.516\n",
+        "age,Probability of survival from birth\n60,0.5\n61,0.49\n62,0.4655\n63,0.41895\n",
+    ],
+)
+def test_units_from_a_note_or_the_expectations_and_survival_from_birth(saved, text):
+    assert_allclose(life.read_table(saved(text)).q([60, 61, 62]), MEN, rtol=1e-13)
+
+
+@pytest.mark.parametrize("label", ["Under one year", "Moins d'un an"])
+def test_the_first_year_in_words(saved, label):
+    assert list(life.read_table(saved(f"Age,qx\n{label},0.02\n1,0.05\n2,0.1\n")).params["q"]) == MEN
+
+
+def test_cumulative_probabilities_are_not_yearly_ones(saved):
+    with pytest.raises(ValueError, match="needs the columns age, and q or l"):
+        life.read_table(saved("age,Cumulative probability of death\n60,0.1\n61,0.11\n62,0.12\n"))

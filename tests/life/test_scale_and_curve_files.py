@@ -148,3 +148,29 @@ def test_doubtful_curves_are_refused(saved, text, message):
 def test_unlikely_curves_draw_a_warning(saved, text, message):
     with pytest.warns(UserWarning, match=message):
         life.read_curve(saved(text), "B")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"UFR 3.45%, CRA 10 bps"\nTerm,Euro\n1,0.031\n2,0.032\n10,0.04\n',
+        "Term,Euro +100 bp (%)\n1,3.1\n2,3.2\n10,4\n",
+        "Maturité (nombre d'années),Euro (%)\n1,3.1\n2,3.2\n10,4\n",
+        '"Term (years, 365 day basis)",Euro (%)\n1,3.1\n2,3.2\n10,4\n',
+        "Laufzeit in Monaten,Euro in %\n12,3.1\n24,3.2\n120,4\n",
+        "Months to,Euro\nmaturity,(%)\n12,3.1\n24,3.2\n120,4\n",
+        "Maturity,Euro\n(months),(%)\n12,3.1\n24,3.2\n120,4\n",
+        '"Per cent, maturity in months"\nMaturity,Euro\n12,3.1\n24,3.2\n120,4\n',
+        "Maturity,Euro\n1,3.1\n2,3.2\n10,4\n\nNote: rates in per cent\n",
+        "Rates (%)\nName,12 Mo,2 Yr,10 Yr\nYen,0.1,0.2,1\nEuro,3.1,3.2,4\nKrone,3.3,3.4,4.2\n",
+    ],
+)
+def test_the_units_of_terms_and_rates_are_told_from_other_words(saved, text):
+    curve = life.read_curve(saved(text), "Euro").params
+    assert_allclose([curve["terms"], curve["spot_rates"]], [[1, 2, 10], [0.031, 0.032, 0.04]], rtol=1e-15)
+
+
+@pytest.mark.parametrize("title", ["Forward curve", "Spot rates continuously compounded"])
+def test_a_title_that_names_other_rates_draws_a_warning(saved, title):
+    with pytest.warns(UserWarning, match="read as annual effective spot rates"):
+        life.read_curve(saved(f"{title}\nterm,rate\n1,0.01\n2,0.02\n"), "rate")

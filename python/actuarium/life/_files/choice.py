@@ -110,6 +110,11 @@ class Page:
         """What the values must still be divided by, if the file says."""
         return 1.0 if self.is_marked(one) else unit_of(one.labels[::-1])
 
+    def noted_unit(self) -> float | None:
+        """That which a note below the figures speaks of."""
+        last = max(row for one in self.series for row in one.rows)
+        return unit_of([" ".join(cells) for cells in self.grid.rows[last + 1 :]])
+
     def where(self, series: list[Series], where: Mapping[str, object] | None) -> list[Series]:
         if where is not None and not isinstance(where, Mapping):
             raise TypeError(f"where must be a mapping such as {{'Sex': 'Female'}}, not {where!r}")
@@ -144,11 +149,13 @@ class Page:
             return series
         text = str(column).strip()
         exact = [one for one in series if " ".join(text.split()) in one.headings]
-        lettered = [one for one in series if self.grid.column_names[one.column] == text.upper()]
+        letter = text.upper().removeprefix("$")
+        lettered = [one for one in series if self.grid.column_names[one.column] == letter]
+        if exact and lettered and text.isupper() and not set(exact) & set(lettered):
+            warn(f"{self.grid.origin}: {text} is taken as a heading; column='${text}' means the letter")
         found = (
-            (exact if len({one.column for one in exact}) == 1 else [])
+            exact
             or (lettered if text.isupper() else [])
-            or exact
             or [one for one in series if folded(text) in map(folded, one.headings)]
             or lettered
             # A few capitals are a column's letter, even if there is no such column.
@@ -178,14 +185,16 @@ class Page:
         columns = {one.column: one for one in reversed(series)}
         own_titles = _varying([one.titles for one in series])
         are_stacked = len({(one.column, *one.keys.values()) for one in series}) < len(series)
-        lines = []
+        lines, headings = [], {text for one in self.series for text in one.headings}
         for column, one in sorted(columns.items())[:_MOST_LISTED]:
             above = [title for title in one.titles if title in own_titles and not are_stacked] + one.headings
             words = [text for text in above if is_period(text) or not is_number(text)] or above
             shown = " / ".join(textwrap.shorten(text, 70, placeholder=" ...") for text in words)
             if len({own.spans[0] for own in columns.values()}) > 1:
                 shown += f" (from {one.spans[0].start:g})"
-            lines.append(f"column={self.grid.column_names[column]!r}: {shown or 'no heading'}")
+            letter = self.grid.column_names[column]
+            letter = "$" + letter if letter in headings else letter
+            lines.append(f"column={letter!r}: {shown or 'no heading'}")
         if len(columns) > _MOST_LISTED:
             lines.append(f"and {len(columns) - _MOST_LISTED:,} more columns")
         needs_where = len(columns) < len(series)

@@ -25,7 +25,7 @@ def yield_curve(
     if not page.series:
         raise ValueError(f"{file.path}: a yield curve needs terms with rates, and none were found")
     one = page.only(page.in_column(page.where(page.series, where), column))
-    per_year = units_in_a_year(one.axis_heading)
+    per_year = units_in_a_year(one.axis_heading, one.titles)
     terms = np.array([span.start / (per_year if span.is_bare else 1) for span in one.spans])
     # A rate for the term 0 discounts nothing.
     places = sorted((place for place in page.filled(one) if terms[place] > 0), key=terms.__getitem__)
@@ -35,20 +35,24 @@ def yield_curve(
         raise page.axis_fault(one, places[index + 1], "this term is given twice")
     if terms[places[-1]] > 200:
         raise page.axis_fault(one, places[-1], "this is no term in years; a heading may say months or days")
-    if other := _NOT_SPOT.search(folded(" ".join(one.headings))):
-        warn(
-            str(
-                page.fault(
-                    one, 0, f"the heading says {other[0]!r}, but is read as annual effective spot rates"
-                )
-            )
-        )
+    if other := _other_kind(one):
+        reason = f"the heading says {other!r}, but is read as annual effective spot rates"
+        warn(str(page.fault(one, 0, reason)))
     name = next((text for text in one.headings if folded(text) == folded(str(column))), None)
     return YieldCurve(terms[places], _rates(page, one, places), name=name or next(iter(one.headings), None))
 
 
+def _other_kind(one: Series) -> str | None:
+    """A title may list forward rates along with the spot rates."""
+    own, titles = folded(" ".join(one.headings)), folded(" ".join(one.titles))
+    in_titles = r"\bcontinuous(?:ly)?\b" if re.search("spot|zero", own + titles) else _NOT_SPOT
+    found = _NOT_SPOT.search(own) or re.search(in_titles, titles)
+    return found[0] if found else None
+
+
 def _rates(page: Page, one: Series, places: list[int]) -> Floats:
-    unit, values = page.stated_unit(one), page.values(one)[places]
+    stated, values = page.stated_unit(one), page.values(one)[places]
+    unit = stated or page.noted_unit()
     largest = places[int(np.argmax(abs(values)))]
     size, cell = abs(values).max(), page.cell(one, largest)
     sizes = [np.nanmax(abs(page.values(other)), initial=0) for other in page.series if other is not one]
@@ -61,9 +65,11 @@ def _rates(page: Page, one: Series, places: list[int]) -> Floats:
                 f"{cell} is read as a spot rate of {size:.0%}; if it is a percentage, put % in the heading"
             )
             warn(str(page.fault(one, largest, reason)))
-    elif unit > 1 and page.grid.sheet and max([size, *sizes]) < _LARGEST_USUAL:
-        # A spreadsheet shows 0.03 as 3%.
-        warn(str(page.fault(one, largest, f"{cell} is read as {size / unit:g}, as the heading says")))
+    elif unit > 1 and (page.grid.sheet or not stated) and max([size, *sizes]) < _LARGEST_USUAL:
+        # A spreadsheet shows 0.03 as 3%, and a note may speak of something else.
+        source = "the heading" if stated else "a note"
+        read = page.values(one)[largest] / unit
+        warn(str(page.fault(one, largest, f"{cell} is read as {read:g}, as {source} says")))
     if values.min() <= -(unit or 1):
         raise page.fault(one, places[int(np.argmin(values))], "a spot rate must be above -100%")
     return values / (unit or 1)

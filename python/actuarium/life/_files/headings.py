@@ -28,7 +28,7 @@ _SYMBOL = re.compile(
 )
 _ASIDE = re.compile(
     r"margin|marge d|\bm\.e\.|standard (?:err|dev)|\b(?:s\.?e|sd|ci|low|high|log|ln)\b|\b(?:low|upp)er\b"
-    r"|confidence|variance|percentile"
+    r"|confidence|variance|percentile|\bcumul[a-z]* (?:prob|mort|death|risk|q)"
 )
 # The first that fits counts: "probability of surviving" must not pass for survivors.
 _WORDS = {
@@ -36,7 +36,8 @@ _WORDS = {
     r"|levealder|levetid|elinajan|trwani|余命|^e ?[°o0]? ?x$",
     "T": r"totpyliv|(?:total|cumulative).*years|years lived (?:above|beyond)|noch zu durchleb",
     "L": r"pyliv|person.?years|years lived|durchlebte|vissuti|stationa(?:ry|ire)|estacionaria|定常",
-    "p": r"prob.*(?:surv|sopravv|superviv)|surviv.*prob|uberlebenswahr|overlevingskans|生存率",
+    "p": r"^(?!.*from birth).*(?:prob.*(?:surv|sopravv|superviv)|surviv.*prob)"
+    r"|uberlebenswahr|overlevingskans|生存率",
     "q": r"prob.*(?:death|dying|\bdie|deces|mort|muerte)|(?:death|mortality).*prob|quotients?\b|sterbewahr"
     r"|sterftekans|riesgo de muerte|dodsrisk|dodssann?syn|dodshypp|kuolemanvaara|prawdopodobienstwo zgonu"
     r"|risk of (?:death|dying)|死亡率",
@@ -44,7 +45,7 @@ _WORDS = {
     "rate": r"mortality ?rate|rates? of mortality",
     "scale": r"improvement|\bscale\b",
     "l": r"surviv(?:ors?|ing|ants|ers)|\bsurvie\b|number ?of ?lives|\balive\b|number living|uberlebende"
-    r"|supervivientes|sopravviventi|sobreviventes|levende|kvarlevande|dozywajac|生存数",
+    r"|supervivientes|sopravviventi|sobreviventes|levende|kvarlevande|dozywajac|生存数|survival.*from birth",
     "d": r"\bdeaths\b|\bdying|deces|gestorbene|defunciones|decessi|obitos|overleden|死亡数",
     "n": r"^n$|age ?(?:grp ?span|interval)|width",
     "other": r"exposure|^population$|^[as]x$",
@@ -116,7 +117,8 @@ def unit_of(texts: Sequence[str]) -> float | None:
                 return unit
         if "‰" in text:
             return 1e3
-        if re.search(r"\bbps?\b|basis points", text):
+        # After a number, these give the size of something else, such as a spread.
+        if re.search(r"(?<!\d)(?<!\d )(?:\bbps?\b|basis points)", text):
             return 1e4
         if re.search(r"(?<!\d)(?<!\d )%|\b(?:percent(?:age)?s?|pct|prozent|procent|pourcentage)\b", text):
             return 1e2

@@ -42,12 +42,13 @@ def _any(words: str) -> frozenset[str]:
 
 _YEARS = _any(
     "y yr yrs year years age ages aged old jahr jahre jahren j an ans año años ano anos anno anni jaar år "
-    "vuotta v lat lata rok roku let rokov év éves ani aastat metai gadi лет год года ετών yaş 歳 才 年 세 岁"
+    "année années vuotta v lat lata rok roku let rokov év éves ani aastat metai gadi лет год года ετών yaş "
+    "歳 才 年 세 岁"
 )
-_LINKS = _any("and or to t of than und bis von als et ou à de y o e di da en tot och og eller i a ja")
+_LINKS = _any("and or to t of than und bis von als et ou à de y o e di da en tot och og eller i a ja u и")
 _OVER = _any(
     "+ ≥ >= ge plus over older above more up upwards mehr älter darüber más mais oltre più ouder meer över "
-    "äldre eldre derover mer yli więcej více старше более 以上 歳以上 이상 세이상"
+    "w ω äldre eldre derover mer yli więcej více старше более 以上 歳以上 이상 세이상"
 )
 _UNDER = _any("< lt under less below unter weniger moins menos menor menores meno onder jonger alle 歳未満")
 _UP_TO = _any("≤ <= le younger")
@@ -65,6 +66,7 @@ def age_span(cell: str) -> Span | None:
     if len(cell) > 60:
         return None
     text = folded(re.sub(r"(?<=.)[¹²³⁴]\)?$", "", cell))
+    text = re.sub(r"\b(?:one|d\W?un|un|einem)\b", "1", text)
     if _BARE.fullmatch(text):
         text = f"{float(text.replace(',', '.')):.12f}"
     tokens = _TOKEN.findall(_NOTE_MARK.sub("", text))
@@ -88,16 +90,24 @@ def age_span(cell: str) -> Span | None:
 
 _IN_A_YEAR = {
     **dict.fromkeys(_YEARS, 1.0),
-    **dict.fromkeys(_any("m mo mos mth mths month months monat monate mois mes meses mesi"), 12.0),
+    **dict.fromkeys(
+        _any("m mo mos mth mths month months monat monate monaten maanden mois mes meses mesi"), 12.0
+    ),
     **dict.fromkeys(_any("w wk wks week weeks"), 365 / 7),
-    **dict.fromkeys(_any("d day days"), 365.0),
+    **dict.fromkeys(_any("d day days tage tagen jours"), 365.0),
 }
 
 
-def units_in_a_year(heading: str) -> float:
-    """Of terms that are bare numbers."""
-    units = (_IN_A_YEAR[word] for word in re.findall(r"[^\W\d]+", folded(heading)) if word in _IN_A_YEAR)
-    return max(units, default=1.0)
+def units_in_a_year(heading: str, titles: list[str]) -> float:
+    """Of terms that are bare numbers. The first unit that is named counts, and a word before a letter."""
+    words = re.findall(r"[^\W\d]+", folded(heading))
+    for title in map(folded, titles):
+        words += re.findall(r"^(\w+) to\b", title)
+        words += re.findall(r"\b(?:terms?|tenors?|maturit[a-z]+) (?:in |\()(\w+)", title)
+    units = (
+        _IN_A_YEAR[word] for word in sorted(words, key=lambda word: len(word) == 1) if word in _IN_A_YEAR
+    )
+    return next(units, 1.0)
 
 
 def term_span(cell: str) -> Span | None:
@@ -139,7 +149,9 @@ AGES = Axis(
 )
 TERMS = Axis(
     "term",
-    re.compile(r"^(?:t|n|years?|months?|days)$|\b(?:terms?|tenors?|maturit[a-z]+|laufzeit|echeance|plazo)\b"),
+    re.compile(
+        r"^(?:t|n|years?|months?|days):?$|\b(?:terms?|tenors?|maturit[a-z]+|laufzeit|echeance|plazo)\b"
+    ),
     re.compile(r"\b(?:ages?|date|index|id|row|unnamed)\b"),
     term_span,
     has_parameters=True,

@@ -5,6 +5,8 @@ of labels part a block into groups of rows. Each column of figures in a group is
 """
 
 import re
+from bisect import bisect
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -14,6 +16,7 @@ from actuarium.life._files.headings import role_of, role_of_letter
 from actuarium.life._files.labels import PART_OF_A_YEAR, YEAR_HEADING, Axis, Span, folded, is_period
 
 _ROWS_SEARCHED = 400
+_GOES_ON_HEADING = re.compile(r"\bx\b|\b(?:years?|jahren?|ans|anos|months|days)\b|^\W*\d*\W*$")
 _TOTAL = re.compile(r"tota(?:l|le|al|lt)|all(?: ages)?|insgesamt|ensemble|sum|unk(?:nown)?|source\b.*")
 
 
@@ -103,7 +106,7 @@ def _named_axes(grid: Grid, axis: Axis) -> list[int]:
             role = role_of([cell])
             if len(cell) < 60 and axis.heading.search(text) and (role is None or (role == "n" and not found)):
                 rank = (text != axis.name, -row)
-            elif role or not re.search(r"\bx\b|\b(?:years?|jahren?|ans|anos)\b|^\W*\d*\W*$", text):
+            elif role or not _GOES_ON_HEADING.search(text):
                 rank = None
     return sorted(found, key=found.__getitem__)
 
@@ -118,6 +121,11 @@ def _could_be_ages(axis: Axis, cells: list[str]) -> bool:
 
 def _unnamed_axes(grid: Grid, axis: Axis) -> list[int]:
     """The first column that rises as ages do, and any that repeat it."""
+    across = (
+        {span for span in map(axis.span, cells) if span and not span.is_bare} for cells in grid.rows[:20]
+    )
+    if any(len(spans) > 2 for spans in across):
+        return []
     columns = list(zip(*grid.rows[:_ROWS_SEARCHED], strict=True))
     # Beside a column that is headed "Age" and cannot be read, no other may stand in.
     headed = {
@@ -343,17 +351,25 @@ class _Panel:
         headings: dict[int, list[str]] = {column: [] for column in figures}
         lines = [[" ".join(self.grid.rows[row][column].split()) for column in figures] for row in header]
         for depth, line in enumerate(lines):
-            filled = [place for place, text in enumerate(line) if text]
-            size = len(line) // max(len(filled), 1)
-            is_centred = len(line) == size * len(filled) and all(
-                place // size == index for index, place in enumerate(filled)
-            )
-            text = ""
-            for place, column in enumerate(figures):
-                text = line[filled[place // size]] if is_centred else line[place] or text
+            for place, text in enumerate(_spread(line, lines[-1])):
                 if text and any(lower[place] for lower in lines[depth:]):
-                    headings[column].append(text)
+                    headings[figures[place]].append(text)
         return headings
+
+
+def _spread(line: list[str], lowest: list[str]) -> list[str]:
+    """Each text over its group of columns, if these repeat or are as wide; else over those that follow."""
+    filled = [place for place, text in enumerate(line) if text]
+    counts = Counter(lowest) if 1 < len(filled) < len(line) else {}
+    repeated = next((text for text in counts if text and counts[text] > 1), None)
+    by_repeats = [place for place, text in enumerate(lowest) if text == repeated]
+    by_width = range(0, len(line), len(line) // len(filled)) if filled else []
+    for starts in (by_repeats, by_width):
+        if filled and [bisect(starts, place) - 1 for place in filled] == list(range(len(starts))):
+            texts = ["", *(line[place] for place in filled)]
+            return [texts[bisect(starts, place)] for place in range(len(line))]
+    last = ""
+    return [last := text or last for text in line]
 
 
 def _is_data(span: Span, others: list[str], last: Span | None) -> bool:

@@ -35,6 +35,13 @@ def deaths_among(alive: Floats) -> Floats:
     return np.asarray(deaths / np.where(is_clear, alive, np.nan))
 
 
+def deaths_by_expectation(e: Floats, widths: Floats) -> Floats:
+    """The same from the expectations of life, if deaths fall evenly in each row."""
+    later = np.r_[e[1:], np.nan]
+    lost = widths + later - e
+    return np.asarray(np.where(lost >= 5 * last_place(e), lost, np.nan) / (widths / 2 + abs(later)))
+
+
 def forces_of(q: Floats, widths: Floats) -> Floats:
     return -np.log1p(-np.where(q < 1, q, np.nan)) / widths
 
@@ -114,6 +121,11 @@ class Companions:
             peers, others = ([one for one in own if one.rows is chosen.rows] for own in (peers, others))
         if not others:
             return None
+        # The complete expectation is half a year more than the curtate.
+        if role == "e" and len(peers) == 1 and len(others) == 2 and others[0].rows is others[1].rows:
+            excess = self.page.values(others[1])[0] - self.page.values(others[0])[0]
+            if 0.35 < abs(excess) < 0.65:
+                return others[int(excess > 0)]
         words = {one: words_of(one.labels) for one in [*peers, *others]}
         mine, theirs = (set.intersection(*(words[one] for one in own)) for own in (peers, others))
         alike = [

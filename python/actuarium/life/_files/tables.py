@@ -22,7 +22,11 @@ from actuarium.typing import Floats
 SOURCES = ("q", "l", "rate", "m", "p")
 # From here on every table has rates above 1%, which show whether it is in per cent or per thousand.
 _OLD_AGE = 80
-_OF_A_SEX = re.compile(r"\b(?:[ql] ?\(?y|(?:[ql]x)?[mfw]|(?:fe)?males?|(?:wo)?men)\b")
+_SEXES = {
+    "male": r"\b(?:males?|men|manner|mannlich|hommes|hombres|homens|maschi|mannen)\b",
+    "female": r"\b(?:females?|women|frauen|weiblich|femmes|mujeres|mulheres|femmine|vrouwen)\b",
+}
+_OF_A_SEX = re.compile("|".join([r"\b(?:[ql] ?\(?y|(?:[ql]x)?[mfw])\b", *_SEXES.values()]))
 # Deaths among the last few lives can give rates of several a year.
 _LARGEST_CENTRAL_RATE = 6
 
@@ -56,7 +60,7 @@ def life_table(
 def _source(page: Page, series: list[Series], is_chosen: bool) -> Series:
     for role in (*SOURCES, *((None, "L") if is_chosen else ())):
         if found := [one for one in series if one.role == role]:
-            return _plain_one(page, found) or page.only(found)
+            return _plain_one(page, found) or page.only(found + _of_the_other_sex(series, found))
     origin, roles = page.grid.origin, [one.role for one in series]
     if "scale" in roles:
         raise ValueError(f"{origin}: this is an improvement scale, which read_scale reads")
@@ -71,6 +75,16 @@ def _source(page: Page, series: list[Series], is_chosen: bool) -> Series:
     if {"female", "male", "total"} <= {folded(one.heading) for one in series}:
         problem += "; read_hmd reads deaths and exposures"
     raise page.refusal([one for one in page.series if one.role in (None, *SOURCES)] or series, problem)
+
+
+def _of_the_other_sex(series: list[Series], found: list[Series]) -> list[Series]:
+    """Tables that are given in another form, as where men have q and women l."""
+
+    def sexes(one: Series) -> set[str]:
+        return {sex for sex, words in _SEXES.items() if re.search(words, folded(" ".join(one.headings)))}
+
+    own = sexes(found[0]) if len(found) == 1 else set()
+    return [one for one in series if own and one.role in SOURCES and sexes(one) - own]
 
 
 def _plain_one(page: Page, series: list[Series]) -> Series | None:
@@ -96,12 +110,20 @@ def _table(page: Page, one: Series, fractional: str) -> LifeTable:
     else:
         alive = companions["l"][places]
         role = _kind_of_rate(page, one, values, alive, widths) if role == "rate" else role
-        q = _from_rates(page, one, places, role, alive, widths)
-    # An open age group may have an expectation, but no q.
+        q = _from_rates(page, one, places, role, companions, widths)
+    # An open age group may have survivors or an expectation, but no q.
     start, end = one.spans[places[0]].start, one.spans[places[-1]].start + widths[-1]
-    rest = [place for place in range(following, len(one.rows)) if one.spans[place][:3] == (end, None, True)]
-    if role != "l" and rest and relations.expectation_at(companions, [*places, rest[0]], q, widths):
-        places, q, widths = [*places, rest[0]], np.r_[q, 1], np.r_[widths, 1]
+    rest = [place for place in range(following, len(one.rows)) if one.spans[place][:2] == (end, None)]
+    for place in rest if role != "l" else ():
+        e = relations.expectation_at(companions, [*places, place], q, widths)
+        if one.spans[place].is_open:
+            is_last_group = bool(e) or companions["l"][place] > 0
+        else:
+            ends_bands = widths[-1] > 1 and place + 1 == len(one.rows)
+            is_last_group = bool(e) and (ends_bands or _lives_by_its_rate(companions, place, e))
+        if is_last_group:
+            places, q, widths = [*places, place], np.r_[q, 1], np.r_[widths, 1]
+            break
     q, widths, is_open = _with_end(page, one, role, places, q, widths, companions)
     with np.errstate(divide="ignore"):
         yearly = np.where(widths == 1, q, -np.expm1(np.log1p(-q) / widths))
@@ -112,6 +134,12 @@ def _table(page: Page, one: Series, fractional: str) -> LifeTable:
         radix=values[0] if role == "l" else 100_000,
         open_age=start + widths[:-1].sum() if is_open else None,
     )
+
+
+def _lives_by_its_rate(companions: Companions, place: int, e: float | None) -> bool:
+    """Whether e is 1 / m, as in an open age group."""
+    product = (e or 0) * companions["m"][place]
+    return any(abs(product / unit - 1) < 0.01 for unit in (1, 1e3, 1e5))
 
 
 def _role(page: Page, one: Series, companions: Companions) -> str:
@@ -191,12 +219,25 @@ def _from_survivors(page: Page, one: Series, places: list[int], alive: Floats) -
 
 
 def _from_rates(
-    page: Page, one: Series, places: list[int], role: str, alive: Floats, widths: Floats
+    page: Page, one: Series, places: list[int], role: str, companions: Companions, widths: Floats
 ) -> Floats:
     """The probability of death in each row."""
-    values, q = page.values(one)[places], relations.deaths_among(alive)
+    values, q = page.values(one)[places], relations.deaths_among(companions["l"][places])
+    has_bands, rough = (
+        bool((widths > 1).any()),
+        relations.deaths_by_expectation(companions["e"][places], widths),
+    )
+    if role == "q" and has_bands and np.isnan(q).all():
+        are_yearly = relations.unit_between(values, relations.forces_of(rough, widths))
+        if are_yearly or re.search(r"\b(?:one|1|single)[ -]year", folded(" ".join(one.headings))):
+            raise page.fault(
+                one, 0, "these are rates for single years, and the ages between them are missing"
+            )
     expected = {"q": q, "p": 1 - q, "m": relations.forces_of(q, widths)}[role]
-    rates = values / _unit(page, one, values, expected, bool((widths > 1).any()))
+    unit = _unit(page, one, values, expected, has_bands)
+    if role == "q" and unit == 1 and values.max() > 1:
+        unit = relations.unit_between(values, rough) or 1
+    rates = values / unit
     most = _LARGEST_CENTRAL_RATE if role == "m" else 1
     for index in np.flatnonzero((rates < 0) | (rates > most))[:1]:
         kind = "a central rate" if role == "m" else "a probability"
@@ -212,7 +253,7 @@ def _unit(page: Page, one: Series, values: Floats, expected: Floats, has_bands: 
         return proved
     if has_bands and (ratio := relations.ratio_of(values, expected)):
         raise page.fault(one, 0, f"these are {ratio:.2g} times what the survivors give for the bands of ages")
-    unit = page.stated_unit(one) or 1.0
+    unit = page.stated_unit(one) or page.noted_unit() or 1.0
     if unit == 1 or values.max() > 1:
         return unit
     is_old = one.spans[-1].start >= _OLD_AGE
@@ -221,7 +262,7 @@ def _unit(page: Page, one: Series, values: Floats, expected: Floats, has_bands: 
         if is_old:
             raise page.fault(one, 0, f"{doubt}; mend the heading")
         return unit
-    # The title may speak of the radix.
+    # A title or a note may speak of the radix.
     if not is_old and unit <= 1000:
         warn(str(page.fault(one, 0, f"{doubt}, and are read so; a unit in the heading would overrule that")))
     return 1.0
@@ -244,6 +285,7 @@ def _with_end(
         is_open = (
             span.is_open
             or (role == "l" and is_band and span.end is None and e is not None)
+            or (np.isnan(q[-1]) and _lives_by_its_rate(companions, last, e))
             or (all_die and (is_band or (e or 0) > 1))
             or (e is not None and companions["L"][last] > 1.001 * widths[-1] * companions["l"][last])
             # As `to_frame` writes it.
