@@ -220,7 +220,7 @@ CALLS = {
     "life.ImprovementScale": lambda rates=((0.01, 0.02),), age=40, year=2020, x=41, base=2015: (
         life.ImprovementScale(rates, age, year).factor(x, base, 2030)
     ),
-    "life.Generations": lambda rates=(0.01, 0.02), base=2015, year=1990: [
+    "life.Generations": lambda rates=(0.02, 0.005), base=2015, year=1990: [
         (values(generations.cohort(year)), values(generations.period(year)))
         for generations in (law.improved(life.ImprovementScale(rates), base) for law in (LAW, TABLE))
     ],

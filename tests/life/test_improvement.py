@@ -99,3 +99,11 @@ def test_worsening_stops_at_certain_death():
 def test_bad_improvement_is_refused(ask, message):
     with pytest.raises(ValueError, match=message):
         ask()
+
+
+def test_a_cohort_that_would_never_die_out_draws_a_warning():
+    table = LifeTable.from_rates([0.001, 0.02, 0.15], [0, 60, 85])
+    with pytest.warns(UserWarning, match="live past 300"):
+        table.improved(ImprovementScale(0.02), 2020).cohort([1960, 1990])
+    cohort = table.improved(ImprovementScale([0.02, 0], 84), 2020).cohort(1990)
+    assert_allclose(cohort.expectation(85), 1 / 0.15, rtol=1e-11)

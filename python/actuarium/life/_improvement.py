@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from actuarium import _checks
+from actuarium._errors import warn
 from actuarium._immutable import Immutable
 from actuarium.life._basis import MOST_YEARS, Basis, Rows
 from actuarium.typing import BaseTable, Floats
@@ -16,6 +17,7 @@ _improvement = _checks.Domain("a yearly rate below 1, such as 0.015", lambda x: 
 _year = _checks.Domain("a whole calendar year", lambda x: (x >= 0) & (x <= 9999) & (np.floor(x) == x), False)
 # A law or an open age group has no last age. Improved rates are listed up to this one, and then go on.
 _LAST_LISTED_AGE = 300
+_MOST_YEARS_PAST_THE_LIST = 1e-3  # of the expectation of life
 
 
 class ImprovementScale(Immutable):
@@ -226,7 +228,21 @@ class Projection(NamedTuple):
         )
         # An open age group must keep some force, however long it has improved.
         last = np.arange(q.shape[1]) + 1 == np.where(base.open_years < np.inf, base.lengths, 0)[:, None]
-        return base._replace(q=np.where(last, np.maximum(q, 1e-300), q)), numbers
+        rows = base._replace(q=np.where(last, np.maximum(q, 1e-300), q))
+        if self.by_birth:
+            _warn_of_endless_lives(rows.q, last)
+        return rows, numbers
+
+
+def _warn_of_endless_lives(q: Floats, last: Any) -> None:
+    """A cohort's q falls for ever under a scale whose last rate is positive, so some would never die."""
+    rows, ends = np.nonzero(last[:, 1:] & (q[:, 1:] < q[:, :-1]))
+    alive = np.cumprod(1 - q[rows], axis=1)[np.arange(len(rows)), ends]
+    if (alive > _MOST_YEARS_PAST_THE_LIST * q[rows, ends + 1]).any():
+        warn(
+            f"improvement at old ages lets {alive.max():.2g} of a cohort live past {_LAST_LISTED_AGE}, "
+            "which inflates whole-life values; end the scale's ages with a rate of 0, or close the table"
+        )
 
 
 def _distinct(columns: list[Floats]) -> tuple[list[Floats], Any]:
