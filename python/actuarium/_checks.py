@@ -141,6 +141,14 @@ def choice(name: str, value: object, options: tuple[str, ...]) -> int:
     return options.index(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    if type(value) is bool:
+        return value
+    if np.size(value) != 1:
+        raise ValueError(f"{name} must be one True or False for the whole call, not one for each item")
+    return bool(np.ravel(value)[0])
+
+
 def seed(rng: Seed) -> int:
     """For the core's generators, from a user's seed or NumPy generator."""
     return int(np.random.default_rng(rng).integers(2**63))

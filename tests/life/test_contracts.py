@@ -318,3 +318,20 @@ def test_one_bad_age_is_found_at_the_end_of_any_array(count, bad):
     ages = np.append(np.full(count - 1, 40), bad)
     with pytest.raises(ValueError, match=f"x must be finite and at least 0, .* at position {count - 1}"):
         life.Gompertz(3e-5, 1.1).annuity(ages, interest=0.03)
+
+
+def test_a_list_of_flags_is_not_taken_for_true():
+    law = life.Gompertz(3e-5, 1.1)
+    with pytest.raises(ValueError, match="in_arrears must be one True or False"):
+        law.annuity([65, 66], interest=0.03, in_arrears=[False, False])
+    for ask in (law.expectation, law.lifetime):
+        with pytest.raises(ValueError, match="curtate must be one True or False"):
+            ask([65, 66], curtate=[False, False])
+
+
+def test_cash_flows_do_not_add_up_scenarios_of_interest():
+    table = life.LifeTable([0.5, 1], 65)
+    with pytest.raises(ValueError, match="once for each scenario"):
+        table.cash_flows([65, 65], interest=[[0.01], [0.02]])
+    flows = table.cash_flows([65, 65], interest=[0, 0.25])
+    assert_allclose([flows["payments"], flows["present_value"]], [[2, 1], [2, 0.9]], rtol=1e-14)

@@ -44,8 +44,12 @@ class Cover(NamedTuple):
         )
 
 
+def years_lived(term: ArrayLike, curtate: bool) -> Cover:
+    return Cover(Benefit.annuity_in_arrears, term, 1 if _checks.flag("curtate", curtate) else np.inf)
+
+
 def annuity_kind(in_arrears: bool) -> Benefit:
-    return Benefit.annuity_in_arrears if in_arrears else Benefit.annuity_due
+    return Benefit.annuity_in_arrears if _checks.flag("in_arrears", in_arrears) else Benefit.annuity_due
 
 
 class Lives(NamedTuple):
@@ -107,14 +111,23 @@ class Lives(NamedTuple):
         if kind == 2 and (np.any(cover.deferred) or np.any(cover.growth) or np.any(cover.increase)):
             raise ValueError("a pure endowment has a term alone, and no deferred, growth or increase")
 
+        if discount is not None and discount.shape:
+            given = map(np.shape, (self.x, self.y, amounts, *cover[1:]))
+            portfolio = np.broadcast_shapes(self.first.shape, self.second.shape, *given)
+            if np.prod(_checks.common_shape(policies=portfolio, interest=discount.shape)) > np.prod(
+                portfolio
+            ):
+                raise ValueError(
+                    "interest must be one for all policies or for each; call once for each scenario"
+                )
+
         def by_year(own: Discount) -> Floats:
             if kind == 2:
                 return self._endowments_by_year(own, cover.term, amounts)
             policies = self._policies(own, cover._replace(benefit=Benefit.insurance) if kind else cover)
             return _core.values_by_year(*policies, amounts)
 
-        # A batch of rates makes as many policies in both columns.
-        columns = {"payments": by_year(Discount(None, np.zeros(() if discount is None else discount.shape)))}
+        columns = {"payments": by_year(NO_INTEREST)}
         if discount is not None:
             columns["present_value"] = by_year(discount)
         years = max(
@@ -128,7 +141,8 @@ class Lives(NamedTuple):
     def _policies(self, discount: Discount, cover: Cover) -> tuple[Any, Any, Any, Any, Any, Any]:
         if self.status is Status.reversionary and np.any(cover.guaranteed):
             raise ValueError(
-                "a reversionary annuity has no guarantee; to wait for the member's, give deferred"
+                "a reversionary annuity has no guarantee; to wait for the member's, give deferred, "
+                "and multiply by any growth in those years"
             )
         ages = nonnegative.unconverted("x", self.x), nonnegative.unconverted("y", self.y)
         return self.status, cover.benefit, self.first, self.second, discount, ages + cover.checked()

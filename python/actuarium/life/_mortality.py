@@ -14,7 +14,7 @@ from actuarium._core import Benefit, Status
 from actuarium._immutable import Immutable
 from actuarium.distribution import Distribution
 from actuarium.life._basis import Basis, Rows, of_rows
-from actuarium.life._contracts import Cover, Lives, Policy, annuity_kind
+from actuarium.life._contracts import Cover, Lives, Policy, annuity_kind, years_lived
 from actuarium.life._improvement import Generations, ImprovementScale, Projection
 from actuarium.life._interest import NO_INTEREST, Discount, YieldCurve
 from actuarium.typing import Frame, Values
@@ -164,9 +164,7 @@ class Mortality(Immutable):
         >>> print(law.expectation(60).round(6), law.expectation(60, curtate=True).round(6))
         20.0 19.5
         """
-        return self._lives(x).value(
-            NO_INTEREST, Cover(Benefit.annuity_in_arrears, term, 1 if curtate else np.inf)
-        )
+        return self._lives(x).value(NO_INTEREST, years_lived(term, curtate))
 
     def annuity(
         self,
@@ -437,8 +435,8 @@ class Mortality(Immutable):
         benefit : {"annuity", "insurance", "pure_endowment"}
             What the policies pay.
         interest : array_like or YieldCurve, optional
-            Adds the present value of each year's payments.
-        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like
+            Adds the present value of each year's payments. It is one for all policies, or one for each.
+        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like or bool
             As in the method that `benefit` names.
 
         Returns
@@ -526,8 +524,9 @@ class Mortality(Immutable):
     def improved(self, scale: ImprovementScale, base_year: int) -> Generations[Mortality]:
         """The generational table that has this mortality in a base year, and improves from then on.
 
-        A law gives its q at each whole age, with deaths uniform in between. A law or an open age
-        group is improved up to age 300, whose rate then goes on.
+        A law gives its q at each whole age, with deaths uniform in between, and a scaled table its
+        scaled q. A law or an open age group is improved up to age 300, whose rate then goes on. A
+        cohort warns if improvement lets a noticeable share live that long.
 
         Parameters
         ----------
@@ -591,8 +590,8 @@ class Lifetime(Distribution):
 
     def __init__(self, law: Mortality, x: ArrayLike, curtate: bool = False) -> None:
         x = nonnegative.kept("x", x)
-        self._model = law._kernel.lifetime(x, bool(curtate))
-        self._draws_are_whole = bool(curtate)
+        self._draws_are_whole = _checks.flag("curtate", curtate)
+        self._model = law._kernel.lifetime(x, self._draws_are_whole)
         self._keep(law=law, x=x, curtate=curtate)
         self._model.validate()  # An open table is refused here, not at the first question.
 

@@ -9,7 +9,7 @@ from actuarium import _checks
 from actuarium._checks import nonnegative, nonnegative_or_infinite
 from actuarium._core import Benefit, Status
 from actuarium._immutable import Immutable
-from actuarium.life._contracts import Cover, Lives, Policy, annuity_kind
+from actuarium.life._contracts import Cover, Lives, Policy, annuity_kind, years_lived
 from actuarium.life._interest import NO_INTEREST, Discount, YieldCurve
 from actuarium.life._mortality import Mortality, as_mortality
 from actuarium.typing import Frame, Values
@@ -147,8 +147,7 @@ class TwoLives(Immutable):
         >>> print(pair.expectation(70, 70).round(6), pair.expectation(70, 70, "last").round(6))
         10.0 20.0
         """
-        cover = Cover(Benefit.annuity_in_arrears, term, 1 if curtate else np.inf)
-        return self._lives(x, y, status, _FAILING).value(NO_INTEREST, cover)
+        return self._lives(x, y, status, _FAILING).value(NO_INTEREST, years_lived(term, curtate))
 
     def annuity(
         self,
@@ -175,7 +174,7 @@ class TwoLives(Immutable):
             It is paid while both live, while either does, or to the second after the first has died.
         interest : array_like or YieldCurve
             The effective annual rate, such as 0.03, or a curve.
-        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like
+        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like or bool
             As in `Mortality.annuity`. A reversionary annuity keeps these dates and rises whenever the
             first life dies, and has no guarantee.
 
@@ -391,8 +390,8 @@ class TwoLives(Immutable):
         benefit : {"annuity", "insurance", "pure_endowment"}
             What the policies pay.
         interest : array_like or YieldCurve, optional
-            Adds the present value of each year's payments.
-        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like
+            Adds the present value of each year's payments. It is one for all policies, or one for each.
+        term, per_year, deferred, in_arrears, growth, increase, guaranteed : array_like or bool
             As in the method that `benefit` names.
 
         Returns
