@@ -9,7 +9,7 @@ namespace actuarium {
 namespace {
 
 // A cell costs less than an eighth of a policy that is valued without the columns.
-constexpr double cells_per_policy = 8, most_commuted_cells = 1 << 21;
+constexpr double cells_per_policy = 8, most_commuted_cells = 2e6;
 
 }  // namespace
 
