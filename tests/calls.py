@@ -157,9 +157,9 @@ CALLS = {
     "life.LifeTable.from_l": lambda l=(9, 5, 2, 0): values(life.LifeTable.from_l(l, 40)),
     "life.LifeTable.from_d": lambda d=(4, 3, 2), radix=9: values(life.LifeTable.from_d(d, radix, 40)),
     "life.LifeTable.from_law": lambda start=40, end=45: values(life.LifeTable.from_law(LAW, start, end)),
-    "life.SelectTable": lambda q=((0.1,), (0.2,)), ages=(40, 41), at=41: values(
-        life.SelectTable(q, ages, TABLE).selected_at(at)
-    ),
+    "life.SelectTable": lambda q=((0.1,), (0.2,)), ages=(40, 41), at=41: [
+        values(life.SelectTable(q, ages, TABLE).selected_at(own)) for own in (at, ages)
+    ],
     "life.MultipleDecrementTable": lambda a=(0.1, 0.5), b=(0.2, 0.5), x=60: life.MultipleDecrementTable(
         {"a": a, "b": b}, 60
     ).q(x, 1, "a"),

@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import itertools
 import warnings
 
 import matplotlib.pyplot as plt
@@ -84,6 +85,13 @@ def test_each_argument_alone(name):
     for key, value in defaults(name).items():
         for other in spoilt(value):
             check(name, {key: other})
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_an_empty_argument_hides_no_fault_in_another(name):
+    for empty, other in itertools.permutations(defaults(name), 2):
+        for value in (np.nan, np.resize(defaults(name)[other], 7)):
+            check(name, {empty: [], other: value})
 
 
 @settings(max_examples=600)

@@ -184,7 +184,7 @@ def lexis_test(decrements: ArrayLike, exposed: ArrayLike) -> LexisTest:
     counts, lives = nonnegative.rows("decrements", decrements), _checks.positive("exposed", exposed)
     shape = _checks.common_shape(decrements=counts.shape, exposed=lives.shape)
     counts, lives, freedom = np.broadcast_to(counts, shape), np.broadcast_to(lives, shape), shape[-1] - 1
-    if not freedom:
+    if freedom < 1:
         raise ValueError("the test needs at least two experiences")
     _checks.require("decrements", counts, counts <= lives, "at most the exposed")
     q = counts.sum(axis=-1, keepdims=True) / lives.sum(axis=-1, keepdims=True)

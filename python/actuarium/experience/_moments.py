@@ -152,6 +152,6 @@ def product_limit_moments(exposed: ArrayLike, p: ArrayLike) -> Moments:
         *(np.broadcast_to(given, (*given.shape[:-1], intervals)) for given in (lives, chances))
     )
     # The kernel checks as it reads, since a second pass would cost as much as the work.
-    if not valid.all():
+    if not (valid.size and intervals and valid.all()):
         _lives("exposed", exposed), _checks.probability("p", p)
     return Moments(*moments)

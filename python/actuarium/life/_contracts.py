@@ -79,14 +79,16 @@ class Lives(NamedTuple):
             return np.exp(np.log(alive) - _checks.positive("moment", moment) * exponent)
 
     def level_premium(self, discount: Discount, policy: Policy) -> Values:
+        self._shape(interest=discount, **policy._asdict())
         benefits, income = self._outgo_and_income(discount, policy)
         _checks.require("the value of a premium of 1 a year", income, income > 0, "above 0")
         return benefits / income
 
     def reserve(self, discount: Discount, policy: Policy, t: ArrayLike, premium: ArrayLike | None) -> Values:
         t = nonnegative("t", t)
-        _checks.require("t", t, t <= policy.term * (1 + 1e-15), "at most the term")
         premium = self.level_premium(discount, policy) if premium is None else finite("premium", premium)
+        self._shape(interest=discount, t=t, premium=premium, **policy._asdict())
+        _checks.require("t", t, t <= policy.term * (1 + 1e-15), "at most the term")
         # The dates of payment are those of the policy, whatever the time of the valuation.
         period = 1 / policy.per_year
         periods = np.where(period > 0, t / np.where(period > 0, period, 1), 0)
@@ -112,11 +114,9 @@ class Lives(NamedTuple):
             raise ValueError("a pure endowment has a term alone, and no deferred, growth or increase")
 
         if discount is not None and discount.shape:
-            given = map(np.shape, (self.x, self.y, amounts, *cover[1:]))
-            portfolio = np.broadcast_shapes(self.first.shape, self.second.shape, *given)
-            if np.prod(_checks.common_shape(policies=portfolio, interest=discount.shape)) > np.prod(
-                portfolio
-            ):
+            portfolio = self._shape(amount=amounts, **cover._asdict())
+            whole = _checks.common_shape(policies=portfolio, interest=discount.shape)
+            if np.prod(whole) > np.prod(portfolio):
                 raise ValueError(
                     "interest must be one for all policies or for each; call once for each scenario"
                 )
@@ -137,6 +137,12 @@ class Lives(NamedTuple):
         padded = {name: np.r_[own, np.zeros(years)][:years] for name, own in columns.items()}
         table = pl.DataFrame({"year": np.arange(1, years + 1), **padded})
         return as_pandas(table) if any(map(is_pandas_column, (self.x, amount))) else table
+
+    def _shape(self, **others: Any) -> tuple[int, ...]:
+        given = {"mortality": self.first, "second": self.second, "x": self.x, "y": self.y, **others}
+        return _checks.common_shape(
+            **{name: shape for name, own in given.items() if (shape := np.shape(own))}
+        )
 
     def _policies(self, discount: Discount, cover: Cover) -> tuple[Any, Any, Any, Any, Any, Any]:
         if self.status is Status.reversionary and np.any(cover.guaranteed):

@@ -200,6 +200,7 @@ class LifeTable(Mortality, Displayed):
         [0.1 0.2]
         """
         deaths, lives = nonnegative.rows("d", d), positive("radix", radix)
+        _checks.common_shape(d=deaths.shape[:-1], radix=lives.shape)
         later = np.cumsum(deaths[..., ::-1], axis=-1)[..., ::-1]
         left = lives - later[..., 0]
         _checks.require("the sum of d", later[..., 0], left >= -1e-13 * lives, "at most the radix")
