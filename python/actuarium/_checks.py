@@ -144,9 +144,10 @@ def choice(name: str, value: object, options: tuple[str, ...]) -> int:
 def flag(name: str, value: Any) -> bool:
     if type(value) is bool:
         return value
-    if np.size(value) != 1:
+    given = set(map(bool, np.ravel(value)))
+    if len(given) > 1:
         raise ValueError(f"{name} must be one True or False for the whole call, not one for each item")
-    return bool(np.ravel(value)[0])
+    return any(given)
 
 
 def seed(rng: Seed) -> int:

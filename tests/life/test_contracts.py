@@ -323,10 +323,12 @@ def test_one_bad_age_is_found_at_the_end_of_any_array(count, bad):
 def test_a_list_of_flags_is_not_taken_for_true():
     law = life.Gompertz(3e-5, 1.1)
     with pytest.raises(ValueError, match="in_arrears must be one True or False"):
-        law.annuity([65, 66], interest=0.03, in_arrears=[False, False])
+        law.annuity([65, 66], interest=0.03, in_arrears=[False, True])
+    for flag, paid in [(False, 1.5), (True, 0.5)]:
+        assert_allclose(life.LifeTable([0.5, 1]).annuity([0, 0], interest=0, in_arrears=[flag] * 2), paid)
     for ask in (law.expectation, law.lifetime):
         with pytest.raises(ValueError, match="curtate must be one True or False"):
-            ask([65, 66], curtate=[False, False])
+            ask([65, 66], curtate=[False, True])
 
 
 def test_cash_flows_do_not_add_up_scenarios_of_interest():

@@ -411,6 +411,11 @@ def test_the_first_year_in_words(saved, label):
     assert list(life.read_table(saved(f"Age,qx\n{label},0.02\n1,0.05\n2,0.1\n")).params["q"]) == MEN
 
 
+def test_ages_with_a_sign(saved):
+    table = life.read_table(saved("age,q\n+60,0.02\n+61,0.05\n+62,0.1\n"))
+    assert (list(table.ages), list(table.params["q"])) == ([60, 61, 62], MEN)
+
+
 def test_cumulative_probabilities_are_not_yearly_ones(saved):
     with pytest.raises(ValueError, match="needs the columns age, and q or l"):
         life.read_table(saved("age,Cumulative probability of death\n60,0.1\n61,0.11\n62,0.12\n"))

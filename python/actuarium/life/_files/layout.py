@@ -287,6 +287,9 @@ class _Panel:
         header: list[int],
     ) -> Iterator[Series]:
         grid, rows, spans = self.grid, list(block.spans), list(block.spans.values())
+        # A plus on every age is a sign, and marks no open group.
+        if len(set(spans)) > 1 and all(grid.rows[row][self.ages].lstrip().startswith("+") for row in rows):
+            spans = [Span(span.start, is_bare=True) for span in spans]
         names = {column: self._name(column, header) for column in [self.ages, *self.columns]}
         figures = [column for column in figures if not _are_years(names[column], cells[column])]
         named = {column for column in figures if self._role([names[column]], []) or is_period(names[column])}
