@@ -27,7 +27,8 @@ MOST_CHARACTERS = MOST_CELLS = 2**26
 # Statistical offices put such letters after a figure that is provisional, estimated or revised.
 _FLAG = r"(?:\s+[bdeprsu]{1,3}|\s*\*+)$"
 _NUMBER = re.compile(
-    rf"[-+\u2212]?(?:\d+(?:[.,]\d{{3}}|[\s'\u2019]\d{{3}})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?\s*[%‰]?(?:{_FLAG})?"
+    rf"[-+\u2212]?(?:\d+(?:[.,]\d{{3}}|[\s'\u2019]\d{{3}})*(?:[.,]\d*)?|[.,]\d+)"
+    rf"(?:[eE][-+]?\d+)?\s*[%‰]?(?:{_FLAG})?"
 )
 _GAP = re.compile(r"[-.:\u2013\u2014…/]+(?: [a-z]+)?")
 

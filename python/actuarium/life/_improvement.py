@@ -222,7 +222,8 @@ class Projection(NamedTuple):
         _checks.common_shape(table=basis.kernel().shape, year=self.years.shape)
         distinct, numbers = _distinct([self.years, *fields.values()])
         years, *columns = (own[:, None] for own in distinct)
-        base, closing = _yearly_rates(basis._replace(**dict(zip(fields, columns, strict=True))))  # type: ignore[arg-type]
+        chosen: dict[str, Any] = dict(zip(fields, columns, strict=True))
+        base, closing = _yearly_rates(basis._replace(**chosen))
         q = self.improved(
             base.q, base.start_ages[:, None] + np.arange(base.q.shape[1]), years, closing[:, None]
         )
