@@ -70,7 +70,7 @@ class RampedTotal final : public Law {
                .tail_index = slope > 0 ? own.tail_index : inf,
                .claims = 1,
                .total = true,
-               .layered = true,
+               .layered = !has_smooth_layer(*base_, start),
                .tolerance = own.tolerance,
                .inherited_error = own.inherited_error};
     traits_.log_atoms = std::max(traits_.log_atoms, traits_.log_zero);
@@ -90,7 +90,12 @@ class RampedTotal final : public Law {
     std::vector<double> moved(x.size());
     for (size_t i = 0; i < x.size(); ++i)
       moved[i] = is_own(x[i]) || outside(verb, x[i]) ? -1 : ramp_.last_at_most(x[i]);
-    if (!is_partial_mean(verb)) base_->evaluate_to(goal, verb, moved, out, error);
+    // A smooth base has further digits for little work, and the transform of its ramp magnifies its errors.
+    constexpr double close_aim = 1e-10;
+    const double aim =
+        traits_.layered || goal.aim > traits_.tolerance ? goal.aim : std::min(goal.aim, close_aim);
+    if (!is_partial_mean(verb))
+      base_->evaluate_to({goal.enough, aim, goal.negligible}, verb, moved, out, error);
     for (size_t i = 0; i < x.size(); ++i) {
       Estimate result{out[i], error[i]};
       if (const auto known = outside(verb, x[i])) {

@@ -12,24 +12,6 @@ namespace {
 // A total of more claims needs a long grid.
 constexpr double most_claims_on_grid = 2000;
 
-// Whether a layer of this total is read through the total's sf, as that of a claim is. That needs a series
-// that is short at every point of the layer.
-bool has_smooth_layer(const Law& total, double attachment) {
-  // Years of so many claims have next to no jumps. Those of few may lie below a high attachment.
-  constexpr double log_few_jumps = -24, high_share = 0.5;
-  // About the frequency that a short series reaches, times the total's range.
-  constexpr double resolved = 400;
-  const Traits& traits = total.traits();
-  if (traits.layered) return false;
-  if (traits.claims <= most_claims_on_grid) {
-    const double range = total.landmarks().far;
-    return traits.smooth &&
-           (traits.tolerance <= exact_tolerance || std::isinf(total.first_secondary_peak(resolved / range)));
-  }
-  return traits.smooth || (traits.discrete ? traits.log_zero : traits.log_atoms) < log_few_jumps ||
-         attachment >= high_share * total.rough_quantile({0.5, 0.5});
-}
-
 // Where it would be slow to find, and the lattice route has no need of it, the mass at 0 is only rough.
 Estimate log_mass_at_zero(const Law& base, double attachment, bool roughly) {
   const double tolerance = base.traits().tolerance;
@@ -357,6 +339,22 @@ LawPtr layer_of_atoms(PointMasses points, const Traits& traits, double attachmen
 }
 
 }  // namespace
+
+bool has_smooth_layer(const Law& total, double attachment) {
+  // Years of so many claims have next to no jumps. Those of few may lie below a high attachment.
+  constexpr double log_few_jumps = -24, high_share = 0.5;
+  // About the frequency that a short series reaches, times the total's range.
+  constexpr double resolved = 400;
+  const Traits& traits = total.traits();
+  if (traits.layered) return false;
+  if (traits.claims <= most_claims_on_grid) {
+    const double range = total.landmarks().far;
+    return traits.smooth &&
+           (traits.tolerance <= exact_tolerance || std::isinf(total.first_secondary_peak(resolved / range)));
+  }
+  return traits.smooth || (traits.discrete ? traits.log_zero : traits.log_atoms) < log_few_jumps ||
+         attachment >= high_share * total.rough_quantile({0.5, 0.5});
+}
 
 LawPtr make_layer(const LawPtr& base, double attachment, double limit) {
   const Traits& traits = base->traits();

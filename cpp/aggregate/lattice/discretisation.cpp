@@ -88,13 +88,21 @@ class CellAverages {
     errors_.resize(count);
     if (!interpolate_sf(*part.law, x, sf_, errors_))
       part.law->evaluate_to(leaf_goal(*part.law), Verb::sf, x, sf_, errors_);
+    // What is read from a total has its errors in proportion to its sf.
+    constexpr double slight = 1e-12;
+    const double most = part.law->traits().total ? part.law->traits().tolerance : 0;
+    for (size_t i = 0; i < count && most > 0; ++i) {
+      const double relative = sf_[i] > 0 ? std::clamp((errors_[i] - slight) / sf_[i], 0.0, most) : 0;
+      tail_error = std::max(tail_error, relative);
+      error = std::max(error, (errors_[i] - relative * sf_[i]) / part.given);
+    }
+    if (most == 0) error = std::ranges::max(errors_) / part.given;
     size_t passed = atoms.points().count_to(x[0]);
     for (size_t i = 0; i < count; ++i) {
       while (passed < atoms.points().size() && atoms.points().at[passed] <= snapped_up(x[i])) ++passed;
       sf_[i] = sf_[i] / part.given - atoms.above(passed);
     }
     whole_ = sf_[0] + atoms.above(0);
-    error = std::ranges::max(errors_) / part.given;
   }
 
   [[nodiscard]] double fall(size_t cell) const { return from(cell)[0] - from(cell)[2]; }
@@ -131,7 +139,7 @@ class CellAverages {
                       std::min(from(cell)[2], from(cell)[0]), from(cell)[0]);
   }
 
-  double error = 0;
+  double error = 0, tail_error = 0;
 
  private:
   [[nodiscard]] double by_gauss(double left, double right) const {
@@ -167,6 +175,7 @@ PointMasses add_density(const Part& part, const Grid& grid, double blur, double 
   const std::vector<size_t> kinks = kink_nodes(*part.law, grid);
   const double ratio = resolved_ratio / (blur * blur * blur), continuous = 1 - atoms.above(0);
   std::vector<double> values(cells.end - cells.begin), errors(values.size() / cells_per_block + 1);
+  std::vector<double> tail_errors(errors.size());
   std::vector<PointMasses> rough(errors.size());
   parallel_blocks(values.size(), cells_per_block, [&](size_t begin, size_t end) {
     const CellAverages block(part, grid, atoms, {cells.begin + begin, cells.begin + end});
@@ -198,6 +207,7 @@ PointMasses add_density(const Part& part, const Grid& grid, double blur, double 
                       : block.simpson(cell);
     }
     errors[begin / cells_per_block] = block.error;
+    tail_errors[begin / cells_per_block] = block.tail_error;
     checkpoint();
   });
   double above = continuous;
@@ -205,6 +215,7 @@ PointMasses add_density(const Part& part, const Grid& grid, double blur, double 
     out.mass[cells.begin + i] += weight * (std::exchange(above, values[i]) - values[i]);
   if (cells.end < grid.cells) out.mass[cells.end] += weight * above;
   out.error += weight * std::ranges::max(errors);
+  out.tail_error = std::max(out.tail_error, std::ranges::max(tail_errors));
   const double end = static_cast<double>(cells.end) * grid.step;
   const Estimate beyond = part.law->estimate_to(leaf_goal(*part.law), Verb::stop_loss, end);
   const double area = grid.step * (static_cast<double>(cells.begin) * continuous + accurate_sum(values));

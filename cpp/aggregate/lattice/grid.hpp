@@ -57,11 +57,15 @@ struct GridFigures {
   double error =
       0;  // of any sum of masses from 0: the parts' rounding, wrap-around and the claims' own errors
   RoughCells rough{};
+  // A further error, as a share of the mass above the point. A sum's tail is a positive linear function of
+  // each part's, so it inherits their relative errors.
+  double tail_error = 0;
 
   // Those of `weight` independent copies.
   void include(const GridFigures& other, double weight) {
     mean = {mean.value + weighted(weight, other.mean.value), mean.error + weighted(weight, other.mean.error)};
     error += weight * other.error;
+    tail_error += other.tail_error;
     rough.insert(other.rough.begin(), other.rough.end());
   }
 };

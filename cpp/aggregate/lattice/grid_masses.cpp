@@ -127,6 +127,7 @@ class Composer {
     GridMasses whole = outcomes_ == Outcomes::listed && layer.has_unlisted_atoms()
                            ? GridMasses{}
                            : Composer(inner, {outcomes_, rough_, share_of_}, blur_).masses(layer.parts[0]);
+    whole.error += whole.tail_error;
     if (exact != nullptr)
       subtract_listed(exact->reduced ? *exact->reduced : layer.parts[0], exact->whole.atoms, inner, whole);
     out.mass.resize(grid_.cells);
@@ -266,7 +267,8 @@ class Composer {
       first.spectrum.apply([](Spectrum z) { return std::move(z.apply(ComplexMap::exp)); });
     if (part.kind == Part::Kind::compound) {
       first.spectrum.apply([&](Spectrum z) { return part.pgf(std::move(z)); });
-      const GridFigures claim = std::exchange(first.figures, {});
+      GridFigures claim = std::exchange(first.figures, {});
+      claim.error += std::exchange(claim.tail_error, 0);
       first.figures.include(claim, part.count->mean());
     }
     for (size_t i = 1; i < part.parts.size(); ++i) {

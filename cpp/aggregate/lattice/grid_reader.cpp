@@ -94,7 +94,16 @@ double GridLadder::Reader::rounding(Quantity quantity, double x) const {
                             ? table.error(x)
                             : table.integrated_error(x));
   };
-  const double error = of(*all_[0]) + (less_listed_ ? of(*listed_[0]) : 0);
+  double error = of(*all_[0]) + (less_listed_ ? of(*listed_[0]) : 0);
+  if (const GridTable& all = *all_[0]; all.tail_error > 0) {
+    const double node = std::floor(std::min(x, all.grid.end()) / all.grid.step);
+    const double limited = node * all.grid.step - all.shortfall(static_cast<size_t>(node));
+    error +=
+        all.tail_error * (quantity == Quantity::stop_loss      ? std::abs(all.mean.value - limited)
+                          : quantity == Quantity::limited_mean ? limited + all.grid.step
+                          : quantity == Quantity::below ? std::abs(1 - all.linear_below(x - all.grid.step))
+                                                        : 1);
+  }
   // The rounding of the masses lies mostly in the lowest frequencies.
   constexpr double cycles = 10;
   if (quantity == Quantity::density)
@@ -188,7 +197,8 @@ GridReading GridLadder::Reader::expectation(const std::function<double(double)>&
   for (size_t i = 0; i < samples; ++i)
     variation += std::abs(g(grid.end() * static_cast<double>(i + 1) / samples) -
                           g(grid.end() * static_cast<double>(i) / samples));
-  const double fine = all_[0]->expectation(g), noise = variation * rounding(Quantity::below, grid.end());
+  const double fine = all_[0]->expectation(g),
+               noise = variation * (rounding(Quantity::below, grid.end()) + all_[0]->tail_error);
   if (rung_.exact) return {.value = fine, .truncation = 0, .rounding = noise};
   const double middle = all_[1]->expectation(g), earlier = middle - all_[2]->expectation(g);
   return {.value = fine + (fine - middle) / 3,

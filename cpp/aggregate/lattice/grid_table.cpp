@@ -16,6 +16,7 @@ GridTable::GridTable(const Grid& nodes, GridMasses masses)
     : grid(nodes),
       mean(masses.mean),
       rough(std::move(masses.rough)),
+      tail_error(masses.tail_error),
       error_(masses.error),
       noise_(masses.noise),
       below_(std::move(masses.mass)) {

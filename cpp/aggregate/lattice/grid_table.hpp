@@ -35,6 +35,7 @@ class GridTable {
   const Grid grid;
   const Estimate mean;
   const RoughCells rough;
+  const double tail_error;
 
  private:
   double error_, noise_;

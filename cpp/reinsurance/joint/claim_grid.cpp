@@ -61,7 +61,7 @@ Stretch ClaimGrid::stretch(double low, double high, double step, double most_cel
     masses.add(grid, found.atoms.at[i] - low, -found.atoms.mass[i]);
   found.spread = std::move(masses.mass);
   found.mean = {masses.mean.value - weighted(beyond, high - low), masses.mean.error};
-  found.doubts.error = masses.error + masses.noise;
+  found.doubts.error = masses.error + masses.tail_error + masses.noise;
   if (claim_->traits().discrete) found.doubts.loose = std::max(found.chance - found.atoms.total(), 0.0);
   // What piles up at an end lies beside an atom of the year, where finer grids show it.
   constexpr double end_cells = 16;
