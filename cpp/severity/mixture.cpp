@@ -1,6 +1,7 @@
 #include "severity/mixture.hpp"
 
 #include "law/atoms.hpp"
+#include "severity/pooled_tail.hpp"
 #include "support/numeric.hpp"
 
 namespace actuarium {
@@ -221,7 +222,7 @@ Spectrum Mixture::log_transform(const Contour& contour) const {
   constexpr size_t many_parts = 32;
   if (parts_.size() >= many_parts && traits_.smooth && !traits_.total && traits_.mgf_limit == 0 &&
       contour.damping > 0)
-    return Law::log_transform(contour);
+    return pooled_tail_.get([&] { return make_pooled_tail(*this); })->log_transform(contour);
   return log_of_parts([&](const Law& part) { return part.log_transform(contour); }, true);
 }
 

@@ -45,6 +45,7 @@ class Mixture : public Law {
 
   std::vector<double> weights_, cumulative_;
   std::vector<LawPtr> parts_;
+  Lazy<LawPtr> pooled_tail_;
 };
 
 // Parts with no weight are left out, and those made of atoms are merged.
