@@ -170,6 +170,18 @@ class Compound final : public Total {
   LawPtr amount_;
 };
 
+// A Poisson total that is evaluated as a mixture. What acts on its claims still finds them.
+class SplitCompound final : public Mixture {
+ public:
+  SplitCompound(std::vector<double> weights, std::vector<LawPtr> totals, Structure whole)
+      : Mixture(std::move(weights), std::move(totals)), whole_(std::move(whole)) {}
+
+  [[nodiscard]] Structure structure() const override { return whole_; }
+
+ private:
+  Structure whole_;
+};
+
 // A rare slow exponential rules the far tail, yet is lost in the rounding of the whole transform.
 // The years with such a claim are therefore a total of their own. Null if there is no such term.
 LawPtr split_at_rare_claims(double mean, const Mixture& claims, double tolerance) {
@@ -188,8 +200,12 @@ LawPtr split_at_rare_claims(double mean, const Mixture& claims, double tolerance
                                      make_mixture(weights, claims.parts()), tolerance);
   const LawPtr rare = make_compound(make_poisson(rare_mean), slow, tolerance);
   const double chance = rare->traits().positive_mass();
-  return make_mixture(std::array{1 - chance, chance},
-                      std::array{usual, make_sum(std::array{usual, make_positive_part(rare)}, tolerance)});
+  return std::make_shared<SplitCompound>(
+      std::vector{1 - chance, chance},
+      std::vector{usual, make_sum(std::array{usual, make_positive_part(rare)}, tolerance)},
+      Structure{.kind = Structure::Kind::compound,
+                .parts = {claims.shared_from_this()},
+                .count = make_poisson(mean)});
 }
 
 }  // namespace

@@ -8,6 +8,34 @@
 #include "frequency/panjer_count.hpp"
 
 namespace actuarium {
+namespace {
+
+bool is_poisson(const LawPtr& count) {
+  const auto* family = dynamic_cast<const Count*>(count.get());
+  return family != nullptr && family->is_poisson();
+}
+
+void add_summands(const LawPtr& total, Summands& found) {  // NOLINT(misc-no-recursion)
+  if (total->traits().upper == 0) return;
+  const Structure structure = total->structure();
+  if (structure.kind == Structure::Kind::sum) {
+    for (const LawPtr& part : structure.parts) add_summands(part, found);
+  } else if (structure.kind == Structure::Kind::compound && is_poisson(structure.count)) {
+    found.poisson.push_back({structure.count, structure.parts[0]});
+  } else if (is_poisson(total)) {
+    found.poisson.push_back({total, make_constant(1)});
+  } else {
+    found.others.push_back(total);
+  }
+}
+
+}  // namespace
+
+Summands summands(const LawPtr& total) {
+  Summands found;
+  add_summands(total, found);
+  return found;
+}
 
 Part count_part(const LawPtr& count) {
   Part part{.kind = Part::Kind::compound, .count = count};
@@ -38,9 +66,8 @@ Lines pooled(const Lines& lines) {
   std::vector<LawPtr> claims;
   for (const Line& line : lines) {
     if (line.count->traits().upper == 0 || line.claim->traits().upper == 0) continue;
-    const auto* family = dynamic_cast<const Count*>(line.count.get());
-    if (family != nullptr && family->is_poisson()) {
-      means.push_back(family->mean());
+    if (is_poisson(line.count)) {
+      means.push_back(line.count->mean());
       claims.push_back(line.claim);
     } else {
       kept.push_back(line);

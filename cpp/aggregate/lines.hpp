@@ -21,6 +21,13 @@ LawPtr make_total(const Lines& lines, double tolerance);
 // The same claims, with the Poisson lines as one, and without the lines that pay nothing.
 Lines pooled(const Lines& lines);
 
+// A total as its Poisson lines, and the other independent parts that it is the sum of.
+struct Summands {
+  Lines poisson;
+  std::vector<LawPtr> others;
+};
+Summands summands(const LawPtr& total);
+
 // The largest claim, or 0 if there is none.
 LawPtr make_largest(const Lines& lines);
 

@@ -20,15 +20,29 @@ struct TailTransform {
   double log_scale;
 };
 
-// The quadrature's nodes serve every frequency at once, through one non-uniform FFT.
-TailTransform transform_tail(const Law& law, const Integrand& integrand, const Contour& contour) {
+// The sf keeps the digits of a transform near 1, and the cdf those of one that a heavy damping makes small.
+Integrand damped_tail(const Law& law, const Contour& contour) {
+  // Half the mass is damped by e^-8, and the atom at 0 is under e^-6: the sf would lose three digits.
+  constexpr double heavy_damping = 8, log_small_atom = -6;
+  const Traits& traits = law.traits();
+  const double lower = traits.lower, damping = contour.damping;
+  if (damping * (law.landmarks().median - lower) > heavy_damping && traits.log_zero < log_small_atom)
+    return {Verb::cdf, lower, inf, lower, damping};
+  return {Verb::sf, lower, std::min(traits.upper, lower + contour.reach), lower, damping};
+}
+
+double widest_panel(const Contour& contour) {
   // Sixteen Gauss nodes integrate two thirds of this much of an oscillation to rounding, and all of it to
   // 1e-10. A series has filtered its last terms to less than that.
   constexpr double radians_per_panel = 24;
+  return contour.count > 1 ? radians_per_panel / contour.highest() : inf;
+}
+
+// The quadrature's nodes serve every frequency at once, through one non-uniform FFT.
+TailTransform transform_tail(const Law& law, const Integrand& integrand, const Contour& contour) {
   NonuniformFft sum(contour);
-  const double widest = contour.count > 1 ? radians_per_panel / contour.highest() : inf;
-  const auto [log_scale, error] =
-      for_each_node(law, integrand, widest, [&](auto y, auto weights) { sum.add(y, weights); });
+  const auto [log_scale, error] = for_each_node(law, integrand, widest_panel(contour),
+                                                [&](auto y, auto weights) { sum.add(y, weights); });
   TailTransform result{sum.finish(), log_scale};
   result.spectrum.noise = error;
   result.spectrum.multiply_by_s(contour);
@@ -63,17 +77,13 @@ std::vector<ShiftedLeaf> convolve(const std::vector<ShiftedLeaf>& terms, const P
 // By parts, with Y = X - lower: 1 - E e^(-sY) is s times the transform of the sf, which keeps its digits near
 // s = 0. Under a heavy damping that is near 1, and E e^(-sY) is taken as s times the transform of the cdf.
 Spectrum Law::log_transform(const Contour& contour) const {
-  // Half the mass is damped by e^-8, and the atom at 0 is under e^-6: the sf would lose three digits.
-  constexpr double heavy_damping = 8, log_small_atom = -6;
   // Past e^50 the 1 is lost in rounding, and the scale itself may overflow.
   constexpr double log_huge = 50;
   const double lower = traits_.lower, damping = contour.damping;
   if (damping < 0 && -damping >= traits_.mgf_limit) return Spectrum(contour.count, inf);
-  const bool by_cdf =
-      damping * (landmarks().median - lower) > heavy_damping && traits_.log_zero < log_small_atom;
-  const double end = by_cdf ? inf : std::min(traits_.upper, lower + contour.reach);
-  auto [spectrum, log_scale] =
-      transform_tail(*this, {by_cdf ? Verb::cdf : Verb::sf, lower, end, lower, damping}, contour);
+  const Integrand integrand = damped_tail(*this, contour);
+  const bool by_cdf = integrand.tail == Verb::cdf;
+  auto [spectrum, log_scale] = transform_tail(*this, integrand, contour);
   if (log_scale == inf || (by_cdf && log_scale == -inf)) return Spectrum(contour.count, log_scale);
   if (by_cdf || log_scale + std::log(std::abs(spectrum.re[0])) > log_huge) {
     spectrum.scale(by_cdf ? 1 : -1).apply(ComplexMap::log).add(log_scale);
@@ -82,6 +92,32 @@ Spectrum Law::log_transform(const Contour& contour) const {
   }
   if (lower > 0) spectrum.add_multiple_of_s(contour, -lower);
   return std::move(spectrum);
+}
+
+// By parts, it is e^(-s lower) times lower + the transform of (1 - s x) sf(x), or that of (s x - 1) cdf(x).
+Spectrum size_biased_transform(const Law& law, const Contour& contour, Spectrum log_divisor) {
+  const Integrand integrand = damped_tail(law, contour);
+  NonuniformFft plain(contour), biased(contour);
+  std::vector<double> products;
+  const auto [log_scale, error] =
+      for_each_node(law, integrand, widest_panel(contour), [&](auto y, auto weights) {
+        products.resize(y.size());
+        for (size_t i = 0; i < y.size(); ++i) products[i] = (integrand.origin + y[i]) * weights[i];
+        plain.add(y, weights);
+        biased.add(y, products);
+      });
+  Spectrum sum = plain.finish(), moment = biased.finish();
+  sum.noise = error;
+  moment.noise = weighted(error, moment.re[0] / std::max(sum.re[0], least_probability));
+  sum.add(moment.multiply_by_s(contour), -1);
+  log_divisor.add_multiple_of_s(contour, integrand.origin).scale(-1);
+  if (integrand.tail == Verb::cdf) {
+    sum.scale(-1);
+    log_divisor.add(log_scale);
+  } else {
+    sum.scale(std::exp(log_scale)).add(integrand.origin);
+  }
+  return std::move(sum.multiply(log_divisor.apply(ComplexMap::exp)));
 }
 
 Spectrum Law::log_positive_transform(const Contour& contour) const {

@@ -78,6 +78,9 @@ class Invertible {
 // log E(e^(-sX); X > 0), from log E e^(-sX) and log P(X = 0).
 Spectrum without_atom_at_zero(Spectrum log, double log_zero);
 
+// E(X e^(-sX)) over e^log_divisor, by quadrature of the law's tail.
+Spectrum size_biased_transform(const Law& law, const Contour& contour, Spectrum log_divisor);
+
 // For atoms of which the largest is `furthest`.
 double first_peak_of_atoms(double beyond, double furthest);
 

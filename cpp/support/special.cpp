@@ -3,6 +3,7 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
 
 #include "support/iteration.hpp"
@@ -227,6 +228,13 @@ BetaTails beta_tails(double a, double b, double x, double y, double distance) {
 }
 
 // The power series, or Hankel's series once its smallest term is negligible.
+double find_root(const std::function<double(double)>& function, double low, double high) {
+  std::uintmax_t most_steps = 2 * most_doublings;
+  const auto [left, right] = boost::math::tools::toms748_solve(
+      function, low, high, boost::math::tools::eps_tolerance<double>(), most_steps);
+  return left + (right - left) / 2;
+}
+
 std::array<long double, 5> scaled_bessel_i(long double z) {
   std::array<long double, 5> values{};
   long double leading = std::exp(-std::min(z, 30.0L));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
 namespace actuarium {
 
@@ -43,6 +44,9 @@ struct BetaTails : Tails {
 };
 BetaTails beta_tails(double a, double b, double x, double y);
 BetaTails beta_tails(double a, double b, double x, double y, double distance);
+
+// Of a function whose signs differ at the two ends, to rounding.
+double find_root(const std::function<double(double)>& function, double low, double high);
 
 // e^-z I_order(z) for orders 0 to 4.
 std::array<long double, 5> scaled_bessel_i(long double z);

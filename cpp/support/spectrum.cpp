@@ -53,6 +53,18 @@ Spectrum& Spectrum::multiply(const Spectrum& other) {
 
 Spectrum& Spectrum::multiply_by_s(const Contour& contour) { return multiply(multiple_of_s(contour, 1)); }
 
+Spectrum& Spectrum::invert() {
+  for (size_t k = 0; k < size(); ++k) {
+    const double length = std::abs(re[k]) + std::abs(im[k]),
+                 scale = length > least_probability ? 1 / length : 0;
+    const double x = re[k] * scale, y = im[k] * scale, factor = scale / std::max(x * x + y * y, 0.25);
+    re[k] = x * factor;
+    im[k] = -y * factor;
+  }
+  noise = weighted(noise, square(re[0]));
+  return *this;
+}
+
 Spectrum multiple_of_s(const Contour& contour, double factor) {
   Spectrum spectrum(contour.count);
   spectrum.add_multiple_of_s(contour, factor);

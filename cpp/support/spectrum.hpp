@@ -35,6 +35,8 @@ struct Spectrum {
   Spectrum& add_multiple_of_s(const Contour& contour, double factor);
   Spectrum& multiply(const Spectrum& other);
   Spectrum& multiply_by_s(const Contour& contour);
+  // 1 / z, and 0 where that would overflow.
+  Spectrum& invert();
 };
 
 // The spectrum of s * factor.
