@@ -16,6 +16,7 @@ FOLDERS = [
     "frequency",
     "aggregate",
     "reinsurance",
+    "capital",
     "life",
     "experience",
     "multistate",
@@ -60,7 +61,7 @@ def test_python_imports_form_no_circle():
 
 
 def test_subjects_use_only_claims_and_life():
-    subjects = {"experience", "multistate", "rates", "arrivals", "reinsurance"}
+    subjects = {"experience", "multistate", "rates", "arrivals", "reinsurance", "capital"}
     allowed = {
         "distribution": set(),
         "files": set(),
