@@ -5,6 +5,8 @@
 
 #include "aggregate/total.hpp"
 #include "arrivals/erlang.hpp"
+#include "capital/copula.hpp"
+#include "capital/ruin/ruin.hpp"
 #include "experience/marks.hpp"
 #include "experience/simd/moments.hpp"
 #include "frequency/families.hpp"
@@ -17,6 +19,7 @@
 #include "severity/family_law.hpp"
 #include "severity/fitting/fit.hpp"
 #include "severity/fitting/mixed_exponential.hpp"
+#include "severity/histogram.hpp"
 #include "support/simd/extremes.hpp"
 
 namespace actuarium {
@@ -93,6 +96,16 @@ void check_totals() {
          make_year_under({{make_binomial(1, 0.5), make_exponential(1)}}, layer, {}, true, 1e-6, 1e-6)
              ->value(Verb::sf, 1.5),
          0.5 * std::exp(-2.5), 1e-6);
+  // With a premium next to nothing, ruin is that the claims pass the surplus.
+  const LawPtr few = make_compound(make_poisson(3), make_exponential(1), 1e-9);
+  expect("ruin within a term", make_maximal_loss(few, 1e-9, 1, 1, 1e-6)->value(Verb::sf, 4),
+         few->value(Verb::sf, 4), 1e-6);
+  // Two uniform units whose scores are opposite add up to 1, and each averages a half.
+  const LawPtr uniform = make_histogram(std::array{0.0, 1.0}, std::array{1.0});
+  std::array<double, 4> sums{};
+  Copula(std::array{uniform, uniform}, std::array{1.0, 0.0, -1.0, 0.0}, 4, 40000, 1)
+      .sums_between(std::array{0.999}, std::array{1.001}, sums.data());
+  expect("copula", sums[1] / 40000, 1.0 / 3, 2e-2);
   expect("Bessel density", make_compound(make_poisson(30), make_exponential(1), 1e-6)->value(Verb::pdf, 40),
          bessel);
   const LawPtr coin = make_lattice({0, {0.5, 0.5}}, 1, true);
