@@ -5,7 +5,7 @@ from inspect import Parameter, Signature
 import numpy as np
 from scipy import stats
 
-from actuarium import arrivals, claims, experience, life, multistate, rates, reinsurance
+from actuarium import arrivals, capital, claims, experience, life, multistate, rates, reinsurance
 from families import EXAMPLES
 
 LAW, TOTAL = life.Makeham(2e-4, 3e-6, 1.12), claims.Compound(claims.Poisson(50), claims.Gamma(2, 1))
@@ -389,6 +389,21 @@ CALLS = {
     ),
     "reinsurance.exposure_rating": lambda a=1, limit=2, sums=X: reinsurance.exposure_rating(
         claims.Beta(1, 3), a, limit, sums_insured=sums
+    ),
+    "capital.Portfolio": lambda variances=(0.1,), loadings=((0.5,), (1,)), rtol=1e-4, p=0.9: (
+        capital.Portfolio([FEW, FEW], variances, loadings, rtol).allocate(p)
+    ),
+    "capital.CopulaPortfolio": lambda matrix=((1, 0.5), (0.5, 1)), df=4, scenarios=400, p=0.9: (
+        capital.CopulaPortfolio([claims.Exponential(1), 2], matrix, df, scenarios, rng=1).allocate(p)
+    ),
+    "capital.ruin_probability": lambda u=3, premium=5, horizon=2, rtol=1e-4: capital.ruin_probability(
+        u, FEW, premium=premium, horizon=horizon, rtol=rtol
+    ),
+    "capital.surplus_needed": lambda p=0.1, premium=5, stages=2: capital.surplus_needed(
+        p, FEW, premium=premium, wait_shape=stages
+    ),
+    "capital.adjustment_coefficient": lambda premium=5, stages=2, rtol=1e-6: capital.adjustment_coefficient(
+        FEW, premium=premium, wait_shape=stages, rtol=rtol
     ),
     "arrivals.erlang_integrals": lambda t=3, shape=2, rate=1: arrivals.erlang_integrals(t, shape, rate),
     "arrivals.Erlang": lambda shape=2, rate=1, x=X: (

@@ -2,7 +2,7 @@
 
 from scipy import stats
 
-from actuarium import arrivals, claims, life, multistate, reinsurance
+from actuarium import arrivals, capital, claims, life, multistate, reinsurance
 from families import EXAMPLES
 from references import MOTOR
 
@@ -73,6 +73,9 @@ LAWS = {
     "net of a stop-loss": reinsurance.StopLoss(5, 3).net(_few),
     "net of annual terms": _layer.net(_few),
     "ceded to a tower": reinsurance.Tower([_layer, reinsurance.ExcessOfLoss(3, 2, 0.5, 1, 4)]).ceded(_few),
+    "portfolio": capital.Portfolio(
+        [_few, claims.Compound(claims.Poisson(1), claims.Gamma(3, 1))], [0.2], [1, 0.5]
+    ),
     "sum": claims.Sum([claims.Uniform(0, 2), claims.Gamma(2, 1), claims.Poisson(2)]),
     "sum of counts": claims.Sum([claims.Binomial(9, 0.3), claims.Poisson(2)]),
     "normal": claims.NormalApproximation(_motor),

@@ -52,6 +52,7 @@ void bind_law(py::module_& module);
 void bind_claims(py::module_& module);
 void bind_fitting(py::module_& module);
 void bind_reinsurance(py::module_& module);
+void bind_capital(py::module_& module);
 void bind_life(py::module_& module);
 void bind_valuation(py::module_& module);
 void bind_experience(py::module_& module);

@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
   actuarium::bind_claims(module);
   actuarium::bind_fitting(module);
   actuarium::bind_reinsurance(module);
+  actuarium::bind_capital(module);
   actuarium::bind_life(module);
   actuarium::bind_valuation(module);
   actuarium::bind_experience(module);

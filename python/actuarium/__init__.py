@@ -6,6 +6,7 @@ a worked job.
 * `claims`: frequency, severity and aggregate loss; deductibles and limits; event loss tables;
   value at risk (VaR) and tail value at risk (TVaR, or expected shortfall).
 * `reinsurance`: treaties, towers and programs; ceded and net losses; price sheets.
+* `capital`: portfolios of dependent lines; allocation of the TVaR; ruin.
 * `distribution`: the methods that every distribution has.
 * `experience`: mortality and lapse studies; Kaplan-Meier and competing risks; actual over expected.
 * `life`: laws of mortality, life tables, annuities and insurances.
@@ -35,7 +36,17 @@ from actuarium._runtime import build_info, set_threads
 __all__ = ["AccuracyWarning", "build_info", "set_threads"]
 __version__ = "0.1.0"
 
-_SUBJECTS = ("arrivals", "claims", "distribution", "experience", "life", "multistate", "rates", "reinsurance")
+_SUBJECTS = (
+    "arrivals",
+    "capital",
+    "claims",
+    "distribution",
+    "experience",
+    "life",
+    "multistate",
+    "rates",
+    "reinsurance",
+)
 
 _public.publish(__name__)
 _public.open_format_1()

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from actuarium import arrivals, claims, experience, life, multistate, rates, reinsurance
+from actuarium import arrivals, capital, claims, experience, life, multistate, rates, reinsurance
 
 NAMES = {
     "arrivals": arrivals,
+    "capital": capital,
     "claims": claims,
     "experience": experience,
     "life": life,
@@ -43,6 +44,8 @@ SOURCES = [
     "claims.EventLossTable([0.2, 0.05], [10, 60]).largest()",
     f"reinsurance.Tower([reinsurance.ExcessOfLoss(9, 3, reinstatements=[1])]).net({TOTAL})",
     f"reinsurance.Program([reinsurance.QuotaShare(0.3), reinsurance.StopLoss(600, 90)]).net({TOTAL})",
+    f"capital.Portfolio({{'a': {TOTAL}, 'b': claims.Gamma(2, 1), 'c': 3}}, [0.1], [[0.5], [0], [0]])",
+    "capital.CopulaPortfolio(claims.Gamma([2, 3], 1), 0.4, df=5, scenarios=10**4, rng=3)",
     "claims.PoissonBinomial([0.2, 0.6], [5, 2])",
     "claims.MixedPoisson([0.4, 0.6], [1, 6])",
     "claims.MixedPoisson.fit([900, 120, 20, 6, 2], terms=2)",
