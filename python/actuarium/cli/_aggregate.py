@@ -1,10 +1,13 @@
 import sys
 from argparse import Namespace
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from actuarium._errors import import_extra, warn
+from actuarium.capital import _groups
+from actuarium.capital._allocation import plot_shares
 from actuarium.claims._aggregate.return_periods import return_period
 from actuarium.claims._aggregate.totals import Compound, tolerance
 from actuarium.claims._tables.claim_file import Reading
@@ -21,6 +24,7 @@ _OF_CLAIMS = (
     "bootstrap", "confidence", "seed", "keep_going",
 )  # fmt: skip
 _OF_EVENTS = ("summary", "sample_type", "fixed_losses")
+_NOT_FOR_SHARES = ("events", "treaties", "return_period", "bootstrap", "keep_going", "scheduler")
 Totals = list[tuple[str, Compound]]
 
 
@@ -29,6 +33,10 @@ def run(arguments: Namespace) -> None:
     check_outputs(arguments, list(filter(None, inputs)))
     periods = return_period("--return-period", arguments.return_period or [])
     levels = list(1 - 1 / periods) or arguments.level or [0.995]
+    if arguments.portfolio:
+        _share(arguments, levels)
+        return
+    _refuse(arguments, ("factor",), "goes with --portfolio")
     if arguments.treaties or periods.size:
         _refuse(arguments, ("bootstrap",), "does not go with --treaties or --return-period")
     program = arguments.treaties and read_treaties(
@@ -52,6 +60,28 @@ def run(arguments: Namespace) -> None:
         _notice_idle_layers(table)
     elif periods.size:
         table = _stacked(totals, [total.return_periods(periods) for _, total in totals])
+    _writing.write(table, arguments.output, arguments.raw_labels)
+
+
+def _share(arguments: Namespace, levels: list[float]) -> None:
+    _refuse(arguments, _NOT_FOR_SHARES, "does not go with --portfolio")
+    if arguments.plot and len(levels) > 1:
+        raise ValueError("--plot draws the shares at one --level")
+    groups, variances = _portfolio(arguments, None), dict(arguments.factor or [])
+    if len(variances) < len(arguments.factor or []):
+        raise ValueError("--factor names one column twice")
+    if arguments.groups:
+        table = _groups.of_risk_groups(groups.source, variances, levels, arguments.rtol)
+    else:
+        _refuse(arguments, ("factor",), "needs a file of risk groups, which holds the loadings")
+        groups.measure(levels, progress=True)
+        if arguments.set_aside and groups.file:
+            print(groups.file.account, file=sys.stderr)
+        table = _groups.of_totals(groups.single_totals(), levels, arguments.rtol)
+    if arguments.plot:
+        figure = _figure(7, min(max(2.5, 1 + 0.3 * table.height), 7))
+        plot_shares(table.head(-1).rename({"group": "unit"}), figure.subplots())
+        _save(figure, arguments)
     _writing.write(table, arguments.output, arguments.raw_labels)
 
 
@@ -92,9 +122,7 @@ def _notice_idle_layers(sheet: pl.DataFrame) -> None:
 
 def _plot(arguments: Namespace, totals: Totals, program: Program | None, levels: list[float]) -> None:
     by_period = arguments.return_period and not program
-    figure = import_extra("matplotlib.figure", "plot").Figure(
-        figsize=(7 if by_period else 10, 4), layout="constrained"
-    )
+    figure = _figure(7 if by_period else 10, 4)
     axes = figure.subplots(1, 1 if by_period else 2)
     for label, total in totals:
         name = as_text(label)
@@ -107,5 +135,13 @@ def _plot(arguments: Namespace, totals: Totals, program: Program | None, levels:
             program.net(total).plot(axes, f"{name} net", levels=levels)
         else:
             total.plot(axes, name, levels=levels)
+    _save(figure, arguments)
+
+
+def _figure(width: float, height: float) -> Any:
+    return import_extra("matplotlib.figure", "plot").Figure(figsize=(width, height), layout="constrained")
+
+
+def _save(figure: Any, arguments: Namespace) -> None:
     with _writing.replacing(arguments.plot) as draft:
         figure.savefig(draft)

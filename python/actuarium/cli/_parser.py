@@ -83,6 +83,19 @@ def _aggregate(command: ArgumentParser) -> None:
         help="give the price sheet of these layers, a row each: attachment and limit; optionally name, type, "
         "step, share, aggregate_deductible, aggregate_limit, reinstatements and reinstatement_premium",
     )
+    add(
+        "--portfolio",
+        action="store_true",
+        help="add the total of all groups, and each group's share of its TVaR",
+    )
+    add(
+        "--factor",
+        metavar="NAME=VARIANCE",
+        type=_factor,
+        action="append",
+        help="with --portfolio: a gamma factor of the claim counts, with loadings in the column NAME or "
+        "loading_NAME; may be repeated",
+    )
     levels = command.add_mutually_exclusive_group().add_argument
     levels("--level", metavar="P", type=float, action="append", help="may be repeated (default 0.995)")
     levels(
@@ -97,7 +110,7 @@ def _aggregate(command: ArgumentParser) -> None:
         "--plot",
         metavar="FILE",
         type=Path,
-        help="draw up to 12 totals, their nets or their return periods (.png, .svg or .pdf)",
+        help="draw up to 12 totals, their nets or their return periods, or the shares (.png, .svg or .pdf)",
     )
 
 
@@ -246,6 +259,16 @@ def _files(command: ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--raw-labels", action="store_true", help="do not escape labels that look like formulas in CSV")
     add("-o", "--output", metavar="OUT", type=Path, help="write .csv, .parquet, .json or .xlsx here")
+
+
+def _factor(text: str) -> tuple[str, float]:
+    name, _, variance = text.rpartition("=")
+    try:
+        if name.strip() and 0 <= float(variance) < float("inf"):
+            return name.strip(), float(variance)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a column and a variance of at least 0, such as economy=0.09")
 
 
 def _column_or_number(text: str) -> str | float:

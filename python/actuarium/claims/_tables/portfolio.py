@@ -27,7 +27,7 @@ from actuarium.typing import Floats, Frame
 _FIGURES = ("mean", "std", "value_at_risk", "tvar", "error", "moment_error")
 # Enough to keep the threads busy, and few enough to show progress and to share among workers.
 GROUPS_IN_A_PART = 4096
-_level = _checks.Domain("above 0 and below 1, such as 0.995", lambda x: (x > 0) & (x < 1))
+group_level = _checks.Domain("above 0 and below 1, such as 0.995", lambda x: (x > 0) & (x < 1))
 
 
 def portfolio_of(
@@ -52,24 +52,28 @@ def portfolio_of(
     return RiskGroups(reading.open(groups, list(risk_groups.REQUIRED)), runner, rtol)
 
 
+def warn_of_misses(table: pl.DataFrame, rtol: float) -> None:
+    missed = table.filter(pl.col("error") > rtol).sort("error", descending=True)
+    for worst in missed.head(1).iter_rows(named=True):
+        warn(
+            f"{missed.height} of {table.height} results miss the tolerance {rtol:g}; "
+            f"the worst is group {worst['group']!r} at level {worst['level']}, "
+            f"with an estimated relative error of {worst['error']:.2g}",
+            AccuracyWarning,
+        )
+
+
 class Portfolio:
     """A table of risk groups, claims or events."""
 
     file: ClaimFile | None = None  # of claims, once they are measured
 
     def __init__(self, source: Source, runner: Runner, rtol: float) -> None:
-        self._source, self._runner, self._rtol = source, runner, rtol
+        self.source, self._runner, self._rtol = source, runner, rtol
 
     def measure(self, levels: ArrayLike, progress: bool) -> pl.DataFrame:
-        table = self._measured(np.ravel(_level("each level", levels)), progress)
-        missed = table.filter(pl.col("error") > self._rtol).sort("error", descending=True)
-        for worst in missed.head(1).iter_rows(named=True):
-            warn(
-                f"{missed.height} of {table.height} results miss the tolerance {self._rtol:g}; "
-                f"the worst is group {worst['group']!r} at level {worst['level']}, "
-                f"with an estimated relative error of {worst['error']:.2g}",
-                AccuracyWarning,
-            )
+        table = self._measured(np.ravel(group_level("each level", levels)), progress)
+        warn_of_misses(table, self._rtol)
         for worst in table.filter(pl.col("moment_error") > self._rtol).top_k(1, by="moment_error").to_dicts():
             warn(
                 f"a mean or std misses the tolerance {self._rtol:g}; the worst is that of group "
@@ -79,7 +83,7 @@ class Portfolio:
         return table.drop("moment_error")
 
     def as_given(self, table: pl.DataFrame) -> Frame:
-        return as_pandas(table) if self._source.is_pandas else table
+        return as_pandas(table) if self.source.is_pandas else table
 
     def single_totals(self) -> list[tuple[str, Compound]]:
         """Each group's label and total, in this process."""
@@ -102,7 +106,7 @@ class Portfolio:
                 frames.append(frame)
                 bar.update(frame.height // max(len(levels), 1))
         if not frames or (len(levels) and not sum(map(len, frames))):
-            raise ValueError(f"{self._source.header.origin}: there are no rows below the header")
+            raise ValueError(f"{self.source.header.origin}: there are no rows below the header")
         return pl.concat(frames)
 
 
@@ -113,8 +117,8 @@ class RiskGroups(Portfolio):
             results = self._runner.map(partial(_measure_groups, levels, self._rtol), pieces)
             return self._collected(results, source.rows, levels, progress)
 
-        risk_groups.notice_unused_columns(self._source.header)
-        return self._source.settling(work, self._runner, risk_groups.NUMBERS, vectors=risk_groups.VECTORS)
+        risk_groups.notice_unused_columns(self.source.header)
+        return self.source.settling(work, self._runner, risk_groups.NUMBERS, vectors=risk_groups.VECTORS)
 
     def _single_totals(self) -> list[tuple[str, Compound]]:
         def work(source: Source) -> list[tuple[str, Compound]]:
@@ -124,7 +128,7 @@ class RiskGroups(Portfolio):
             }
             return [(label, totals[place]) for place, label in enumerate(table.labels("group"))]
 
-        return self._source.settling(work, Runner(), risk_groups.NUMBERS, vectors=risk_groups.VECTORS)
+        return self.source.settling(work, Runner(), risk_groups.NUMBERS, vectors=risk_groups.VECTORS)
 
 
 class ObservedClaims(Portfolio):
@@ -149,11 +153,11 @@ class ObservedClaims(Portfolio):
         super().__init__(reading.open(claims, columns.names), runner, rtol)
         is_layer = given.keys() & {"attachment", "limit"}
         instead = "one layer serves for all claims" if is_layer else "each amount is taken as it is"
-        risk_groups.notice_unused_terms(self._source.header, columns.names, instead)
+        risk_groups.notice_unused_terms(self.source.header, columns.names, instead)
 
     def _measured(self, levels: Floats, progress: bool) -> pl.DataFrame:
         model = self._model
-        file = self.file = ClaimFile(self._source, model.columns, self._reading, self._runner)
+        file = self.file = ClaimFile(self.source, model.columns, self._reading, self._runner)
         groups = len(file.account.groups)
         expected_count.scalar("the claims a year", file.account.used / model.years)
         work = partial(_measure_claims, model, file.account.left_out, levels, self._rtol)
@@ -173,7 +177,7 @@ class ObservedClaims(Portfolio):
         return table.select(pl.exclude("claims", "note"), *notes)
 
     def _single_totals(self) -> list[tuple[str, Compound]]:
-        file, totals = ClaimFile(self._source, self._model.columns, self._reading, Runner()), []
+        file, totals = ClaimFile(self.source, self._model.columns, self._reading, Runner()), []
         for group in file.account.groups:
             data = self._model.data(rows_of([group], file.parts, file.account.left_out), [group])
             if not problems_of(fit := self._model.fit(data)):

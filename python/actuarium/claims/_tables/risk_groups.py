@@ -57,10 +57,13 @@ _TERMS = re.compile(
 )
 
 
-def notice_unused_columns(header: Header) -> None:
+def notice_unused_columns(header: Header, further: Iterable[str] = ()) -> None:
     absent, used = [name for name in _OPTIONAL if not header.has(name)], [*REQUIRED, *NUMBERS, *VECTORS]
+    others = set(map(plain_name, further))
     for name in header.names.values():
-        if near := difflib.get_close_matches(name.lower(), absent, 1, 0.75):
+        if plain_name(name) in others:
+            used.append(name)
+        elif near := difflib.get_close_matches(name.lower(), absent, 1, 0.75):
             warn(f"{header.origin}: the column {name!r} is not used. Did you mean {near[0]!r}?")
             used.append(name)
     notice_unused_terms(
