@@ -131,14 +131,15 @@ std::unique_ptr<Copula> make_copula(const GivenUnits& given, const Numbers& fact
   return copula;
 }
 
-Numbers adjustment_coefficients(const BoundModel& total, const Numbers& premium, const Numbers& wait_shape,
-                                const Numbers& rtol) {
-  const Array income = view(premium), stages = view(wait_shape), tolerance = view(rtol);
+Numbers adjustment_coefficients(const BoundModel& total, const Numbers& arrivals, const Numbers& premium,
+                                const Numbers& wait_shape, const Numbers& rtol) {
+  const Array rate = view(arrivals), income = view(premium), stages = view(wait_shape),
+              tolerance = view(rtol);
   const Shape whole = broadcast({total->shape(), income.shape, stages.shape, tolerance.shape});
   Shortfall shortfall;
   Numbers found = by_rows(whole, 1, [&](size_t i, std::span<double> out) {
-    const Surplus surplus = make_surplus(total->law(i, whole), income.value(i, whole), stages.value(i, whole),
-                                         tolerance.value(i, whole));
+    const Surplus surplus = make_surplus(total->law(i, whole), rate.value(i, whole), income.value(i, whole),
+                                         stages.value(i, whole), tolerance.value(i, whole));
     const Estimate root = adjustment_coefficient(surplus);
     out[0] = root.value;
     shortfall.note(i,
@@ -173,8 +174,8 @@ void bind_capital(py::module_& module) {
         return result;
       });
 
-  def_factory(module, "maximal_loss", Model::Weight::heavy, make_maximal_loss, "total", "premium", "horizon",
-              "wait_shape", "rtol");
+  def_factory(module, "maximal_loss", Model::Weight::heavy, make_maximal_loss, "total", "arrivals", "premium",
+              "horizon", "wait_shape", "rtol");
   module.def("adjustment_coefficients", adjustment_coefficients);
 }
 

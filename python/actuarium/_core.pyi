@@ -116,10 +116,10 @@ class Copula:
     def sums_between(self, lows: _Floats, highs: _Floats, /) -> _Floats: ...
 
 def maximal_loss(
-    *, total: Model, premium: _Floats, horizon: _Floats, wait_shape: _Floats, rtol: _Floats
+    *, total: Model, arrivals: _Floats, premium: _Floats, horizon: _Floats, wait_shape: _Floats, rtol: _Floats
 ) -> Model: ...
 def adjustment_coefficients(
-    total: Model, premium: _Floats, wait_shape: _Floats, rtol: _Floats, /
+    total: Model, arrivals: _Floats, premium: _Floats, wait_shape: _Floats, rtol: _Floats, /
 ) -> _Floats: ...
 
 class Fits:

@@ -154,7 +154,25 @@ def test_where_there_is_no_adjustment_coefficient(claim, premium, message):
         adjustment_coefficient(Compound(Poisson(1), claim), premium=premium)
 
 
+def test_a_line_that_never_pays_still_ends_waits():
+    """With two stages of rate 4, and a half of the claims exponential, Lundberg's equation is a cubic."""
+    lines = claims.Sum([Compound(Poisson(1), claims.Uniform(0, 1).layer(1)), PLAIN])
+    r = np.polynomial.Polynomial([0, 1])
+    (root,) = (x for x in ((1 + 1.5 * r / 4) ** 2 * (1 - r) - (1 - r / 2)).roots() if x > 1e-9)
+    assert_allclose(adjustment_coefficient(lines, premium=1.5, wait_shape=2), root, 1e-9)
+    assert_allclose(
+        ruin_probability(3, lines, premium=1.5, wait_shape=2), (1 - root) * np.exp(-3 * root), 1e-6
+    )
+
+
+def test_an_mgf_that_diverges_slowly_has_its_root_at_its_limit():
+    claim = claims.Mixture([0.999, 0.001], [Exponential(2), Gamma(0.1, 1)])
+    assert_allclose(adjustment_coefficient(Compound(Poisson(1), claim), premium=3), 1, 1e-10)
+
+
 def test_models_that_are_not_covered():
+    with pytest.raises(ValueError, match="horizon must be infinite"):
+        ruin_probability(3, PLAIN, premium=1.25, horizon=1e101)
     for total in (Exponential(1), Compound(claims.NegativeBinomial(1, 2), Exponential(1)), PLAIN.layer(0, 5)):
         with pytest.raises(ValueError, match="must be a Poisson total"):
             ruin_probability(1, total, premium=2)

@@ -47,6 +47,9 @@ def test_observed_claims_by_line(table_from):
         ("", "", "--portfolio --factor weather=0.3", "there is no column 'weather'"),
         ("", "", "--portfolio --factor rate=0.3", "describes the claims"),
         ("", "", "--portfolio --return-period 200", "does not go with --portfolio"),
+        ("Loading economy", "loading", "--portfolio", "the column 'loading' has no factor"),
+        ("40%", "#N/A", "--portfolio --factor economy=0.3", "'#N/A' is no loading"),
+        ("nb_size", "economy", "--portfolio --factor economy=0.3", "could mean"),
         ("40%", "1.4", "--portfolio --factor economy=0.3", "row 4"),
         ("1,,1", "1,5,1", "--portfolio --factor economy=0.3", "row 2, column 'nb_size'"),
         ("pet", "Total", "--portfolio --factor economy=0.3", "a group is named 'Total'"),
@@ -57,3 +60,10 @@ def test_faults_are_named(command, old, new, options, message):
     status, output, errors = command(f"aggregate groups.csv {options}")
     assert (status, output) == (2, "")
     assert message in errors
+
+
+def test_a_factor_that_nothing_follows_is_noticed(command):
+    Path("groups.csv").write_text(GROUPS.replace("nb_size", "weather"))
+    status, _, errors = command("aggregate groups.csv --portfolio --factor economy=0.3 --factor weather=1")
+    assert status == 0
+    assert "'weather' has no loading above 0" in errors

@@ -98,7 +98,7 @@ void check_totals() {
          0.5 * std::exp(-2.5), 1e-6);
   // With a premium next to nothing, ruin is that the claims pass the surplus.
   const LawPtr few = make_compound(make_poisson(3), make_exponential(1), 1e-9);
-  expect("ruin within a term", make_maximal_loss(few, 1e-9, 1, 1, 1e-6)->value(Verb::sf, 4),
+  expect("ruin within a term", make_maximal_loss(few, 3, 1e-9, 1, 1, 1e-6)->value(Verb::sf, 4),
          few->value(Verb::sf, 4), 1e-6);
   // Two uniform units whose scores are opposite add up to 1, and each averages a half.
   const LawPtr uniform = make_histogram(std::array{0.0, 1.0}, std::array{1.0});

@@ -20,10 +20,15 @@ class CertainRuin final : public Law {
 
 }  // namespace
 
-LawPtr make_maximal_loss(const LawPtr& total, double premium, double horizon, double wait_shape,
-                         double tolerance) {
-  const Surplus surplus = make_surplus(total, premium, wait_shape, tolerance);
+LawPtr make_maximal_loss(const LawPtr& total, double arrivals, double premium, double horizon,
+                         double wait_shape, double tolerance) {
+  const Surplus surplus = make_surplus(total, arrivals, premium, wait_shape, tolerance);
   if (surplus.rate == 0 || horizon == 0) return make_constant(0);
+  constexpr double most_claims = 1e15;
+  if (horizon < inf && !(surplus.rate * horizon <= most_claims && premium * horizon < inf)) {
+    throw std::invalid_argument(
+        "horizon must be infinite, or hold at most 1e15 claims and a finite premium, not " + shown(horizon));
+  }
   if (horizon < inf) return premium == 0 ? surplus.total(horizon) : make_term_maximum(surplus, horizon);
   if (!surplus.loaded()) return std::make_shared<CertainRuin>();
   return wait_shape == 1 ? make_poisson_maximum(surplus) : make_erlang_maximum(surplus);

@@ -6,8 +6,8 @@
 
 namespace actuarium {
 
-LawPtr make_maximal_loss(const LawPtr& total, double premium, double horizon, double wait_shape,
-                         double tolerance);
+LawPtr make_maximal_loss(const LawPtr& total, double arrivals, double premium, double horizon,
+                         double wait_shape, double tolerance);
 
 // Throws, with the reason, where there is none.
 Estimate adjustment_coefficient(const Surplus& surplus);

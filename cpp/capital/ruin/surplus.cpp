@@ -9,7 +9,8 @@
 
 namespace actuarium {
 
-Surplus make_surplus(const LawPtr& total, double premium, double wait_shape, double tolerance) {
+Surplus make_surplus(const LawPtr& total, double arrivals, double premium, double wait_shape,
+                     double tolerance) {
   const auto [poisson, others] = summands(total);
   if (!others.empty()) {
     throw std::invalid_argument(
@@ -17,8 +18,15 @@ Surplus make_surplus(const LawPtr& total, double premium, double wait_shape, dou
         "severity)");
   }
   const Lines lines = pooled(poisson);
-  return {lines.empty() ? 0 : lines[0].count->mean(), lines.empty() ? make_constant(0) : lines[0].claim,
-          premium, static_cast<int>(wait_shape), tolerance};
+  Surplus surplus{0, make_constant(0), premium, static_cast<int>(wait_shape), tolerance};
+  if (lines.empty()) return surplus;
+  const double rate = lines[0].count->mean(),
+               idle = wait_shape > 1 && arrivals > rate * (1 + exact_tolerance) ? arrivals - rate : 0;
+  surplus.rate = rate + idle;
+  surplus.claim = idle > 0
+                      ? make_mixed_total(std::array{rate, idle}, std::array{lines[0].claim, surplus.claim})
+                      : lines[0].claim;
+  return surplus;
 }
 
 double Surplus::loading_error() const {
@@ -46,11 +54,14 @@ std::optional<Estimate> Surplus::adjustment_coefficient() const {
     const double found = excess(high);
     if (found >= 0 && found < inf) break;
     (found < 0 ? low : end) = high;
-    // An mgf that is this close to its limit and still short is finite there, or has its root as close.
-    constexpr double near_limit = 1e-10;
+    // An mgf that is this close to its limit and still short has its root as close, unless its steps towards
+    // the limit shrink. Those of the slowest divergence, a log, are equal.
+    constexpr double near_limit = 1e-11, ratio = 30;
     if (end - low < near_limit * low) {
-      const bool finite_at_limit =
-          excess(low) - excess(low * (1 - 1e3 * near_limit)) < 1e-2 * claim->log_mgf(low) / low;
+      const auto mgf = [&](double distances) {
+        return std::exp(claim->log_mgf(end * (1 - near_limit * distances)));
+      };
+      const bool finite_at_limit = mgf(1) - mgf(ratio) < (mgf(ratio) - mgf(ratio * ratio)) / 2;
       return finite_at_limit ? std::nullopt : std::optional(Estimate{low, end - low});
     }
     high = std::min(2 * high, (low + end) / 2);

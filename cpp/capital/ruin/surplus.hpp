@@ -25,8 +25,10 @@ struct Surplus {
   [[nodiscard]] std::optional<Estimate> adjustment_coefficient() const;
 };
 
-// `total` is one year's. It has a rate of 0 if there are no claims.
-Surplus make_surplus(const LawPtr& total, double premium, double wait_shape, double tolerance);
+// `total` is one year's. It forgets a line that never pays, whose claims still end a wait. So `arrivals` has
+// the rate of all claims, where that matters. The surplus has a rate of 0 if none pays.
+Surplus make_surplus(const LawPtr& total, double arrivals, double premium, double wait_shape,
+                     double tolerance);
 
 // A claim's log transform at one point, with its absolute error beyond rounding.
 struct PointTransform {

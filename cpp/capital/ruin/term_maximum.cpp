@@ -15,6 +15,7 @@ class TermMaximum final : public Law {
   TermMaximum(const Surplus& surplus, double horizon)
       : total_(surplus.total(horizon)),
         income_(surplus.premium * horizon),
+        typical_(surplus.claim->landmarks().median),
         capped_(
             total_->estimate_to({surplus.tolerance, surplus.tolerance / 16}, Verb::limited_mean, income_)),
         series_(surplus, horizon, capped_.value / income_) {
@@ -40,16 +41,24 @@ class TermMaximum final : public Law {
 
   // The slope is that from the probe before. Far from the level, a rough probability will do.
   [[nodiscard]] Estimate quantile(const Level& level) const override {
-    constexpr double rough = 1e-3, share = 0.25, flattest = 0.02;
+    constexpr double rough = 1e-3, share = 0.25, flattest = 0.02, steepest = 16, clear = 8;
     if (const auto known = quantile_at_end(traits_, level)) return *known;
-    double last_x = 0, elasticity = 0;
+    double last_x = 0, elasticity = 0, within_reach = 0;
     Estimate last{};
     return find_quantile(*this, level, 0, rough_quantile(level), [&](double x) {
-      Estimate found = ruin(x, rough);
-      if (std::abs(found.value - level.above) < 8 * found.error)
-        found = ruin(x, share * traits_.tolerance * std::clamp(elasticity, flattest, 1.0));
+      const double finest =
+          share * traits_.tolerance * (elasticity > 0 ? std::clamp(elasticity, flattest, steepest) : 1);
+      const double last_gap = last.value > 0 ? std::abs(last.value / level.above - 1) : 1;
+      // Each step of the secant method about squares the gap.
+      double asked = std::max(std::min(square(last_gap), rough), std::max(finest, within_reach));
+      Estimate found = ruin(x, asked);
+      if (std::abs(found.value - level.above) < clear * found.error && asked > std::max(finest, within_reach))
+        found = ruin(x, asked = std::max(finest, within_reach));
+      // What every route has missed at the level is not asked again.
+      if (found.error > asked * found.value && std::abs(found.value - level.above) < level.above / 2)
+        within_reach = std::min(2 * found.error / found.value, rough);
       if (last.value > 0 && found.value > 0 &&
-          std::abs(found.value - last.value) > 8 * (found.error + last.error) && x != last_x)
+          std::abs(found.value - last.value) > clear * (found.error + last.error) && x != last_x)
         elasticity = std::log(last.value / found.value) / std::log(x / last_x);
       last_x = x;
       last = found;
@@ -74,8 +83,9 @@ class TermMaximum final : public Law {
     // Beyond these a period or a step would leave the range of a double.
     constexpr double least = 1e-100, greatest = 1e100;
     if (x < 0 || x == inf) return {x < 0 ? 1.0 : 0.0};
-    if (x < least * income_) return {std::min(capped_.value / income_, 1.0), capped_.error / income_};
-    if (x > greatest * income_) return total_->estimate(Verb::sf, x);
+    if (x < least * std::min(income_, typical_))
+      return {std::min(capped_.value / income_, 1.0), capped_.error / income_};
+    if (x > greatest * std::max(income_, typical_)) return total_->estimate(Verb::sf, x);
     Estimate best{0, inf};
     const auto meets = [&](const Estimate& found) {
       if (found.error < best.error) best = {std::clamp(found.value, 0.0, 1.0), found.error};
@@ -96,7 +106,7 @@ class TermMaximum final : public Law {
   }
 
   LawPtr total_;
-  double income_;
+  double income_, typical_;
   Estimate capped_;
   TermSeries series_;
   Lazy<std::unique_ptr<TermLattice>> lattice_;

@@ -70,7 +70,8 @@ class Allocated(ClaimLaw):
         polars.DataFrame
             A row for each ``unit`` and ``level``. The ``mean``, ``value_at_risk`` and ``tvar`` are
             those of the unit alone, with the effect of any factors on it. The ``share`` is that of
-            `allocate`, and the ``diversification_benefit`` is ``tvar`` less ``share``. The
+            `allocate`, and the ``diversification_benefit`` is ``tvar`` less ``share``, or null if
+            both are infinite. The
             ``error`` is the largest relative one of the row's VaR, TVaR and share. A batch adds
             ``item``.
 
@@ -108,7 +109,8 @@ class Allocated(ClaimLaw):
             "unit": pl.Series(labels).gather(unit),
             "level": given[place],
         }
-        return pl.DataFrame(keys | {name: np.moveaxis(own, 0, -1).ravel() for name, own in figures.items()})
+        table = pl.DataFrame(keys | {name: np.moveaxis(own, 0, -1).ravel() for name, own in figures.items()})
+        return table.with_columns(pl.col("diversification_benefit").fill_nan(None))
 
     def plot_allocation(self, p: float = 0.995, axes: Axes | None = None) -> Axes:
         """Draw each unit's share of the TVaR inside its stand-alone TVaR, with a mark at its mean.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from actuarium import _checks
 from actuarium._cluster import Runner
-from actuarium._errors import holding_shortfalls
+from actuarium._errors import holding_shortfalls, warn
 from actuarium.capital._factors import Portfolio, check_sums
 from actuarium.capital._units import Units
 from actuarium.claims._aggregate.totals import Compound
@@ -22,7 +22,7 @@ from actuarium.files._text import plain_name
 from actuarium.typing import Floats
 
 TOTAL = "total"
-_LOADING = re.compile(r"(factor_)?loadings?_.*|.*_loadings?")
+_LOADING = re.compile(r"(factor_)?loadings?(_.*)?")
 _ALONE = ("mean", "std", "value_at_risk", "tvar", "error")
 
 
@@ -50,14 +50,25 @@ def of_totals(totals: list[tuple[str, Compound]], levels: ArrayLike, rtol: float
 
 def _loading_columns(header: Header, factors: list[str]) -> list[str]:
     """A column that is plainly of loadings must have a factor, or the groups would pass for independent."""
-    columns = [next(filter(header.has, (f"loading_{name}", f"{name}_loading")), name) for name in factors]
+    columns = []
+    for name in factors:
+        found = list(filter(header.has, (name, f"loading_{name}")))
+        if len(found) > 1:
+            raise ValueError(
+                f"{header.origin}: --factor {name} could mean the column {name!r} or {found[1]!r}"
+            )
+        columns.append(found[0] if found else name)
     if len(header.require(columns)) < len(columns):
         raise ValueError("--factor names one column twice")
     for column in columns:
         if plain_name(column) in (*risk_groups.REQUIRED, *risk_groups.NUMBERS, *risk_groups.VECTORS):
             raise ValueError(f"--factor needs a column of loadings, and {column!r} describes the claims")
     for name in header.names.values():
-        if _LOADING.fullmatch(plain_name(name)) and plain_name(name) not in map(plain_name, columns):
+        if plain_name(name) in map(plain_name, columns):
+            continue
+        if plain_name(name).endswith("_loading"):
+            warn(f"{header.origin}: the column {name!r} is not used: only --factor reads loadings")
+        elif _LOADING.fullmatch(plain_name(name)):
             raise ValueError(
                 f"{header.origin}: the column {name!r} has no factor: "
                 f"give --factor '{name}=VARIANCE', or rename it"
@@ -70,6 +81,10 @@ def _fractions(table: Table, column: str) -> Floats:
     cells, percent = table.frame[table.key(column)], r"(\d)\s*%\s*$"
     if cells.dtype != pl.String:
         return table.numbers(column, 0.0)
+    for index in (table.is_missing(column) & (table.labels(column) != "")).arg_true():
+        raise table.fault(
+            index, column, f"{table.labels(column)[index]!r} is no loading; for none, leave it empty"
+        )
     bare = replace(table, frame=table.frame.with_columns(cells.str.replace(percent, "$1")))
     return bare.numbers(column, 0.0) / np.where(cells.str.contains(percent).fill_null(False), 100, 1)
 
@@ -80,6 +95,8 @@ def _loadings(table: Table, columns: list[str]) -> Floats:
         values = _fractions(table, column)
         with risk_groups.naming_rows(table):
             loadings[:, place] = _checks.probability(column, values)
+        if not values.any():
+            warn(f"{table.origin}: the column {column!r} has no loading above 0, so its factor has no effect")
     with risk_groups.naming_rows(table):
         check_sums(loadings)
     for index in np.flatnonzero(loadings.any(axis=1) & np.isfinite(table.numbers("nb_size", np.inf)))[:1]:
@@ -117,4 +134,4 @@ def _shared(
         [groups, pl.DataFrame(dict(zip(groups.columns, np.broadcast_arrays(*figures), strict=True)))]
     )
     warn_of_misses(table, rtol)
-    return table
+    return table.fill_nan(None)

@@ -45,7 +45,7 @@ def ruin_probability(
         The term t in years. By default, for ever.
     wait_shape : array_like
         The stages of the Erlang waits between claims, from 1 to 100, with the same mean wait. More
-        make the claims more regular. Above 1, the horizon must be infinite.
+        make the claims more regular. Claims of 0 count. Above 1, the horizon must be infinite.
     rtol : array_like
         The relative tolerance. It holds for probabilities down to 1e-4, and in a light tail mostly
         far below. A result that misses it comes with an `AccuracyWarning`.
@@ -156,7 +156,7 @@ def adjustment_coefficient(
     _checks.common_shape(
         total=law.batch_shape, premium=income.shape, wait_shape=stages.shape, rtol=rtol.shape
     )
-    return _core.adjustment_coefficients(law._model, income, stages, rtol)[..., 0][()]
+    return _core.adjustment_coefficients(law._model, _arrivals(law, stages), income, stages, rtol)[..., 0][()]
 
 
 def _maximal_loss(
@@ -180,4 +180,16 @@ def _maximal_loss(
     _checks.require(
         "wait_shape", stages, (stages == 1) | np.isinf(terms["horizon"]), "1 for a finite horizon"
     )
-    return _core.maximal_loss(total=law._model, **terms)
+    return _core.maximal_loss(total=law._model, arrivals=_arrivals(law, stages), **terms)
+
+
+def _arrivals(total: ClaimLaw, stages: Floats) -> Floats:
+    """The expected claims, with those of 0, which only Erlang waits notice."""
+    if np.all(stages == 1):
+        return np.zeros(())
+    claims = total._own_claims()
+    if claims is None or any(line.along for line in claims.lines):
+        raise ValueError(
+            "with wait_shape, total must be a Compound with a Poisson count, or a Sum or net of those"
+        )
+    return np.asarray(sum(line.counts.cumulants(1)[..., 0] for line in claims.lines))
