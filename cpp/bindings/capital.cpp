@@ -165,8 +165,9 @@ void bind_capital(py::module_& module) {
       .def("totals",
            [](const Copula& self) {
              Numbers result = empty({self.scenarios()});
-             run([&, out = result.mutable_data()] { self.totals(out); });
-             return result;
+             std::vector<double> variances;
+             run([&, out = result.mutable_data()] { variances = self.totals(out); });
+             return std::pair(result, variances);
            })
       .def("sums_between", [](const Copula& self, const Numbers& lows, const Numbers& highs) {
         Numbers result = empty({span_of(lows).size(), self.units(), 2});

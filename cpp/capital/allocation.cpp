@@ -4,6 +4,7 @@
 
 #include "aggregate/route_choice.hpp"
 #include "aggregate/series/inversion.hpp"
+#include "aggregate/total.hpp"
 #include "capital/tail_means.hpp"
 
 namespace actuarium {
@@ -69,6 +70,52 @@ TailMeans by_routes(const TailQuestion& question) {
   return best;
 }
 
+double sum_of(const std::vector<Estimate>& shares) {
+  Accumulator sum;
+  for (const Estimate& share : shares) sum.add(share.value);
+  return sum.value();
+}
+
+std::vector<Estimate> varying_shares(const Book& book, const Level& level) {
+  // The rest is left for the scaling to the TVaR.
+  constexpr double own_share = 0.5;
+  const Law& total = *book.total;
+  const std::vector<UnitRange> ranges = unit_ranges(book);
+  const auto [value_at_risk, tvar] = total.risk(level);
+  // The total is at an end of its support only if every unit is at that end of its own.
+  const auto holds = [&](double end, double mass) {
+    return mass == 0 ||
+           (value_at_risk.value == end && total.value(Verb::pmf, end) >= mass * (1 - exact_tolerance));
+  };
+  const bool at_bottom = holds(total.traits().lower, level.below),
+             at_top = holds(total.traits().upper, level.above);
+  const bool alone = std::ranges::count_if(ranges, [](const UnitRange& own) { return own.upper > 0; }) <= 1;
+  const TailMeans found = at_bottom || at_top || alone
+                              ? TailMeans{}
+                              : by_routes({book, level, value_at_risk, own_share * book.tolerance});
+  std::vector<Estimate> shares(book.units);
+  for (size_t i = 0; i < book.units; ++i) {
+    const auto& [mean, lower, upper] = ranges[i];
+    if (at_top || upper == 0) {
+      shares[i] = {upper};
+    } else if (at_bottom || std::isinf(mean.value)) {
+      shares[i] = {(mean.value - level.below * lower) / level.above, mean.error / level.above};
+    } else if (alone) {
+      shares[i] = tvar;
+    } else {
+      const Estimate tail = found.of_unit.empty() ? Estimate{0, inf} : found.of_unit[i];
+      shares[i] = {
+          std::clamp(std::fmax(tail.value / level.above, 0), mean.value, std::max(upper, mean.value)),
+          tail.error / level.above};
+    }
+  }
+  const double factor = tvar.value / sum_of(shares);
+  if (std::isnan(factor)) return shares;
+  for (Estimate& share : shares)
+    share = {share.value * factor, share.error + std::abs(factor - 1) * share.value};
+  return shares;
+}
+
 }  // namespace
 
 double TailMeans::error() const {
@@ -95,42 +142,23 @@ TailMeans by_unit(const Book& book, std::span<const Estimate> parts, double shar
 }
 
 std::vector<Estimate> allocate(const Book& book, const Level& level) {
-  // The rest is left for the scaling to the TVaR.
-  constexpr double own_share = 0.5;
-  const Traits& traits = book.total->traits();
-  const std::vector<UnitRange> ranges = unit_ranges(book);
-  const auto [value_at_risk, tvar] = book.total->risk(level);
-  std::vector<Estimate> shares(book.units);
-  // The total is at an end of its support only if every unit is at that end of its own.
-  const bool at_bottom = value_at_risk.value <= traits.lower, at_top = value_at_risk.value >= traits.upper;
-  const bool alone =
-      std::ranges::count_if(ranges, [](const UnitRange& own) { return own.upper > own.lower; }) == 1;
-  const TailMeans found = at_bottom || at_top || alone
-                              ? TailMeans{}
-                              : by_routes({book, level, value_at_risk, own_share * book.tolerance});
-  Accumulator fixed, varying;
-  for (size_t i = 0; i < book.units; ++i) {
-    const auto& [mean, lower, upper] = ranges[i];
-    Estimate& share = shares[i];
-    if (at_top || lower == upper) {
-      share = {upper};
-    } else if (at_bottom || std::isinf(mean.value)) {
-      share = {(mean.value - level.below * lower) / level.above, mean.error / level.above};
-    } else if (alone) {
-      share = {tvar.value - (traits.lower - lower), tvar.error};
-    } else {
-      const Estimate tail = found.of_unit.empty() ? Estimate{0, inf} : found.of_unit[i];
-      share = {std::clamp(std::fmax(tail.value / level.above, 0), mean.value, std::max(upper, mean.value)),
-               tail.error / level.above};
-    }
-    (lower == upper ? fixed : varying).add(share.value);
-  }
-  if (!std::isfinite(varying.value()) || varying.value() == 0) return shares;
-  const double factor = (tvar.value - fixed.value()) / varying.value();
-  for (size_t i = 0; i < book.units; ++i) {
-    if (ranges[i].lower == ranges[i].upper) continue;
-    shares[i] = {shares[i].value * factor, shares[i].error + std::abs(factor - 1) * shares[i].value};
-  }
+  // The VaR's tolerance is relative, so beside a large fixed amount it would not tell where the tail starts.
+  const auto is_fixed = [](const Book::Separate& part) {
+    return part.law->traits().lower == part.law->traits().upper;
+  };
+  if (std::ranges::none_of(book.separate, is_fixed)) return varying_shares(book, level);
+  Book varying = book;
+  std::erase_if(varying.separate, is_fixed);
+  varying.total = make_sum(varying.parts(), book.tolerance);
+  std::vector<Estimate> shares = varying_shares(varying, level);
+  std::vector<double> fixed(book.units);
+  for (const Book::Separate& part : book.separate)
+    fixed[part.unit] += is_fixed(part) ? part.law->traits().lower : 0;
+  // They add up to the whole's own TVaR too, unless that has fewer digits than they need.
+  const double factor = (book.total->risk(level).tvar.value - accurate_sum(fixed)) / sum_of(shares);
+  const bool scales = std::abs(factor - 1) < book.tolerance / 4;
+  for (size_t i = 0; i < book.units; ++i)
+    shares[i].value = fixed[i] + shares[i].value * (scales ? factor : 1);
   return shares;
 }
 

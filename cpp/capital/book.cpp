@@ -12,6 +12,12 @@
 
 namespace actuarium {
 
+std::vector<LawPtr> Book::parts() const {
+  std::vector<LawPtr> all = pools;
+  for (const Separate& part : separate) all.push_back(part.law);
+  return all;
+}
+
 Book make_book(std::span<const LawPtr> units, std::span<const double> variances,
                std::span<const double> loadings, double tolerance) {
   Book book{
@@ -63,9 +69,7 @@ Book make_book(std::span<const LawPtr> units, std::span<const double> variances,
     if (variances[k] > 0) add_pool(variances[k], [&](std::span<const double> row) { return row[k]; });
   }
 
-  std::vector<LawPtr> parts = book.pools;
-  for (const Book::Separate& part : book.separate) parts.push_back(part.law);
-  book.total = parts.empty() ? make_constant(0) : make_sum(parts, book.tolerance);
+  book.total = make_sum(book.parts(), book.tolerance);
   return book;
 }
 

@@ -25,6 +25,9 @@ struct Book {
   std::vector<PooledLine> lines;
   std::vector<Separate> separate;
   LawPtr total;
+
+  // The pools and then the separate parts, whose sum is the total.
+  [[nodiscard]] std::vector<LawPtr> parts() const;
 };
 
 // The loadings have a row for each unit, with an entry for each variance.

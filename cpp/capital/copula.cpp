@@ -3,6 +3,8 @@
 // 2015, chapter 7). Each unit then takes its quantile at the level of its score.
 #include "capital/copula.hpp"
 
+#include <numeric>
+
 #include "capital/simd/scores.hpp"
 #include "support/batch.hpp"
 
@@ -22,8 +24,9 @@ Copula::Copula(std::span<const LawPtr> units, std::span<const double> factor, do
       scenarios_(scenarios),
       seed_(seed) {
   parallel_for(units.size(), [&](size_t i) {
-    for_item(i, {units.size()},
-             [&] { tables_[i].emplace(units[i], scores_, static_cast<double>(scenarios)); });
+    for_item(i, {units.size()}, [&] {
+      tables_[i] = std::make_unique<QuantileTable>(units[i], scores_, static_cast<double>(scenarios));
+    });
   });
 }
 
@@ -51,12 +54,26 @@ void Copula::simulate(size_t begin, size_t end, const Sink& sink) const {
   }
 }
 
-void Copula::totals(double* out) const {
+std::vector<double> Copula::totals(double* out) const {
+  std::vector<std::array<double, 2>> moments((scenarios_ / scenarios_per_task + 1) * units());
   parallel_blocks(scenarios_, scenarios_per_task, [&](size_t begin, size_t end) {
-    simulate(begin, end, [&](size_t first, auto sums, const double* /*amounts*/) {
+    simulate(begin, end, [&](size_t first, auto sums, const double* amounts) {
       std::ranges::copy(sums, out + first);
+      for (size_t i = 0; i < units(); ++i) {
+        const std::span row(amounts + i * scenario_block, sums.size());
+        auto& [sum, squares] = moments[begin / scenarios_per_task * units() + i];
+        sum += std::reduce(row.begin(), row.end());
+        squares += std::transform_reduce(row.begin(), row.end(), row.begin(), 0.0);
+      }
     });
   });
+  std::vector<double> means(units()), variances(units());
+  for (size_t k = 0; k < moments.size(); ++k) {
+    means[k % units()] += moments[k][0] / static_cast<double>(scenarios_);
+    variances[k % units()] += moments[k][1] / static_cast<double>(scenarios_);
+  }
+  for (size_t i = 0; i < units(); ++i) variances[i] -= square(means[i]);
+  return variances;
 }
 
 void Copula::sums_between(std::span<const double> lows, std::span<const double> highs, double* out) const {

@@ -15,7 +15,8 @@ class Copula {
   [[nodiscard]] size_t scenarios() const { return scenarios_; }
   [[nodiscard]] double table_error(size_t unit) const { return tables_[unit]->error(); }
 
-  void totals(double* out) const;
+  // Returns the variance of each unit's amounts.
+  std::vector<double> totals(double* out) const;
   // For each range and unit, over the scenarios whose total lies in [low, high]: the sum of the unit's
   // amounts, and that of their squares.
   void sums_between(std::span<const double> lows, std::span<const double> highs, double* out) const;
@@ -25,7 +26,7 @@ class Copula {
   using Sink = std::function<void(size_t, std::span<const double>, const double*)>;
   void simulate(size_t begin, size_t end, const Sink& sink) const;
 
-  std::vector<std::optional<QuantileTable>> tables_;
+  std::vector<std::unique_ptr<QuantileTable>> tables_;
   std::vector<double> factor_;
   Scores scores_;
   size_t scenarios_;

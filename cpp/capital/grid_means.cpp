@@ -11,6 +11,7 @@
 //               total's own atom there, and a cut that is not at the VaR.
 //   rounding    That of the FFT, with the claims' own errors.
 #include <deque>
+#include <stdexcept>
 
 #include "aggregate/enumeration/paired_atoms.hpp"
 #include "aggregate/lattice/alignment.hpp"
@@ -23,6 +24,12 @@
 
 namespace actuarium {
 namespace {
+
+Part tree_of(const Law& part) {
+  std::optional<Part> tree = decompose(part);
+  if (!tree) throw std::logic_error("a total has a tree, and one of its parts has none");
+  return std::move(*tree);
+}
 
 // The masses of a spectrum, added up from 0.
 std::vector<double> cumulated(const Grid& grid, const DampedSpectrum& first, const DampedSpectrum* second) {
@@ -53,9 +60,12 @@ class CutGrid {
       claims_.push_back(std::move(claim.mass));
     }
     for (const Part& part : separate) {
-      const GridMasses own = grid_masses(part, grid, {});
+      GridMasses own = grid_masses(part, grid, {});
       total_.multiply(spectrum_of(own.mass));
       rounding_ += own.error + own.tail_error * question.level.above;
+      // The masses of further parts are made again, rather than take more than 64 MB.
+      constexpr size_t most_kept = size_t{1} << 23U;
+      if ((parts_.size() + 1) * grid.cells <= most_kept) parts_.push_back(std::move(own));
     }
     cdf_ = cumulated(grid, total_, nullptr);
     node_ = std::ranges::find_if(cdf_, [&](double below) { return below >= question.level.below; }) -
@@ -93,12 +103,13 @@ class CutGrid {
       for (size_t i = begin; i < end; ++i, checkpoint()) {
         if (i >= lines) {
           const Part& part = separate_[i - lines];
-          const GridMasses own = grid_masses(part, grid_, {});
+          const GridMasses own =
+              i - lines < parts_.size() ? std::move(parts_[i - lines]) : grid_masses(part, grid_, {});
           found[i] =
               tail_of(part, own, kept_beside(own.mass, [](Spectrum z) { return std::move(z.invert()); }));
           continue;
         }
-        const Part claim = decompose(*book_.lines[i].claim).value();
+        const Part claim = tree_of(*book_.lines[i].claim);
         const GridMasses own = is_listed(claim) ? GridMasses{} : grid_masses(claim, grid_, {});
         for (const auto& [pool, mean] : book_.lines[i].means) {
           const auto [value, error] = tail_of(claim, own, kept[pool]);
@@ -165,6 +176,7 @@ class CutGrid {
   Grid grid_;
   DampedSpectrum total_;
   std::vector<std::vector<double>> claims_;
+  std::vector<GridMasses> parts_;
   std::vector<double> cdf_;
   size_t node_ = 0;
   double share_ = 0, rounding_ = 0;
@@ -211,11 +223,10 @@ class GridSearch {
 
   CutGrid cut(const Grid& grid) {
     if (pools_.empty() && separate_.empty()) {
-      for (const LawPtr& pool : question_.book.pools) pools_.push_back(decompose(*pool).value());
+      for (const LawPtr& pool : question_.book.pools) pools_.push_back(tree_of(*pool));
       for (const Book::Separate& part : question_.book.separate) {
         const bool quick = part.law->table_cost().work <= quick_table;
-        separate_.push_back(
-            decompose(*listed_.emplace_back(quick ? as_atoms_if_quick(part.law) : part.law)).value());
+        separate_.push_back(tree_of(*listed_.emplace_back(quick ? as_atoms_if_quick(part.law) : part.law)));
       }
     }
     return {question_, pools_, separate_, grid};
@@ -299,6 +310,8 @@ class GridSearch {
         if (best.improve(by_unit(question_.book, compared(readings, gain), shared), question_.tolerance))
           return best;
       }
+      const double rounding = by_unit(question_.book, readings[0], 0).error();
+      if (rounding > question_.tolerance && best.error() < 2 * rounding) return best;
     }
   }
 

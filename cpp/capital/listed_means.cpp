@@ -68,7 +68,8 @@ TailMeans tail_means_by_lists(const TailQuestion& question) {
   for (size_t i = 0; i < lines + book.separate.size(); ++i) {
     const std::optional<PointMasses> atoms =
         all_atoms(i < lines ? book.lines[i].claim : book.separate[i - lines].law);
-    if (!atoms || (amounts += atoms->size()) > most_amounts) return {};
+    amounts += atoms ? atoms->size() : 0;
+    if (!atoms || amounts > most_amounts) return {};
     if (i >= lines) additions[pools + i - lines].add(*atoms, 1, i);
     for (size_t k = 0; i < lines && k < book.lines[i].means.size(); ++k)
       additions[book.lines[i].means[k].first].add(*atoms, book.lines[i].means[k].second, i);
@@ -83,8 +84,7 @@ TailMeans tail_means_by_lists(const TailQuestion& question) {
   book.total->evaluate_to(goal, Verb::sf, cuts, above, errors);
   const double share = std::clamp(std::fmax((level.above - above[1]) / (above[0] - above[1]), 0), 0.0, 1.0);
 
-  std::vector<LawPtr> parts = book.pools;
-  for (const Book::Separate& part : book.separate) parts.push_back(part.law);
+  const std::vector<LawPtr> parts = book.parts();
   std::vector<std::vector<Sides>> sums(parts.size(), std::vector<Sides>(lines + book.separate.size()));
   parallel_for(parts.size(), [&](size_t k) {
     std::vector<LawPtr> rest = parts;

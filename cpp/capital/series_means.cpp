@@ -7,7 +7,8 @@
 //   truncation  Twice what a series half as long would miss, after it had found its own cut.
 //   hidden      Structure beyond the last frequency. The total's sf allows for it, so it shows as the
 //   distance
-//               of the series from that.
+//               of the series from that. A heap that the series leaves unresolved is shared pro rata, which
+//               may misplace a quarter of it.
 //   rounding    As in the series of a total.
 #include "aggregate/series/inversion.hpp"
 #include "aggregate/series/simd/series_sum.hpp"
@@ -68,7 +69,7 @@ class CutSeries {
     const double seen =
         sf.error + 2 * (std::abs(at_var_.band_re) + std::abs(at_var_.band_im)) + at_var_.rounding;
     return std::fmax(std::abs(1 - at_var_.below - sf.value) - seen, 0) / tail + cell +
-           std::abs(cdf_.below - question_.level.below) / tail;
+           total_truncation() / 4 + std::abs(cdf_.below - question_.level.below) / tail;
   }
 
   [[nodiscard]] TailMeans tail_means(double hidden) const {
@@ -150,7 +151,7 @@ class CutSeries {
 
 TailMeans tail_means_by_series(const TailQuestion& question, size_t most_terms, bool last_resort) {
   // The units' errors are mostly less than that of the total's tail.
-  constexpr double worth_trying = 4;
+  constexpr double worth_trying = 3;
   const Law& total = *question.book.total;
   const std::optional<Window> window = DampedWindows(total).around(question.value_at_risk.value);
   TailMeans best;

@@ -112,7 +112,7 @@ def test_a_named_matrix_is_put_in_the_order_of_the_units():
     matrix = [[1, 0.1, 0.2], [0.1, 1, 0.3], [0.2, 0.3, 1]]
     frame = pd.DataFrame(matrix, list("abc"), list("abc")).loc[list("cab"), list("bca")]
     for given in (frame, frame.to_dict()):
-        assert CopulaPortfolio(units, given, scenarios=100).params["correlation"].tolist() == matrix
+        assert CopulaPortfolio(units, given, scenarios=100, rng=1).params["correlation"].tolist() == matrix
 
 
 def test_what_a_simulation_cannot_tell_warns():
@@ -123,6 +123,14 @@ def test_what_a_simulation_cannot_tell_warns():
             {"motor": claims.Gamma(2, 1), "cat": claims.Lomax(0.9, 1)}, 0, scenarios=1000, rng=1
         )
     assert book.tvar(0.9) == book.allocate(0.9)[1] == np.inf
+
+
+def test_a_loss_that_is_too_rare_to_be_drawn_warns():
+    units = [claims.Gamma(2, 1), claims.Empirical([0, 1e4], [1 - 1e-7, 1e-7])]
+    with pytest.warns(AccuracyWarning, match="unit 1 shows only 0% of its variance"):
+        book = CopulaPortfolio(units, 0, scenarios=20_000, rng=0)
+    with pytest.warns(AccuracyWarning, match="the share of the unit 1 rests on under 5"):
+        assert book.allocation_table(0.99)["error"][1] == np.inf
 
 
 @pytest.mark.parametrize(

@@ -184,6 +184,38 @@ def test_the_ends_of_the_support():
     assert capital.Portfolio([0, Compound(Poisson(0), Gamma(2, 1))]).allocate(0.9).tolist() == [0, 0]
 
 
+@pytest.mark.parametrize("fixed", [300, 1e9])
+def test_a_large_fixed_amount_costs_the_others_no_digits(fixed):
+    tvar = 3 * stats.gamma.sf(stats.gamma.isf(0.1, 3), 4) / 0.1
+    assert_allclose(
+        capital.Portfolio([fixed, Gamma(1, 1), Gamma(2, 1)]).allocate(0.9),
+        [fixed, tvar / 3, 2 * tvar / 3],
+        1e-6,
+    )
+
+
+def test_a_small_unit_orders_the_years_inside_a_large_atom():
+    def shares(amount):
+        return capital.Portfolio([Empirical([0, amount], [9, 1]), claims.Uniform(0, 1)], rtol=1e-3).allocate(
+            0.95
+        )
+
+    assert_allclose(shares(300), [300, 0.75], 1e-3)
+    with pytest.warns(AccuracyWarning):
+        shares(1e8)
+
+
+def test_named_factors_are_matched():
+    loadings = pd.DataFrame({"y": [1, 0], "x": [0, 1]}, index=[1, 0])
+    for variances in (pd.Series({"x": 2, "y": 0.01}), {"x": 2, "y": 0.01}):
+        assert_allclose(
+            capital.Portfolio({1: MOTOR, 0: FIRE}, variances, loadings).var(), 54 + 0.01 * 64 + 2 * 25
+        )
+    assert_allclose(capital.Portfolio({1: MOTOR, 0: FIRE}, 2, pd.Series([1, 0])).var(), 54 + 2 * 25)
+    with pytest.raises(ValueError, match="loadings has the factors"):
+        capital.Portfolio({1: MOTOR, 0: FIRE}, {"x": 2, "z": 1}, loadings)
+
+
 def test_a_unit_with_an_infinite_mean_leaves_the_others_a_share():
     heavy, light = stats.lomax(0.8), stats.gamma(3)
 

@@ -51,9 +51,9 @@ class TermMaximum final : public Law {
       const double last_gap = last.value > 0 ? std::abs(last.value / level.above - 1) : 1;
       // Each step of the secant method about squares the gap.
       double asked = std::max(std::min(square(last_gap), rough), std::max(finest, within_reach));
-      Estimate found = ruin(x, asked);
+      Estimate found = ruin(x, asked, level.above);
       if (std::abs(found.value - level.above) < clear * found.error && asked > std::max(finest, within_reach))
-        found = ruin(x, asked = std::max(finest, within_reach));
+        found = ruin(x, asked = std::max(finest, within_reach), level.above);
       // What every route has missed at the level is not asked again.
       if (found.error > asked * found.value && std::abs(found.value - level.above) < level.above / 2)
         within_reach = std::min(2 * found.error / found.value, rough);
@@ -77,7 +77,8 @@ class TermMaximum final : public Law {
         .get();
   }
 
-  [[nodiscard]] Estimate ruin(double x, double tolerance) const {
+  // The tolerance is a share of the probability, or of `least_size` if that is more.
+  [[nodiscard]] Estimate ruin(double x, double tolerance, double least_size = 0) const {
     // In multiply-adds: some hundredths of a second, some tenths, and a second or two.
     constexpr double quick = 1e8, brief = 1e9, longest = 8e9;
     // Beyond these a period or a step would leave the range of a double.
@@ -89,7 +90,7 @@ class TermMaximum final : public Law {
     Estimate best{0, inf};
     const auto meets = [&](const Estimate& found) {
       if (found.error < best.error) best = {std::clamp(found.value, 0.0, 1.0), found.error};
-      return relative_error(Verb::sf, best) <= tolerance;
+      return relative_error(Verb::sf, {std::max(best.value, least_size), best.error}) <= tolerance;
     };
     const TermLattice* grids = lattice();
     for (const bool thorough : {false, true}) {

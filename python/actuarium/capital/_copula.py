@@ -26,6 +26,25 @@ _count = _checks.Domain(
 )
 
 
+_LEAST_SUPPORT = 5
+
+
+def _doubt(mean: float, variance: float, simulated: float, table_error: float) -> str:
+    """Why the standard errors may not hold for a unit."""
+    if variance == np.inf or mean == np.inf:
+        return (
+            f"has an infinite {'variance' if mean < np.inf else 'mean'}, so simulated moments, TVaRs and "
+            "their errors tend to be too low; limit it with layer()"
+        )
+    # A smaller variance is lost in the rounding of the simulated one.
+    if simulated < variance / 3 and variance > 1e-10 * mean * mean:
+        return (
+            f"shows only {max(simulated, 0) / variance:.0%} of its variance, since its largest losses are too rare: "
+            "TVaRs and their errors may be too low; give more scenarios"
+        )
+    return "has quantiles with errors beyond those of sampling" if table_error > 1 else ""
+
+
 class CopulaPortfolio(Allocated):
     """The aggregate loss of units with any distributions, under a Gaussian or Student copula.
 
@@ -83,28 +102,18 @@ class CopulaPortfolio(Allocated):
         self._copula = _core.Copula(
             own.models, triangular_factor(matrix, own), df, scenarios, _checks.seed(seed)
         )
-        for place, name in enumerate(own.names):
-            if self._copula.table_error(place) > 1:
-                warn(
-                    f"the quantiles of the unit {name!r} have errors beyond those of sampling",
-                    AccuracyWarning,
-                )
-                break
-        totals = self._copula.totals()
+        totals, variances = self._copula.totals()
         totals.sort()
         _checks.finite("the greatest simulated total", totals[-1])
         self._sample, self._model = Sample(totals), _core.empirical(amounts=totals)
         self._keep(units=own.kept, correlation=matrix, df=df, scenarios=scenarios, rng=seed)
         with holding_shortfalls():
             cumulants = np.concatenate([model.cumulants(2).reshape(-1, 2) for model, _ in own.models])
-        self._has_mean = np.isfinite(cumulants[:, 0])
-        for place in np.flatnonzero(~np.isfinite(cumulants[:, 1]))[:1]:
-            moment = "variance" if self._has_mean[place] else "mean"
-            warn(
-                f"the unit {own.names[place]!r} has an infinite {moment}, "
-                "so simulated moments, TVaRs and their errors tend to be too low; limit it with layer()",
-                AccuracyWarning,
-            )
+        self._means = cumulants[:, 0]
+        for place, (mean, variance) in enumerate(cumulants):
+            if doubt := _doubt(mean, variance, variances[place], self._copula.table_error(place)):
+                warn(f"the unit {own.names[place]!r} {doubt}", AccuracyWarning)
+                break
 
     def risk(self, p: ArrayLike) -> Risk:
         """VaR and TVaR of the simulated years, with their sampling error.
@@ -129,15 +138,24 @@ class CopulaPortfolio(Allocated):
         levels = _checks.probability("p", p)
         value_at_risk, tvar, _ = self._model.risk(levels)
         error = np.maximum(*self._sample.risk_errors(levels, value_at_risk, tvar))
-        return Risk(value_at_risk[()], np.where(self._has_mean.all(), tvar, np.inf)[()], error[()])
+        return Risk(value_at_risk[()], np.where(self._means.max() < np.inf, tvar, np.inf)[()], error[()])
 
     def _shares(self, p: Floats) -> tuple[Floats, Floats]:
         levels = p.ravel()
-        shares, errors = self._sample.shares(
+        shares, errors, support = self._sample.shares(
             self._copula, levels, self._model.quantile(levels, from_above=False)
         )
+        for _, place in np.argwhere((support < _LEAST_SUPPORT) & (self._means > 0) & (self._means < np.inf))[
+            :1
+        ]:
+            warn(
+                f"the share of the unit {self._units.names[place]!r} rests on under {_LEAST_SUPPORT} scenarios, "
+                "and may be far off: give more scenarios",
+                AccuracyWarning,
+            )
+        errors = np.where((shares == 0) & (self._means > 0), np.inf, errors)
         shape = (*p.shape, len(self._units.names))
-        return np.where(self._has_mean, shares, np.inf).reshape(shape), errors.reshape(shape)
+        return np.where(self._means < np.inf, shares, np.inf).reshape(shape), errors.reshape(shape)
 
     def _alone(self, p: Floats) -> tuple[Floats, ...]:
         alone = _core.Books(self._units.models, np.zeros(0), np.zeros(0), np.array(1e-6)).alone()

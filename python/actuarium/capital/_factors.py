@@ -35,8 +35,9 @@ class Portfolio(Allocated):
     units : sequence or mapping of ClaimLaw, or a batch
         The losses, such as lines of business, nets of reinsurance or loans. A mapping names them.
         One batch has them along its last axis. A number is a fixed amount.
-    variances : array_like
-        That of each factor.
+    variances : array_like or mapping
+        That of each factor. If a mapping or a pandas series names them, the columns of a frame of
+        loadings are matched by those names.
     loadings : array_like or mapping, optional
         The weights w: a row for each unit, with an entry for each factor. A row adds up to at most
         1, and one row can serve for all. A mapping, or a pandas frame of named units, is matched by
@@ -64,11 +65,12 @@ class Portfolio(Allocated):
         units: Iterable[ClaimLaw | SciPyDistribution | float]
         | Mapping[Any, ClaimLaw | SciPyDistribution | float]
         | ClaimLaw,
-        variances: ArrayLike = (),
+        variances: ArrayLike | Mapping[Any, float] = (),
         loadings: ArrayLike | Mapping[Any, ArrayLike] | None = None,
         rtol: ArrayLike = 1e-6,
     ) -> None:
         self._units, rtol = Units.of(units), tolerance.kept("rtol", rtol)
+        variances, loadings = _by_factor(variances, loadings)
         variances = np.atleast_1d(_checks.nonnegative.kept("variances", variances))
         weights = _loadings(self._units, variances.shape[-1], loadings)
         rows = weights.reshape(*weights.shape[:-2], weights.shape[-2] * weights.shape[-1])
@@ -89,6 +91,28 @@ class Portfolio(Allocated):
     def _alone(self, p: Floats) -> tuple[Floats, ...]:
         alone = self._books.alone()
         return alone.cumulants(1)[..., 0], *alone.risk(p)
+
+
+def _by_factor(variances: Any, loadings: Any) -> tuple[Any, Any]:
+    """Named variances as a list, with any named loadings in their order."""
+    if not hasattr(variances, "items"):
+        return variances, loadings
+    named = dict(variances.items())
+
+    def ordered(given: Any, labels: Iterable[Any]) -> Any:
+        if (own := list(labels)) != list(named) and set(own) == set(named):
+            return given[list(named)]
+        if own != list(named) and list(range(len(named))) not in (own, list(named)):
+            raise ValueError(f"loadings has the factors {own}, and variances has {list(named)}")
+        return given
+
+    if hasattr(loadings, "columns"):
+        loadings = ordered(loadings, loadings.columns)
+    elif isinstance(loadings, Mapping):
+        loadings = {
+            unit: ordered(row, row.index) if hasattr(row, "loc") else row for unit, row in loadings.items()
+        }
+    return list(named.values()), loadings
 
 
 def _loadings(units: Units, factors: int, given: Any) -> Floats:

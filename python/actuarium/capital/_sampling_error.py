@@ -34,8 +34,8 @@ class Sample:
         of_tvar = _ratio(np.sqrt(variances / count), (1 - p) * tvar)
         return _ratio((high - low) / (2 * _SPAN), np.where(value_at_risk > 0, value_at_risk, high)), of_tvar
 
-    def shares(self, copula: _core.Copula, p: Floats, value_at_risk: Floats) -> tuple[Floats, Floats]:
-        """A row for each level, and the relative errors."""
+    def shares(self, copula: _core.Copula, p: Floats, value_at_risk: Floats) -> tuple[Floats, ...]:
+        """A row for each level; the relative errors; and how many alike scenarios each is worth."""
         start, end, (low, high) = value_at_risk * (1 - _SAME), value_at_risk * (1 + _SAME), self._around(p)
         lows = np.stack([np.nextafter(end, np.inf), start, low])
         highs = np.stack([np.full(len(p), np.inf), end, high])
@@ -54,7 +54,8 @@ class Sample:
 
         spread = squares(beyond, counts[0]) + tie_share**2 * squares(tied, counts[1])
         variance = (spread / tail**2 - (shares[..., None] - centre) ** 2 / len(self.totals))[..., 0]
-        return shares, _ratio(np.sqrt(np.maximum(variance, 0)), shares)
+        first, second = np.moveaxis(beyond + np.sign(tie_share) * tied, -1, 0)
+        return shares, _ratio(np.sqrt(np.maximum(variance, 0)), shares), _ratio(first**2, second)
 
     def _around(self, p: Floats) -> tuple[Floats, Floats]:
         count = len(self.totals)
@@ -64,7 +65,7 @@ class Sample:
                 f"and a reliable figure needs {_FEWEST}: give more scenarios, or a lower level",
                 AccuracyWarning,
             )
-        ranks = count * p - 0.5 + np.multiply.outer([-_SPAN, _SPAN], np.sqrt(count * p * (1 - p)))
+        ranks = count * p - 0.5 + np.multiply.outer([-_SPAN, _SPAN], np.sqrt(count * p * (1 - p) + 1))
         low, high = self.totals[np.clip(np.round(ranks), 0, count - 1).astype(int)]
         return low, high
 

@@ -58,7 +58,7 @@ class Units:
     def is_named_by(self, labels: Iterable[Any]) -> bool:
         """Labels that only count the rows name nothing, and nor do any for units that have no names."""
         own = list(labels)
-        return isinstance(self.kept, dict) and own != list(range(len(own)))
+        return isinstance(self.kept, dict) and (own != list(range(len(own))) or set(own) == set(self.names))
 
     def matched(self, argument: str, labels: list[Any]) -> list[Any]:
         known, given = set(self.names), set(labels)
