@@ -47,6 +47,14 @@ Goal leaf_goal(const Law& law) {
   return {law.traits().tolerance, law.traits().tolerance / repeats};
 }
 
+// A total would work hard for the digits of a far tail, which the masses lose in their rounding.
+Goal sf_goal(const Law& law) {
+  constexpr double lost = 1e-13;
+  Goal goal = leaf_goal(law);
+  goal.negligible = lost * law.traits().positive_mass();
+  return goal;
+}
+
 // On a fine grid, a polynomial through a few values gives a whole block of the sf to rounding. Returns false
 // if it does not.
 bool interpolate_sf(const Law& law, std::span<const double> x, std::span<double> sf,
@@ -57,7 +65,7 @@ bool interpolate_sf(const Law& law, std::span<const double> x, std::span<double>
   const auto angle = [](size_t multiple) { return pi * static_cast<double>(multiple) / (nodes - 1); };
   std::array<double, nodes> at{}, values{}, doubts{}, coefficients{};
   for (size_t j = 0; j < nodes; ++j) at[j] = centre + half * std::cos(angle(j));
-  law.evaluate_to(leaf_goal(law), Verb::sf, at, values, doubts);
+  law.evaluate_to(sf_goal(law), Verb::sf, at, values, doubts);
   const auto end_weight = [](size_t i) { return i == 0 || i == nodes - 1 ? 0.5 : 1.0; };
   for (size_t k = 0; k < nodes; ++k) {
     for (size_t j = 0; j < nodes; ++j)
@@ -87,7 +95,7 @@ class CellAverages {
     sf_.resize(count);
     errors_.resize(count);
     if (!interpolate_sf(*part.law, x, sf_, errors_))
-      part.law->evaluate_to(leaf_goal(*part.law), Verb::sf, x, sf_, errors_);
+      part.law->evaluate_to(sf_goal(*part.law), Verb::sf, x, sf_, errors_);
     // What is read from a total has its errors in proportion to its sf.
     constexpr double slight = 1e-12;
     const double most = part.law->traits().total ? part.law->traits().tolerance : 0;
