@@ -581,6 +581,53 @@ class TowerPremiums(TowerNet):
         return premiums
 
 
+class IndependentLines(Workload):
+    """VaR and TVaR at 99.5% of ten independent Poisson-lognormal lines, and each line's share"""
+
+    peers = ("aggregate",)
+
+    def prepare(self) -> None:
+        count = 2 if self.small else 10
+        self.lines = np.round([self.rng.uniform(*ends, count) for ends in ((2, 40), (0, 1.5), (0.5, 1.3))], 2)
+
+    def actuarium(self) -> Any:
+        from actuarium import capital, claims
+
+        expected, mu, sigma = self.lines
+        book = capital.Portfolio(claims.Compound(claims.Poisson(expected), claims.Lognormal(mu, sigma)))
+        risk = book.risk(0.995)
+        return risk.value_at_risk, risk.tvar, *book.allocate(0.995)
+
+    def aggregate(self) -> Any:
+        from aggregate import build
+
+        names = [f"L{chr(65 + i)}" for i in range(self.lines.shape[1])]
+        units = (
+            f"agg {name} {n} claims sev {np.exp(mu)} * lognorm {sigma} poisson"
+            for name, n, mu, sigma in zip(names, *self.lines, strict=True)
+        )
+        book = build("port P\n\t" + "\n\t".join(units))
+        row = book.density_df.loc[book.q(0.995)]
+        return book.q(0.995), book.tvar(0.995), *(row[f"exgta_{name}"] for name in names)
+
+    def reference(self) -> Any:
+        """Claims are rounded to a fine lattice, and the cell at the VaR is shared."""
+        step, cells = 2.0**-10, 2**21
+        x, damping = step * np.arange(cells), np.exp(-25 / (4 * cells) * np.arange(cells))
+        rates = [
+            n * -np.diff(stats.lognorm.sf(x + step / 2, sigma, scale=np.exp(mu)), prepend=1)
+            for n, mu, sigma in self.lines.T
+        ]
+        spectrum = np.exp(fft.rfft(np.sum(rates, axis=0) * damping, 4 * cells) - self.lines[0].sum())
+        cdf = (fft.irfft(spectrum)[:cells] / damping).cumsum()
+        k = int(np.argmax(cdf >= 0.995))
+        part = (0.995 - cdf[k - 1]) / (cdf[k] - cdf[k - 1])
+        kept = part * cdf[k::-1] + (1 - part) * np.r_[cdf[k - 1 :: -1], 0]
+        mean = self.lines[0] * np.exp(self.lines[1] + self.lines[2] ** 2 / 2)
+        shares = (mean - np.array([(own * x)[: k + 1] @ kept for own in rates])) / 0.005
+        return step * (k - 0.5 + part), shares.sum(), *shares
+
+
 WORKLOADS: dict[str, type[Workload]] = {
     "risk_groups": RiskGroups,
     "danish_fire": DanishFire,
@@ -597,4 +644,5 @@ WORKLOADS: dict[str, type[Workload]] = {
     "tower_net": TowerNet,
     "plain_tower_net": PlainTowerNet,
     "tower_premiums": TowerPremiums,
+    "independent_lines": IndependentLines,
 }
