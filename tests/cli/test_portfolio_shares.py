@@ -62,6 +62,11 @@ def test_faults_are_named(command, old, new, options, message):
     assert message in errors
 
 
+def test_percentages_with_a_decimal_comma(table_from):
+    Path("groups.csv").write_text("group;expected_claims;severity;rate;w\na;8;exponential;1;12,5 %\n")
+    assert_allclose(table_from("aggregate groups.csv --portfolio --factor w=2")["std"], np.sqrt(16 + 2))
+
+
 def test_a_factor_that_nothing_follows_is_noticed(command):
     Path("groups.csv").write_text(GROUPS.replace("nb_size", "weather"))
     status, _, errors = command("aggregate groups.csv --portfolio --factor economy=0.3 --factor weather=1")

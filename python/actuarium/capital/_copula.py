@@ -39,8 +39,8 @@ def _doubt(mean: float, variance: float, simulated: float, table_error: float) -
     # A smaller variance is lost in the rounding of the simulated one.
     if simulated < variance / 3 and variance > 1e-10 * mean * mean:
         return (
-            f"shows only {max(simulated, 0) / variance:.0%} of its variance, since its largest losses are too rare: "
-            "TVaRs and their errors may be too low; give more scenarios"
+            f"shows only {max(simulated, 0) / variance:.0%} of its variance, since its largest losses are "
+            "too rare: TVaRs and their errors may be too low; give more scenarios"
         )
     return "has quantiles with errors beyond those of sampling" if table_error > 1 else ""
 
@@ -149,8 +149,8 @@ class CopulaPortfolio(Allocated):
             :1
         ]:
             warn(
-                f"the share of the unit {self._units.names[place]!r} rests on under {_LEAST_SUPPORT} scenarios, "
-                "and may be far off: give more scenarios",
+                f"the share of the unit {self._units.names[place]!r} rests on under {_LEAST_SUPPORT} "
+                "scenarios, and may be far off: give more scenarios",
                 AccuracyWarning,
             )
         errors = np.where((shares == 0) & (self._means > 0), np.inf, errors)

@@ -78,15 +78,17 @@ def _loading_columns(header: Header, factors: list[str]) -> list[str]:
 
 def _fractions(table: Table, column: str) -> Floats:
     """Each may have a percent sign. An empty cell is 0."""
-    cells, percent = table.frame[table.key(column)], r"(\d)\s*%\s*$"
+    cells, percent = table.frame[table.key(column)], r"^\s*([0-9]*[.,]?[0-9]+)\s*%\s*$"
     if cells.dtype != pl.String:
         return table.numbers(column, 0.0)
     for index in (table.is_missing(column) & (table.labels(column) != "")).arg_true():
         raise table.fault(
             index, column, f"{table.labels(column)[index]!r} is no loading; for none, leave it empty"
         )
-    bare = replace(table, frame=table.frame.with_columns(cells.str.replace(percent, "$1")))
-    return bare.numbers(column, 0.0) / np.where(cells.str.contains(percent).fill_null(False), 100, 1)
+    # No percentage is large enough for a mark of thousands.
+    shares = cells.str.extract(percent).str.replace(",", ".").cast(pl.Float64) / 100
+    others = replace(table, frame=table.frame.with_columns(cells.str.replace(percent, "0")))
+    return np.asarray(others.numbers(column, 0.0) + shares.fill_null(0).to_numpy())
 
 
 def _loadings(table: Table, columns: list[str]) -> Floats:
