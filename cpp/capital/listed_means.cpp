@@ -1,5 +1,5 @@
 // E(S_i; S > x) for a total of atoms alone, from the sf of all else in a year that has one of the unit's
-// amounts: see grid_means.cpp. Here each sf is that of a total of its own, which can list its atoms, however
+// amounts: see cut_grid.cpp. Here each sf is that of a total of its own, which can list its atoms, however
 // unlike the amounts are. It is read just below the VaR and just above, and the two are mixed to make up the
 // level. That is exact if one atom lies between them. Otherwise the lesser part of their difference counts as
 // error.
