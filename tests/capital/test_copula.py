@@ -116,8 +116,9 @@ def test_a_named_matrix_is_put_in_the_order_of_the_units():
 
 
 def test_what_a_simulation_cannot_tell_warns():
-    with pytest.warns(AccuracyWarning, match="5 of the 1,000 scenarios"):
-        CopulaPortfolio(GAMMAS, 0, scenarios=1000, rng=1).risk(0.995)
+    for verb in ("ppf", "risk"):
+        with pytest.warns(AccuracyWarning, match="5 of the 1,000 scenarios"):
+            getattr(CopulaPortfolio(GAMMAS, 0, scenarios=1000, rng=1), verb)(0.995)
     with pytest.warns(AccuracyWarning, match="'cat' has an infinite mean"):
         book = CopulaPortfolio(
             {"motor": claims.Gamma(2, 1), "cat": claims.Lomax(0.9, 1)}, 0, scenarios=1000, rng=1

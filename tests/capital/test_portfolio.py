@@ -176,6 +176,14 @@ def test_simulation_confirms_random_books(seed):
     assert np.all(abs(book.allocate(p) - shares) < 4 * errors / np.sqrt(years))
 
 
+def test_a_stop_loss_on_a_portfolio():
+    means, loadings, sums = [0.8, 0.3], [1, 0.4], [100, 250]
+    counts, chances = joint_counts(means, [0.3], loadings, 30)
+    book = capital.Portfolio(Compound(Poisson(means), Empirical(np.c_[sums])), [0.3], loadings)
+    ceded = reinsurance.StopLoss(320, 500).ceded(book)
+    assert_allclose(ceded.mean(), chances @ np.clip(counts @ sums - 320, 0, 500), 1e-6)
+
+
 def test_the_ends_of_the_support():
     rare = Compound(Poisson([0.001, 0.002]), Gamma(2, 1))
     assert_allclose(capital.Portfolio(rare).allocate([0, 0.99]), [[0.002, 0.004], [0.2, 0.4]], 1e-12)

@@ -17,7 +17,7 @@ from actuarium.capital._sampling_error import Sample
 from actuarium.capital._units import Units
 from actuarium.claims._law import ClaimLaw
 from actuarium.distribution import Risk
-from actuarium.typing import Floats, SciPyDistribution, Seed
+from actuarium.typing import Floats, SciPyDistribution, Seed, Values
 
 # With fewer, a chi-square variable underflows.
 _degrees = _checks.Domain("at least 0.1", lambda df: df >= 0.1)
@@ -114,6 +114,29 @@ class CopulaPortfolio(Allocated):
             if doubt := _doubt(mean, variance, variances[place], self._copula.table_error(place)):
                 warn(f"the unit {own.names[place]!r} {doubt}", AccuracyWarning)
                 break
+
+    def ppf(self, p: ArrayLike) -> Values:
+        """The quantile, or value at risk (VaR), of the simulated years. `risk` has its sampling error.
+
+        Parameters
+        ----------
+        p : array_like
+            The level, from 0 to 1. One with under 30 scenarios beyond it gives an `AccuracyWarning`.
+
+        Returns
+        -------
+        float or ndarray
+            The least simulated total that reaches the level.
+
+        Examples
+        --------
+        >>> from actuarium import capital, claims
+        >>> book = capital.CopulaPortfolio([claims.Uniform(0, 1)] * 2, 0, scenarios=10**5, rng=1)
+        >>> print(book.ppf(0.98).round(1))
+        1.8
+        """
+        self._sample.warn_of_thin_tail(_checks.probability("p", p))
+        return super().ppf(p)
 
     def risk(self, p: ArrayLike) -> Risk:
         """VaR and TVaR of the simulated years, with their sampling error.

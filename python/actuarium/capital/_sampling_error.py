@@ -57,7 +57,7 @@ class Sample:
         first, second = np.moveaxis(beyond + np.sign(tie_share) * tied, -1, 0)
         return shares, _ratio(np.sqrt(np.maximum(variance, 0)), shares), _ratio(first**2, second)
 
-    def _around(self, p: Floats) -> tuple[Floats, Floats]:
+    def warn_of_thin_tail(self, p: Floats) -> None:
         count = len(self.totals)
         for level in p[count * (1 - p) < _FEWEST * (1 - 1e-9)][:1]:
             warn(
@@ -65,6 +65,10 @@ class Sample:
                 f"and a reliable figure needs {_FEWEST}: give more scenarios, or a lower level",
                 AccuracyWarning,
             )
+
+    def _around(self, p: Floats) -> tuple[Floats, Floats]:
+        self.warn_of_thin_tail(p)
+        count = len(self.totals)
         ranks = count * p - 0.5 + np.multiply.outer([-_SPAN, _SPAN], np.sqrt(count * p * (1 - p) + 1))
         low, high = self.totals[np.clip(np.round(ranks), 0, count - 1).astype(int)]
         return low, high
